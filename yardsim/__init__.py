@@ -1,0 +1,39 @@
+"""A discrete-event railway yard simulator with traction physics.
+
+The names in `__all__` are the public API, and each is imported on first use. All else is internal.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+from yardsim.errors import DeadlockError, InputError, MovementError, YardsimError
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "api.runs": ["run", "check", "copy_scenario"],
+    "api.halfruns": ["halfrun"],
+    "physics.halfrun": ["HalfRun", "Prices"],
+    "records.audit": ["audit"],
+    "records.result": ["Result", "open_result"],
+    "scenario.scenario": ["Scenario", "load_scenario"],
+    "stock.locomotive": ["load_locomotive"],
+    "stock.vehicles": ["coach", "read_train", "wagon"],
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+
+__all__ = ["DeadlockError", "InputError", "MovementError", "YardsimError"]
+__all__ += _HOME_OF
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME_OF:
+        raise AttributeError(f"module 'yardsim' has no attribute '{name}'")
+    globals()[name] = getattr(import_module(f"yardsim.{_HOME_OF[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,50 @@
+"""The command line: parse, call, print. Commands import what they need only when they run."""
+
+from __future__ import annotations
+
+import io
+import logging
+import os
+import pkgutil
+import sys
+from importlib import import_module
+
+import typer
+
+from yardsim.errors import YardsimError
+
+
+def build_app() -> typer.Typer:
+    """Every module of this package that has an `app` adds its commands."""
+    app = typer.Typer(
+        help="Railway yard simulator with traction physics.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for module in pkgutil.iter_modules(__path__):
+        if commands := getattr(import_module(f"{__name__}.{module.name}"), "app", None):
+            app.add_typer(commands)
+    return app
+
+
+def main(args: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy console must not choke on a track's name
+    log, handler = logging.getLogger("yardsim"), logging.StreamHandler(sys.stderr)
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        build_app()(args, prog_name="yardsim")
+    except YardsimError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(error.exit_code)
+    except Exception as error:
+        if os.environ.get("YARDSIM_DEBUG"):
+            raise
+        print(f"Internal error: {error!r}. Please report it; YARDSIM_DEBUG=1 shows where.", file=sys.stderr)
+        sys.exit(1)
+    finally:
+        log.removeHandler(handler)

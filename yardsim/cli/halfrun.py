@@ -1,0 +1,62 @@
+"""halfrun: one movement."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from yardsim.cli.common import JsonOption, show
+
+app = typer.Typer()
+
+
+@app.command()
+def halfrun(
+    length: Annotated[float, typer.Option(metavar="M", help="Distance from rest to rest.")],
+    train: Annotated[Path | None, typer.Option(help="Vehicles from the leading end; else a light engine.")] = None,
+    notch: Annotated[int | None, typer.Option(help="Main notch; rational if left out.")] = None,
+    coast: Annotated[
+        float | None, typer.Option(metavar="M", help="Distance without power; rational if left out.")
+    ] = None,
+    speed_limit: Annotated[float | None, typer.Option(metavar="KMH", help="60 light, 40 hauling, 25 pushing.")] = None,
+    grade: Annotated[float | None, typer.Option(metavar="PERMILLE", help="Uphill is positive.")] = None,
+    profile: Annotated[Path | None, typer.Option(help="A table of from_m and grade_permille.")] = None,
+    push: Annotated[bool, typer.Option("--push", help="The locomotive is at the rear.")] = False,
+    stop: Annotated[Literal["late", "even"], typer.Option(help="Brake late, or slow evenly over the coast.")] = "late",
+    hold: Annotated[Literal["blend", "step"], typer.Option(help="How a speed is held.")] = "blend",
+    train_brakes: Annotated[bool, typer.Option("--train-brakes", help="The vehicles brake too.")] = False,
+    locomotive: Annotated[str, typer.Option(help="A bundled name or a locomotive file.")] = "chme3",
+    fuel_price: Annotated[float | None, typer.Option(help="Of a kg.")] = None,
+    wagon_hour: Annotated[float | None, typer.Option(help="Its price.")] = None,
+    locomotive_hour: Annotated[float | None, typer.Option(help="Its price, without fuel.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Time and fuel of one half-run."""
+    from yardsim.api import halfruns
+    from yardsim.physics.halfrun import Prices
+
+    given = {"fuel_kg": fuel_price, "wagon_hour": wagon_hour, "locomotive_hour": locomotive_hour}
+    run = halfruns.halfrun(
+        length,
+        train or (),
+        notch=notch,
+        coast_m=coast,
+        speed_limit_kmh=speed_limit,
+        grade_permille=grade,
+        profile=profile,
+        push=push,
+        stop=stop,
+        hold=hold,
+        train_brakes=train_brakes,
+        locomotive=locomotive,
+        prices=Prices(**{name: price for name, price in given.items() if price is not None}),
+    )
+    lines = [
+        f"{run.length_m:g} m in {run.time_s:.1f} s on {run.fuel_kg:.3f} kg of fuel, up to {run.max_speed_kmh:.1f} km/h",
+        f"Type {run.type or 'none'}, notch {run.notch}, power off {run.coast_m:.0f} m before the end",
+        f"Traction {run.traction_mj:.2f} MJ = brake {run.brake_mj:.2f} + resistance {run.resistance_mj:.2f} "
+        f"+ lift {run.lift_mj:.2f}",
+    ]
+    show(as_json, {key: value for key, value in run._asdict().items() if key != "trace"}, lines)

@@ -1,0 +1,194 @@
+"""Giving work to locomotives: the most urgent task first, to the nearest one that can do it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf
+
+from yardsim.errors import DeadlockError
+from yardsim.sim.claims import Obstacle, Zone
+from yardsim.sim.locomotive import Locomotive
+from yardsim.sim.stands import Stand
+from yardsim.sim.waiting import Steps
+from yardsim.sim.yard import Yard
+
+LOOK_AGAIN_S = 300.0  # some work falls due by the clock alone
+NO_LOCOMOTIVE = Obstacle("locomotive", "locomotives")
+
+
+@dataclass
+class Job:
+    """Work for one locomotive, with all that it will use. It starts and ends light on a standing track."""
+
+    operation: str
+    stands: Sequence[Stand]
+    steps: Steps
+    zone: Zone | None = None
+    subject: str = ""
+    distance_m: float = 0.0  # for the locomotive to get there
+
+
+class Task(ABC):
+    """A standing source of jobs, such as "sort what is on R1"."""
+
+    name: str
+    crew = ""  # only locomotives of this crew, or of none, take it
+
+    @abstractmethod
+    def urgency(self) -> float | None:
+        """None while there is nothing to do; otherwise the lowest goes first."""
+
+    @abstractmethod
+    def plan(self, loco: Locomotive) -> Job | Obstacle:
+        """The next job for this locomotive. It changes nothing, as the job may not be started."""
+
+    @abstractmethod
+    def wagons(self) -> int:
+        """How many wagons wait for it."""
+
+
+class Dispatcher:
+    def __init__(self, yard: Yard, locos: list[Locomotive], tasks: list[Task], patience_s: float) -> None:
+        """Work that is blocked for `patience_s` while every locomotive stands idle is a deadlock."""
+        self.yard, self.locos, self.tasks, self._patience_s = yard, locos, tasks, patience_s
+        self.working_s = {loco.name: 0.0 for loco in locos}  # in the reported period
+        self._running: dict[Locomotive, tuple[Job, list[Stand], float]] = {}
+        self._blocked: dict[Task, tuple[Obstacle, float, int]] = {}
+        self._jobs, self._started_s, self._active_s = 0, yard.env.now, yard.env.now
+        self._shift = dict.fromkeys(locos, self._shift_now())
+        self._refuelled_kg = dict.fromkeys(locos, 0.0)
+        yard.env.process(self._work())
+        yard.env.process(self._tick())
+
+    def close(self) -> None:
+        """Record what is still going on when the run ends."""
+        for loco in self._running:
+            self._record(loco)
+        for task in list(self._blocked):
+            self._note(task, None)
+
+    def _tick(self) -> Steps:
+        while True:
+            yield self.yard.env.timeout(LOOK_AGAIN_S)
+            self.yard.claims.changed.fire()
+
+    def _work(self) -> Steps:
+        while True:
+            for loco in self._idle():
+                self._service(loco)
+            self._assign()
+            for loco in self._idle():
+                if not loco.parked:
+                    self._try(loco, Job("parking", [loco.home.stand], loco.park()))
+            self._watch()
+            yield self.yard.claims.changed.next()
+
+    def _idle(self) -> list[Locomotive]:
+        return [loco for loco in self.locos if loco not in self._running]
+
+    def _assign(self) -> None:
+        due = [(urgency, k) for k, task in enumerate(self.tasks) if (urgency := task.urgency()) is not None]
+        waiting: dict[Task, Obstacle] = {}
+        for task in [self.tasks[k] for _, k in sorted(due)]:
+            obstacle = self._offer(task)
+            if obstacle:
+                waiting[task] = obstacle
+        for task in {**self._blocked, **waiting}:
+            self._note(task, waiting.get(task))
+
+    def _offer(self, task: Task) -> Obstacle | None:
+        obstacle, jobs = NO_LOCOMOTIVE, []
+        for loco in self._idle():
+            shut_in = loco.parked and loco.home.parked[-1] != loco.name
+            if shut_in or (loco.crew and task.crew and loco.crew != task.crew) or task.urgency() is None:
+                continue
+            job = task.plan(loco)
+            found = job if isinstance(job, Obstacle) else self._obstacle(loco, job)
+            if found:
+                obstacle = found
+            elif isinstance(job, Job):
+                jobs.append((job, loco))
+        if not jobs:
+            return obstacle
+        job, loco = min(jobs, key=lambda pair: pair[0].distance_m)
+        self._try(loco, job)
+        return None
+
+    def _obstacle(self, loco: Locomotive, job: Job) -> Obstacle | None:
+        leaving = [loco.home.stand] if loco.parked and job.stands else []
+        return self.yard.claims.obstacle(loco.name, [*job.stands, *leaving], job.zone)
+
+    def _try(self, loco: Locomotive, job: Job) -> bool:
+        if self._obstacle(loco, job):
+            return False
+        leaving = [loco.home.stand] if loco.parked and job.stands else []
+        self.yard.claims.take(loco.name, [*job.stands, *leaving], job.zone)
+        self._jobs += 1
+        loco.operation, loco.job = job.operation, self._jobs
+        self._running[loco] = (job, [s for s in job.stands if s.role != "parking"], self.yard.env.now)
+        self.yard.env.process(self._perform(loco, job))
+        return True
+
+    def _perform(self, loco: Locomotive, job: Job) -> Steps:
+        yield from job.steps
+        self._record(loco)
+        del self._running[loco]
+        loco.limit_kmh = inf
+        claims = self.yard.claims
+        done = [stand for stand in claims.held_by(loco.name) if stand is not loco.stand or loco.parked]
+        claims.release(loco.name, done, zone=True)
+
+    def _record(self, loco: Locomotive) -> None:
+        job, stands, from_s = self._running[loco]
+        recorder, now_s = self.yard.recorder, self.yard.env.now
+        recorder.activity(loco.name, "loco", job.operation, from_s, now_s, job.subject)
+        if job.zone:
+            recorder.activity(job.zone.name, "lead", job.operation, from_s, now_s, job.subject)
+        for stand in stands[:1] if job.zone else stands:
+            recorder.activity(stand.name, "track", job.operation, from_s, now_s, job.subject)
+        if job.operation not in ("shift change", "refuelling"):
+            self.working_s[loco.name] += max(now_s, 0.0) - max(from_s, 0.0)
+            self._active_s = now_s
+
+    def _shift_now(self) -> int:
+        times = self.yard.settings.times
+        return int((self.yard.env.now / 3600 - times.first_shift_at_h) // times.shift_h)
+
+    def _service(self, loco: Locomotive) -> None:
+        """A shift change or refuelling that has fallen due is done between jobs, on the parking track."""
+        times, home = self.yard.settings.times, [] if loco.parked else [loco.home.stand]
+        standing_s = self.yard.env.now - self._started_s - loco.moving_s
+        burned_kg = loco.moving_fuel_kg + standing_s * self.yard.model.idle_kg_s
+        if self._shift[loco] != self._shift_now() and times.shift_change_min:
+            if self._try(loco, Job("shift change", home, self._rest(loco, times.shift_change_min))):
+                self._shift[loco] = self._shift_now()
+        elif burned_kg - self._refuelled_kg[loco] > loco.keys.refuel_after_kg and self._try(
+            loco, Job("refuelling", home, self._rest(loco, times.refuel_min))
+        ):
+            self._refuelled_kg[loco] = burned_kg
+
+    def _rest(self, loco: Locomotive, minutes: float) -> Steps:
+        yield from loco.park()
+        self.yard.claims.release(loco.name, self.yard.claims.held_by(loco.name))
+        yield self.yard.env.timeout(60 * minutes)
+
+    def _note(self, task: Task, obstacle: Obstacle | None) -> None:
+        """Keep track of why a task waits, and record each wait when its cause changes."""
+        before, now_s = self._blocked.get(task), self.yard.env.now
+        if before and before[0] != obstacle:
+            self.yard.recorder.wait(task.name, *before[0], before[1], now_s, before[2])
+            del self._blocked[task]
+        if obstacle and task not in self._blocked:
+            self._blocked[task] = (obstacle, now_s, task.wagons())
+
+    def _watch(self) -> None:
+        now_s = self.yard.env.now
+        if not self._blocked or any(job.stands for job, _, _ in self._running.values()):
+            self._active_s = now_s
+        elif now_s - self._active_s > self._patience_s:
+            waits = [f"{task.name} waits for {why.kind} {why.name}" for task, (why, *_) in self._blocked.items()]
+            raise DeadlockError(
+                f"Deadlock: no work has been possible since {self._active_s:.0f} s: {'; '.join(waits)}."
+            )

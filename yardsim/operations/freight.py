@@ -1,0 +1,72 @@
+"""A freight yard: reception, sorting by one of the methods, accumulation and departure."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from yardsim.operations.accumulation import Accumulation
+from yardsim.operations.dispatch import Dispatcher, Task
+from yardsim.operations.fleet import station_locomotives
+from yardsim.operations.forming import Departures, Form
+from yardsim.operations.push_back import PushBack
+from yardsim.operations.reception import Reception
+from yardsim.operations.sorting import Resort, Sort, Sorter
+from yardsim.operations.station import Station
+from yardsim.scenario.traffic import WAGON_M, Traffic
+from yardsim.sim.yard import Yard
+from yardsim.track.parts import FREIGHT_ROLES
+
+SPARE_PATIENCE_S = 6 * 3600.0
+
+
+class FreightYard(Station):
+    def __init__(self, yard: Yard) -> None:
+        self.yard, self.traffic = yard, Traffic(yard.scenario)
+        self.kind = "hump" if yard.settings.sorting.method == "hump" else "flat"
+        listed = [load.vehicle.length_m for train in self.traffic.timetable for load in train.loads]
+        longest_wagon_m = max(listed, default=WAGON_M[8 if yard.settings.traffic.eight_axle_share else 4])
+        stands = yard.with_role(*FREIGHT_ROLES)
+        for stand in stands:
+            if stand.room_m < longest_wagon_m:
+                cause = f"the {stand.role} track {stand.name} has no room for a wagon beside a locomotive"
+                raise yard.scenario.error("plan.tracks", cause, "Lengthen it, or give it the role running.")
+        self.accumulation = Accumulation(yard, self.traffic.destinations)
+        self.sorter: Sorter = PushBack(self.accumulation, longest_wagon_m)
+        sorts = {stand: Sort(self.sorter, stand) for stand in yard.with_role("receiving")}
+        self.reception = Reception(yard, self.traffic, sorts)
+        locos = station_locomotives(yard, stands, self.sorter.crews())
+        self.sorter.prepare(locos)
+        self.departures = Departures(self.accumulation, locos, longest_wagon_m)
+        tasks: list[Task] = [
+            *sorts.values(),
+            *(Resort(self.sorter, stand) for stand in self.accumulation.spare),
+            *(Form(self.departures, destination.name) for destination in self.traffic.destinations),
+            *self.sorter.tasks(),
+        ]
+        for destination in self.traffic.destinations:
+            yard.recorder.destinations.setdefault(destination.name, len(yard.recorder.destinations))
+        times = yard.settings.times
+        pauses_min = times.departure_inspection_min + times.shift_change_min + times.refuel_min
+        self.dispatcher = Dispatcher(yard, locos, tasks, SPARE_PATIENCE_S + 60 * pauses_min)
+        self.warnings = self._warnings()
+
+    def _warnings(self) -> list[str]:
+        keys, warnings = self.yard.settings.traffic, []
+        wagon_m = WAGON_M[4] + keys.eight_axle_share * (WAGON_M[8] - WAGON_M[4])
+        if not self.traffic.timetable and keys.inbound_wagons * wagon_m > self.reception.longest_m:
+            warnings.append(f"Inbound trains are cut to the {self.reception.longest_m:.0f} m of the receiving tracks.")
+        departure_m = max(stand.room_m for stand in self.departures.lines)
+        for name, stands in self.accumulation.tracks.items():
+            room_m = min(departure_m, sum(stand.room_m for stand in stands))
+            if self.accumulation.train_wagons[name] * wagon_m > room_m:
+                warnings.append(f"Trains for {name} leave short: their tracks take {room_m:.0f} m.")
+        return warnings
+
+    def close(self) -> dict[str, Any]:
+        self.reception.close()
+        since_s, limit_s = self.reception.queued_since_s, 3600 * self.yard.settings.run.saturated_after_h
+        return {
+            "saturated": since_s is not None and self.yard.env.now - since_s >= limit_s,
+            "trains_queued_at_end": len(self.reception.queue),
+            "assignment": {name: [s.name for s in stands] for name, stands in self.accumulation.tracks.items()},
+        }

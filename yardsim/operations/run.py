@@ -1,0 +1,127 @@
+"""Running a scenario: build its station, let the clock run, and sum up."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from yardsim.operations.freight import FreightYard
+from yardsim.operations.station import Station
+from yardsim.records.result import Result
+from yardsim.records.rows import WagonRow, count_kinds, halfrun_kinds
+from yardsim.scenario.scenario import Scenario
+from yardsim.settings import FORMAT
+from yardsim.sim.wagons import Wagon
+from yardsim.sim.yard import Yard
+from yardsim.tables import DAY_S
+
+
+class Check(NamedTuple):
+    """What a scenario that can be run consists of."""
+
+    kind: str
+    track_km: float
+    switches: int
+    tracks: dict[str, list[str]]  # by role
+    warnings: list[str]
+
+
+def open_station(yard: Yard) -> Station:
+    return FreightYard(yard)
+
+
+def check(scenario: Scenario) -> Check:
+    """Refuse unreachable tracks and impossible roles, exactly as a run would, without running."""
+    yard = Yard(scenario)
+    station, plan = open_station(yard), scenario.plan
+    tracks: dict[str, list[str]] = {}
+    for track in plan.tracks.values():
+        tracks.setdefault(track.role, []).append(track.name)
+    linked = nx.node_connected_component(plan.graph, plan.start_of(station.dispatcher.locos[0].home.way))
+    apart = list(dict.fromkeys(section.name for section in plan.sections if section.start not in linked))
+    warnings = [f"Unreachable from the yard: {', '.join(apart[:20])}{', …' * (len(apart) > 20)}."] if apart else []
+    track_km = round(sum(section.length_m for section in plan.sections) / 1000, 2)
+    return Check(station.kind, track_km, len(plan.switches), tracks, warnings + station.warnings)
+
+
+def simulate(scenario: Scenario, on_day: Callable[[int], object] | None = None) -> Result:
+    """Run the warm-up and the reported days. `on_day` is told each day that is finished."""
+    yard = Yard(scenario)
+    station = open_station(yard)
+    for day in range(1, scenario.settings.run.days + 1):
+        yard.env.run(until=day * DAY_S)
+        if on_day:
+            on_day(day)
+    own_keys = station.close()
+    station.dispatcher.close()
+    yard.interlocking.close()
+    rows = yard.recorder.finish()
+    stayed = [wagon for wagon in yard.wagons if wagon.departed_s is None or wagon.departed_s >= 0]
+    rows["wagons"] = [_wagon_row(wagon) for wagon in stayed]
+    return Result(scenario, _summary(yard, station, rows) | own_keys, rows)
+
+
+def _wagon_row(w: Wagon) -> WagonRow:
+    def at(time_s: float | None) -> float | None:
+        return None if time_s is None else round(time_s, 2) + 0.0
+
+    return WagonRow(
+        w.name,
+        w.destination,
+        round(w.arrived_s, 2) + 0.0,
+        at(w.departed_s),
+        w.inbound_train,
+        w.outbound_train,
+        w.outbound_destination,
+        at(w.received_s),
+        at(w.sorted_s),
+        at(w.formed_s),
+        w.group,
+        w.outbound_position,
+        w.vehicle.mass_t,
+        w.length_m,
+    )
+
+
+def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[str, Any]:
+    settings, locos, period_s = yard.settings, station.dispatcher.locos, yard.recorder.period_s
+    runs, wagons = rows["halfruns"], rows["wagons"]
+    standing_s = period_s * len(locos) - sum(min(run.end_s, period_s) - run.start_s for run in runs)
+    idle_kg = standing_s * yard.model.idle_kg_s
+    fuel_kg = idle_kg + sum(run.fuel_kg for run in runs)
+    wagon_hours = sum((period_s if w.departed_s is None else w.departed_s) - max(w.arrived_s, 0) for w in wagons) / 3600
+    locomotive_hours = period_s * len(locos) / 3600
+    prices, gone = yard.prices, [w for w in wagons if w.departed_s is not None]
+    off_track = yard.underway + sum(len(loco.wagons) for loco in locos)
+    notch_time_s = yard.recorder.notch_time_s.tolist() or [0.0] * (yard.model.notches + 1)
+    return {
+        "format": FORMAT,
+        "name": settings.name,
+        "kind": station.kind,
+        "seed": settings.run.seed,
+        "days": settings.run.days,
+        "locomotives": len(locos),
+        "wagons_at_start": sum(w.arrived_s < 0 for w in wagons),
+        "wagons_in": sum(w.arrived_s >= 0 for w in wagons),
+        "wagons_out": len(gone),
+        "wagons_at_end": off_track + sum(stand.count for stand in yard.stands.values()),
+        "wagons_off_track_at_end": off_track,
+        "fuel_kg": round(fuel_kg, 3),
+        "idle_fuel_kg": round(idle_kg, 3),
+        "wagon_hours": round(wagon_hours, 2),
+        "locomotive_hours": locomotive_hours,
+        "mean_dwell_h": round(sum(w.departed_s - w.arrived_s for w in gone) / len(gone) / 3600, 3) if gone else None,
+        "utilization": round(sum(station.dispatcher.working_s.values()) / 3600 / locomotive_hours, 4),
+        "cost": round(
+            fuel_kg * prices.fuel_kg + wagon_hours * prices.wagon_hour + locomotive_hours * prices.locomotive_hour,
+            2,
+        ),
+        "currency": settings.prices.currency,
+        "halfruns": count_kinds(halfrun_kinds([(run.loco, run.direction, run.wagons) for run in runs])),
+        "standing_s": round(standing_s, 1),
+        "notch_time_s": [round(time_s, 1) for time_s in notch_time_s],
+        "destinations": list(yard.recorder.destinations),
+        "warnings": station.warnings,
+    }

@@ -1,0 +1,149 @@
+"""Writing files: names stay text, and a folder is replaced whole or not at all."""
+
+from __future__ import annotations
+
+import contextlib
+import csv
+import json
+import os
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from yardsim.errors import InputError
+
+MANIFEST = ".yardsim-files.json"
+_STAGING = ".yardsim-unfinished-"
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def as_text(cell: Any) -> Any:
+    """A cell that no spreadsheet takes for a formula. The table reader drops the apostrophe again."""
+    return f"'{cell}" if type(cell) is str and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def from_text(cell: str) -> str:
+    return cell[1:] if cell[:1] == "'" and cell[1:2] in _FORMULA_STARTS else cell
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]], *, for_excel: bool = False) -> None:
+    """UTF-8 CSV. `for_excel` adds the byte-order mark that Excel needs to show Cyrillic."""
+    with path.open("w", newline="", encoding="utf-8-sig" if for_excel else "utf-8") as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow(map(as_text, header))
+        writer.writerows(map(as_text, row) for row in rows)
+
+
+def write_json(path: Path, data: Any) -> None:
+    text = json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False)
+    path.write_text(text + "\n", encoding="utf-8", newline="\n")
+
+
+@contextlib.contextmanager
+def writing(place: Path) -> Iterator[None]:
+    """Turn a failure of the file system into a message."""
+    try:
+        yield
+    except OSError as error:
+        cause = f"cannot be written ({error.strerror or error})"
+        remedy = "Close the file if it is open elsewhere, or choose another place."
+        raise InputError(str(place), cause, remedy) from None
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch file that becomes `path` once it is complete."""
+    with writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=_STAGING, dir=path.parent) as scratch:
+            yield Path(scratch, path.name)
+            os.replace(Path(scratch, path.name), path)
+
+
+def refuse_foreign(folder: Path, names: Iterable[str]) -> None:
+    """Refuse to write over a file that yardsim did not put there."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(str(folder), "is a file, not a folder", "Choose another --out.")
+    ours = _listed(folder)
+    for name in names:
+        if name not in ours and os.path.lexists(folder / name):
+            cause = "is in the way and was not written by yardsim"
+            raise InputError(str(folder / name), cause, "Move it, or choose another --out.")
+
+
+@contextlib.contextmanager
+def staged_folder(folder: Path, *, last: str) -> Iterator[Path]:
+    """A scratch folder whose files then replace those that yardsim wrote to `folder` before.
+
+    The file `last` marks a finished folder: it goes first and comes back last.
+    """
+    refuse_foreign(folder, ())
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        for leftover in folder.glob(f"{_STAGING}*"):
+            shutil.rmtree(leftover, ignore_errors=True)
+        with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as name:
+            stage = Path(name)
+            yield stage
+            names = sorted(file.relative_to(stage).as_posix() for file in stage.rglob("*") if file.is_file())
+            refuse_foreign(folder, names)
+            with _uninterrupted():
+                _swap(folder, stage, names, last)
+
+
+def _swap(folder: Path, stage: Path, names: list[str], last: str) -> None:
+    old = [name for name in _listed(folder) if (folder / name).is_file()]
+    aside = stage / _STAGING
+    moves = [(folder / name, aside / name) for name in sorted(old, key=lambda name: name != last)]
+    moves += [(stage / name, folder / name) for name in sorted(names, key=lambda name: name == last)]
+    write_json(folder / MANIFEST, sorted({*old, *names}))
+    done = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            os.replace(source, target)
+            done.append((source, target))
+    except OSError:
+        for source, target in reversed(done):
+            os.replace(target, source)
+        write_json(folder / MANIFEST, old)
+        raise
+    write_json(folder / MANIFEST, names)
+
+
+def _listed(folder: Path) -> list[str]:
+    try:
+        names = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+        return [name for name in names if (folder / name).resolve().is_relative_to(folder.resolve())]
+    except (OSError, ValueError, TypeError):
+        return []
+
+
+@contextlib.contextmanager
+def _uninterrupted() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    caught: list[int] = []
+    before = {
+        number: signal.signal(number, lambda number, _: caught.append(number))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+        for pending in caught:
+            signal.raise_signal(pending)
+
+
+def refuse_occupied(folder: Path, names: Iterable[str]) -> None:
+    """Refuse to write a new scenario over any file, since the user may have edited it."""
+    for name in names:
+        if os.path.lexists(folder / name):
+            raise InputError(str(folder / name), "exists already", "Choose a new folder.")

@@ -1,0 +1,1 @@
+"""Pure functions from a train and a path to time, fuel and energy."""

@@ -1,0 +1,149 @@
+"""A train and a path turned into forces by distance, so that a step costs no loop over wagons."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from yardsim.physics import alignment as p
+from yardsim.physics.compiling import compiled, inlined
+from yardsim.stock import vehicles as v
+
+# Columns of the table. Row i describes the cell from S[i] to S[i + 1]; the last row only closes it.
+# Resistance is R0 + R1·v + R2·v² and GRADE the mean pull of gravity, in kN; LIMIT is in m/s.
+S, INERTIA, R0, R1, R2, GRADE, LIMIT, SHOE, START, HEIGHT = range(10)
+
+RAMP_M = (10.0, 30.0)  # assumed: notch 1 up to the first, notch 2 up to the second
+CELL_M = 8.0
+MIN_CELLS, MAX_CELLS = 32, 160
+_BEFORE_STOP_M = (0.1, 0.4, 1.0, 2.0, 3.5, 5.5)  # the brake's friction changes fastest just before rest
+_SAME_M = 1e-6
+
+NO_LIMITS = np.empty((0, 3))
+ALL_STAY = np.empty(0)
+
+
+@inlined
+def _insert(grid: np.ndarray, size: int, s_m: float) -> int:
+    if not _SAME_M < s_m < grid[size - 1] - _SAME_M:
+        return size
+    at = size - 1
+    while grid[at - 1] > s_m:
+        at -= 1
+    if s_m - grid[at - 1] < _SAME_M or grid[at] - s_m < _SAME_M:
+        return size
+    for i in range(size, at, -1):
+        grid[i] = grid[i - 1]
+    grid[at] = s_m
+    return size + 1
+
+
+@compiled
+def _grid(length_m: float, cells: int, caps: np.ndarray, leave_m: np.ndarray, mark_m: float) -> np.ndarray:
+    """Even cells, cut again wherever a rule or the train changes."""
+    grid = np.empty(cells + 10 + 2 * len(caps) + len(leave_m))
+    for i in range(cells + 1):
+        grid[i] = length_m * i / cells
+    size = _insert(grid, cells + 1, mark_m)
+    for s_m in RAMP_M:
+        size = _insert(grid, size, s_m)
+    for s_m in _BEFORE_STOP_M:
+        size = _insert(grid, size, length_m - s_m)
+    for k in range(2 * len(caps)):
+        size = _insert(grid, size, caps[k // 2, k % 2])
+    for j in range(len(leave_m)):
+        size = _insert(grid, size, leave_m[j])
+    return grid[:size]
+
+
+@compiled
+def tabulate(
+    points: np.ndarray,
+    track_limits: np.ndarray,
+    vehicles: np.ndarray,
+    head_m: float,
+    length_m: float,
+    limit_m_s: float,
+    slow: np.ndarray,
+    leave_m: np.ndarray,
+    mark_m: float,
+    train_brakes: bool,
+    cell_m: float,
+) -> np.ndarray:
+    """The force table of a movement whose leading end starts at `head_m` of the path.
+
+    `slow` holds further limits as (from, to, m/s) and `leave_m` the point at which each vehicle
+    leaves the train, both by distance travelled. `mark_m` becomes a cell boundary. `cell_m` = 0
+    chooses the cell length. Each vehicle feels the track under its centre.
+    """
+    train_m = 0.0
+    for j in range(len(vehicles)):
+        train_m += vehicles[j, v.LENGTH]
+    caps = np.empty((len(track_limits) + len(slow), 3))
+    used = 0
+    for k in range(len(caps)):
+        if k < len(slow):
+            from_m, to_m, cap = slow[k, 0], slow[k, 1], slow[k, 2]
+        else:  # a track's limit holds until the tail clears it
+            row = k - len(slow)
+            from_m, to_m = track_limits[row, 0] - head_m, track_limits[row, 1] - head_m + train_m
+            cap = track_limits[row, 2]
+        if cap < limit_m_s and to_m > 0 and from_m < length_m:
+            caps[used, 0], caps[used, 1], caps[used, 2] = from_m, to_m, cap
+            used += 1
+    if cell_m > 0:
+        count = max(MIN_CELLS, int(length_m / cell_m))
+    else:
+        count = max(MIN_CELLS, min(MAX_CELLS, int(length_m / CELL_M)))
+    grid = _grid(length_m, count, caps[:used], leave_m, mark_m)
+    n = len(grid) - 1
+    table = np.zeros((n + 1, 10))
+    lift, loss = np.zeros(n + 1), np.zeros(n + 1)
+
+    front_m = head_m
+    first = len(points) - 2
+    for j in range(-1, len(vehicles)):  # -1 follows the leading end, for its height
+        centre_m = front_m - (vehicles[j, v.LENGTH] / 2 if j >= 0 else 0.0)
+        while first > 0 and points[first, p.X] > centre_m:
+            first -= 1
+        last = n
+        while j >= 0 and len(leave_m) and last > 0 and grid[last] > leave_m[j] + _SAME_M:
+            last -= 1
+        weight_kn = vehicles[j, v.MASS] * v.G_M_S2 if j >= 0 else 0.0
+        k, height_m, lost = first, 0.0, 0.0
+        for i in range(n + 1):
+            if i <= last:
+                x_m = centre_m + grid[i]
+                while k < len(points) - 2 and points[k + 1, p.X] < x_m:
+                    k += 1
+                height_m = points[k, p.HEIGHT] + points[k, p.SLOPE] * (x_m - points[k, p.X])
+                lost = points[k, p.LOSS] + points[k, p.LOSS_RATE] * (x_m - points[k, p.X])
+            lift[i] += weight_kn * height_m
+            loss[i] += weight_kn * lost
+            if j < 0:
+                table[i, HEIGHT] = height_m
+        if j < 0:
+            continue
+        front_m -= vehicles[j, v.LENGTH]
+        if last > 0:  # entered at its last cell here, and summed backwards below
+            table[last - 1, INERTIA] += vehicles[j, v.INERTIA]
+            table[last - 1, R0] += vehicles[j, v.R0]
+            table[last - 1, R1] += vehicles[j, v.R1]
+            table[last - 1, R2] += vehicles[j, v.R2]
+            table[last - 1, START] += vehicles[j, v.START]
+            if train_brakes or vehicles[j, v.POWERED]:
+                table[last - 1, SHOE] += vehicles[j, v.SHOE]
+
+    for i in range(n - 1, -1, -1):
+        for column in (INERTIA, R0, R1, R2, SHOE, START):
+            table[i, column] += table[i + 1, column]
+    table[n, S] = length_m
+    for i in range(n):
+        step_m = grid[i + 1] - grid[i]
+        table[i, S] = grid[i]
+        table[i, GRADE] = (lift[i + 1] - lift[i]) / step_m
+        table[i, R2] += (loss[i + 1] - loss[i]) / step_m / 1000
+        table[i, LIMIT] = limit_m_s
+        for k in range(used):
+            if caps[k, 0] < grid[i] + step_m / 2 < caps[k, 1]:
+                table[i, LIMIT] = min(table[i, LIMIT], caps[k, 2])
+    return table

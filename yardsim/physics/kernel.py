@@ -1,0 +1,322 @@
+"""The compiled integrator of a powered movement, and the search for its rational driving.
+
+The state is e = v²/2, which is linear in distance under a constant force. A backward pass gives
+the braking curve; a forward pass runs under it in steps that shorten where the speed changes fast.
+"""
+
+from __future__ import annotations
+
+from math import inf, sqrt
+
+import numpy as np
+
+from yardsim.physics.compiling import compiled, inlined
+from yardsim.physics.forces import GRADE, HEIGHT, INERTIA, LIMIT, R0, R1, R2, RAMP_M, SHOE, START, S
+from yardsim.stock.locomotive import EFFORT_STEP_KMH
+from yardsim.stock.vehicles import G_M_S2, KMH
+
+DONE, STALLED, STOPPED_SHORT, RUNAWAY, TOO_DEAR = range(5)
+LATE, EVEN, NO_STOP = range(3)
+
+# Entries of the totals; work is in kJ. The time on each notch follows from NOTCH_TIME on, idle first.
+STATUS, AT_M, NOTCH, COAST_M, TIME, FUEL, TOP_SPEED, TRACTION, BRAKE, RESISTANCE, LIFT = range(11)
+RELEASED, HELD_M, COASTED_M, BRAKED_FROM, TOP_NOTCH, NOTCH_TIME = range(11, 17)
+# Rows of the trace, with an entry per cell boundary.
+TRACE_S, TRACE_TIME, TRACE_SPEED, TRACE_NOTCH, TRACE_HEIGHT, TRACE_FUEL = range(6)
+
+SERVICE_BRAKE_SHARE = 0.5  # assumed
+CRAWL_M_S = 0.5 / KMH  # a notch that cannot hold this speed would stall
+NOTCH_UP_BELOW_M_S = 2.0 / KMH
+NEAR_ENOUGH_M = 0.5  # a coast that dies this close to the mark has arrived
+_STEP_M_S, _STEP_S, _TINY = 0.12, 8.0, 1e-9
+
+
+@inlined
+def _effort_kn(effort: np.ndarray, notch: int, speed: float) -> float:
+    at = min(speed * (KMH / EFFORT_STEP_KMH), effort.shape[1] - 2.0)
+    i = int(at)
+    return effort[notch, i] + (effort[notch, i + 1] - effort[notch, i]) * (at - i)
+
+
+@inlined
+def _resistance_kn(table: np.ndarray, i: int, speed: float) -> float:
+    return table[i, R0] + speed * (table[i, R1] + speed * table[i, R2])
+
+
+@inlined
+def _brake_kn(table: np.ndarray, i: int, speed: float) -> float:
+    friction = 0.27 * (speed * KMH + 100) / (5 * speed * KMH + 100)
+    return SERVICE_BRAKE_SHARE * table[i, SHOE] * G_M_S2 * friction
+
+
+@inlined
+def _mean_speed(v0: float, v1: float) -> float:
+    """Mean over distance under a constant force."""
+    return 2 * (v0 * v0 + v0 * v1 + v1 * v1) / (3 * (v0 + v1) + _TINY)
+
+
+@compiled
+def _braking_curve(table: np.ndarray, stop: bool, curve: np.ndarray) -> int:
+    """Row 0: the highest e allowed at each boundary. Row 1: where each cell's braking line starts.
+
+    Returns the cell in which the brake cannot hold the train, or -1.
+    """
+    n = len(table) - 1
+    curve[0, n] = 0.0 if stop else table[n - 1, LIMIT] ** 2 / 2
+    for i in range(n - 1, -1, -1):
+        end = min(curve[0, i + 1], table[i, LIMIT] ** 2 / 2)
+        start, v1 = end, sqrt(2 * end)
+        for _ in range(3):
+            speed = _mean_speed(sqrt(2 * max(start, 0.0)), v1)
+            force_kn = _brake_kn(table, i, speed) + _resistance_kn(table, i, speed) + table[i, GRADE]
+            start = end + force_kn / table[i, INERTIA] * (table[i + 1, S] - table[i, S])
+        if start <= 0:
+            return i
+        curve[0, i + 1], curve[1, i], curve[0, i] = end, start, min(start, table[i, LIMIT] ** 2 / 2)
+    return -1
+
+
+@inlined
+def _spend(totals: np.ndarray, rates: np.ndarray, notch: int, time_s: float) -> None:
+    totals[TIME] += time_s
+    totals[FUEL] += rates[notch] * time_s
+    totals[NOTCH_TIME + notch] += time_s
+
+
+@compiled
+def _run(
+    table: np.ndarray,
+    curve: np.ndarray,
+    effort: np.ndarray,
+    rates: np.ndarray,
+    main: int,
+    power_off: int,
+    speed: float,
+    even: bool,
+    step_hold: bool,
+    prices: tuple[float, float, float],
+    totals: np.ndarray,
+    trace: np.ndarray,
+) -> int:
+    """Drive on notch `main` up to the boundary `power_off`, then coast. Returns the last boundary reached.
+
+    `prices` are those of a kg and a second, and the cost at which to give up.
+    """
+    n, top = len(table) - 1, len(rates) - 1
+    for k in range(len(totals)):
+        totals[k] = 0.0
+    from_rest, raised, notch, braking, e = speed == 0, 0, 0, False, speed * speed / 2
+    totals[TOP_SPEED] = speed
+    trace[TRACE_TIME, 0], trace[TRACE_SPEED, 0], trace[TRACE_FUEL, 0] = 0.0, speed, 0.0
+    if from_rest and power_off > 0:
+        raised = 1
+        while effort[raised, 0] <= table[0, START] + table[0, GRADE]:
+            raised += 1
+            if raised > top:
+                totals[STATUS] = STALLED
+                return 0
+    for i in range(n):
+        s_m, cell_m = table[i, S], table[i + 1, S] - table[i, S]
+        inertia_t, grade_kn = table[i, INERTIA], table[i, GRADE]
+        limit, slope = table[i, LIMIT] ** 2 / 2, (curve[0, i + 1] - curve[1, i]) / cell_m
+        if i > 0:
+            totals[RELEASED] += (table[i - 1, INERTIA] - inertia_t) * e
+        wanted = main if i < power_off else 0
+        if from_rest and s_m < RAMP_M[1] - _TINY:
+            wanted = min(wanted, 1 if s_m < RAMP_M[0] - _TINY else 2)
+        enough, crawl_kn = wanted, _resistance_kn(table, i, CRAWL_M_S) + grade_kn
+        while 0 < enough < top and _effort_kn(effort, enough, CRAWL_M_S) <= crawl_kn:
+            enough += 1
+        if s_m >= RAMP_M[0] - _TINY or wanted == 0:
+            raised = min(raised, enough)
+        x_m = 0.0
+        while x_m < cell_m - _TINY:
+            if speed < NOTCH_UP_BELOW_M_S:
+                raised = max(raised, enough)
+            notch = max(wanted, raised)
+            step_m, line = cell_m - x_m, curve[1, i] + slope * x_m
+            need_kn = _resistance_kn(table, i, speed) + grade_kn
+            rate = (_effort_kn(effort, notch, speed) - need_kn) / inertia_t
+            was_braking, braking, v0 = braking, False, speed
+            if even and wanted == 0 and e > 0:
+                rate = -e / (table[n, S] - s_m - x_m)
+                e = max(e + rate * step_m, 0.0)
+                speed, braking = sqrt(2 * e), True
+                mean = _mean_speed(v0, speed)
+                force_kn = inertia_t * rate + _resistance_kn(table, i, mean) + grade_kn
+                totals[COASTED_M] += step_m
+                _spend(totals, rates, 0, 2 * step_m / (v0 + speed))
+            elif e >= line - _TINY and rate >= slope:
+                e, notch, braking = curve[0, i + 1], 0, True
+                speed = sqrt(2 * e)
+                mean = _mean_speed(v0, speed)
+                force_kn = -_brake_kn(table, i, mean)
+                _spend(totals, rates, 0, 2 * step_m / (v0 + speed))
+            elif e >= limit - _TINY and rate >= 0:
+                if slope < 0:
+                    step_m = min(step_m, (e - line) / slope)
+                mean, force_kn, notch = speed, need_kn, 0
+                while _effort_kn(effort, notch, speed) < need_kn:
+                    notch += 1
+                share = 1.0
+                if notch > 0 and not step_hold:
+                    below_kn = _effort_kn(effort, notch - 1, speed)
+                    share = (need_kn - below_kn) / (_effort_kn(effort, notch, speed) - below_kn)
+                    _spend(totals, rates, notch - 1, (1 - share) * step_m / speed)
+                _spend(totals, rates, notch, share * step_m / speed)
+                totals[HELD_M if wanted > 0 else COASTED_M] += step_m
+                totals[TOP_NOTCH] = max(totals[TOP_NOTCH], notch)
+            else:
+                step_s = min(_STEP_S, _STEP_M_S / (abs(rate) + _TINY))
+                if notch > 0:
+                    step_m = min(step_m, max(speed * step_s + rate * step_s**2 / 2, 1e-3))
+                if rate > 0 and e < limit - _TINY:
+                    step_m = min(step_m, 1.05 * (limit - e) / rate)
+                mean = (speed + sqrt(2 * max(e + rate * step_m, 0.0))) / 2
+                force_kn = _effort_kn(effort, notch, mean)
+                rate = (force_kn - _resistance_kn(table, i, mean) - grade_kn) / inertia_t
+                if e >= limit - _TINY:
+                    rate = min(rate, 0.0)
+                elif e + rate * step_m > limit:
+                    step_m = (limit - e) / rate
+                if e >= line - _TINY:
+                    rate = min(rate, slope)
+                elif e + rate * step_m > line + slope * step_m:
+                    step_m = (line - e) / (rate - slope)
+                if e + rate * step_m <= 0:
+                    if 0 < notch < enough:
+                        raised = enough
+                        continue
+                    step_m = e / (-rate + _TINY)
+                    totals[AT_M] = s_m + x_m + step_m
+                    if notch > 0 or e == 0 or table[n, S] - totals[AT_M] > NEAR_ENOUGH_M:
+                        totals[STATUS] = STALLED if notch > 0 else STOPPED_SHORT
+                        return i
+                    _spend(totals, rates, 0, 2 * step_m / speed)
+                    totals[RESISTANCE] += _resistance_kn(table, i, mean) * step_m
+                    totals[LIFT] += grade_kn * step_m
+                    totals[BRAKED_FROM] = 0.0
+                    for k in range(i + 1, n + 1):
+                        trace[TRACE_TIME, k], trace[TRACE_FUEL, k] = totals[TIME], totals[FUEL]
+                        trace[TRACE_SPEED, k], trace[TRACE_NOTCH, k - 1] = 0.0, 0
+                    return n
+                e += rate * step_m
+                speed = sqrt(2 * e)
+                _spend(totals, rates, notch, 2 * step_m / (v0 + speed))
+                totals[TOP_NOTCH] = max(totals[TOP_NOTCH], notch)
+                if notch == 0:
+                    totals[COASTED_M] += step_m
+            if braking and not was_braking:
+                totals[BRAKED_FROM] = v0
+            totals[TRACTION if force_kn > 0 else BRAKE] += abs(force_kn) * step_m
+            totals[RESISTANCE] += _resistance_kn(table, i, mean) * step_m
+            totals[LIFT] += grade_kn * step_m
+            totals[TOP_SPEED] = max(totals[TOP_SPEED], speed)
+            x_m += step_m
+        trace[TRACE_TIME, i + 1], trace[TRACE_FUEL, i + 1] = totals[TIME], totals[FUEL]
+        trace[TRACE_SPEED, i + 1], trace[TRACE_NOTCH, i] = speed, notch
+        if totals[FUEL] * prices[0] + totals[TIME] * prices[1] > prices[2]:
+            totals[STATUS] = TOO_DEAR
+            return i + 1
+    return n
+
+
+@inlined
+def _coast_s(table: np.ndarray, curve: np.ndarray, first: int, speed: float, even: bool) -> float:
+    """Time from a boundary to the end with power off; infinite if that does not get there."""
+    n = len(table) - 1
+    if even:  # an even stop is a candidate only where the brake could make it
+        fits = first < n and speed > 0 and speed * speed / 2 < curve[1, first] - _TINY
+        return 2 * (table[n, S] - table[first, S]) / speed if fits else inf
+    e, time_s = speed * speed / 2, 0.0
+    for i in range(first, n):
+        step_m = table[i + 1, S] - table[i, S]
+        e -= (_resistance_kn(table, i, speed) + table[i, GRADE]) * (step_m / table[i, INERTIA])
+        if e >= curve[0, i + 1]:
+            e = curve[0, i + 1]
+        elif e < CRAWL_M_S**2 / 8:
+            return inf
+        v1 = sqrt(2 * e)
+        time_s += 2 * step_m / (speed + v1)
+        speed = v1
+    return time_s
+
+
+@compiled
+def _best_coast(
+    table: np.ndarray,
+    curve: np.ndarray,
+    trace: np.ndarray,
+    reached: int,
+    even: bool,
+    fuel_price: float,
+    second_price: float,
+    idle_kg_s: float,
+) -> tuple[float, int]:
+    """The cheapest boundary at which to leave a powered trace: a coarse scan, then halving around the best."""
+    best, best_at = inf, reached
+    stride = max(1, reached // 8)
+    low, high, step = 1, reached, stride
+    while True:
+        centre = best_at if step != stride else -1
+        for i in range(high, low - 1, -step):
+            spent = trace[TRACE_FUEL, i] * fuel_price + trace[TRACE_TIME, i] * second_price
+            if i == centre or i > reached or i < 1 or spent >= best:
+                continue
+            time_s = _coast_s(table, curve, i, trace[TRACE_SPEED, i], even)
+            if time_s < inf and spent + time_s * (second_price + idle_kg_s * fuel_price) < best:
+                best, best_at = spent + time_s * (second_price + idle_kg_s * fuel_price), i
+        if step == 1:
+            return best, best_at
+        step = (step + 1) // 2
+        low, high = best_at - step, best_at + step
+
+
+@compiled
+def drive(
+    table: np.ndarray,
+    effort: np.ndarray,
+    rates: np.ndarray,
+    notch: int,
+    coast_m: float,
+    speed: float,
+    stop: int,
+    step_hold: bool,
+    fuel_price: float,
+    second_price: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Totals and trace of one movement. `notch` = 0 or `coast_m` < 0 asks for the cheapest one."""
+    n, top, even = len(table) - 1, len(rates) - 1, stop == EVEN
+    totals, trace, curve = np.zeros(NOTCH_TIME + top + 1), np.zeros((6, n + 1)), np.empty((2, n + 1))
+    failed = _braking_curve(table, stop == LATE or (even and coast_m < 0), curve)
+    if failed >= 0:
+        totals[STATUS], totals[AT_M] = RUNAWAY, table[failed, S]
+        return totals, trace
+    power_off = n
+    while power_off > 0 and table[power_off, S] > table[n, S] - coast_m + 2e-6:
+        power_off -= 1
+    if notch == 0 or coast_m < 0:
+        main, lowest = (notch, notch) if notch else (top, 1)
+        notch, best, given_off = main, inf, power_off
+        while main >= lowest:
+            prices = (fuel_price, second_price, best)
+            reached = _run(table, curve, effort, rates, main, given_off, speed, even, step_hold, prices, totals, trace)
+            cost, at = totals[FUEL] * fuel_price + totals[TIME] * second_price, given_off
+            if coast_m < 0:
+                cost, at = _best_coast(table, curve, trace, reached, even, fuel_price, second_price, rates[0])
+            elif totals[STATUS] != DONE:
+                cost = inf
+            if totals[STATUS] == DONE:  # notches above the highest one used all drive alike
+                main = max(lowest, min(main, int(totals[TOP_NOTCH])))
+            if cost < best:
+                notch, best, power_off = main, cost, at
+            main -= 1
+    prices = (0.0, 0.0, inf)
+    _run(table, curve, effort, rates, notch, power_off, speed, even, step_hold, prices, totals, trace)
+    if coast_m < 0 and totals[STATUS] == STOPPED_SHORT:  # the search's quick coast was too hopeful
+        power_off = n
+        _run(table, curve, effort, rates, notch, power_off, speed, even, step_hold, prices, totals, trace)
+    totals[NOTCH], totals[COAST_M] = notch, table[n, S] - table[power_off, S]
+    for i in range(n + 1):
+        trace[TRACE_S, i], trace[TRACE_HEIGHT, i] = table[i, S], table[i, HEIGHT]
+    return totals, trace

@@ -1,0 +1,1 @@
+"""Logs, result folders and the audit."""

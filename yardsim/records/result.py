@@ -1,0 +1,143 @@
+"""The records of a run, in memory and as a folder."""
+
+from __future__ import annotations
+
+import json
+import typing
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from yardsim.errors import InputError
+from yardsim.output import from_text, refuse_foreign, staged_folder, write_csv, write_json
+from yardsim.records.rows import FILES
+from yardsim.scenario.scenario import FILE_NAME, Scenario, load_scenario
+from yardsim.settings import check_format
+from yardsim.track.plan import Plan
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SUMMARY = "summary.json"
+PLAN = "plan.json"
+REPORT = "report.html"
+_RUN_AGAIN = "Give a folder that yardsim run wrote, or run the scenario again."
+
+
+def plan_record(plan: Plan) -> dict[str, Any]:
+    """The plan as it was simulated. Way 2·i runs along section i, and way 2·i + 1 back."""
+    where = {plan.start_of(way): plan.section_of(way).points[-(way & 1)] for way in plan.turns}
+    return {
+        "sections": [
+            {
+                "name": section.name,
+                "role": section.role,
+                "start": section.start,
+                "end": section.end,
+                "length_m": round(section.length_m, 3),
+                "points": [[round(x, 1), round(y, 1)] for x, y in section.points],
+            }
+            for section in plan.sections
+        ],
+        "nodes": [
+            {"name": name, "kind": plan.nodes[name].kind, "x_m": round(x, 1), "y_m": round(y, 1)}
+            for name, (x, y) in where.items()
+        ],
+        "tracks": [
+            {"name": t.name, "role": t.role, "ways": list(t.ways), "useful_m": round(t.useful_m, 1)}
+            for t in plan.tracks.values()
+        ],
+    }
+
+
+def refuse_unusable(folder: Path) -> None:
+    """Find out before a run that its folder is in the way."""
+    refuse_foreign(folder, [SUMMARY, PLAN, REPORT, FILE_NAME, *(f"{name}.csv" for name in FILES)])
+
+
+@dataclass(repr=False)
+class Result:
+    """A finished run. `rows` has the records of each file in `rows.FILES`."""
+
+    scenario: Scenario
+    summary: dict[str, Any]
+    rows: dict[str, list[Any]]
+
+    @cached_property
+    def plan(self) -> dict[str, Any]:
+        return plan_record(self.scenario.plan)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of halfruns, wagons, switches, tracks, cuts, moves, activities, waits and trains."""
+        import pandas as pd
+
+        types = _column_types(name)
+        return pd.DataFrame(self.rows[name], columns=list(types)).astype(types)
+
+    def write(self, folder: Path | str, add: Callable[[Path], object] | None = None) -> None:
+        """Write the result folder whole or not at all. `add` may put more files into it first."""
+        with staged_folder(Path(folder), last=SUMMARY) as stage:
+            for name in FILES:
+                write_csv(stage / f"{name}.csv", list(_column_types(name)), self.rows[name])
+            (stage / PLAN).write_text(json.dumps(self.plan, ensure_ascii=False), encoding="utf-8")
+            self.scenario.save(stage, resolved=True)
+            write_json(stage / SUMMARY, self.summary)
+            if add:
+                add(stage)
+
+
+class StoredResult:
+    """A result folder, read from its files alone. It has the `summary`, `plan` and `table` of a `Result`."""
+
+    def __init__(self, folder: Path | str) -> None:
+        self.folder = Path(folder)
+        if not (self.folder / SUMMARY).is_file():
+            raise InputError(str(folder), f"not a finished run, as it has no {SUMMARY}", _RUN_AGAIN)
+        self.summary = self._json(SUMMARY)
+        check_format(self.summary.get("format"), str(self.folder / SUMMARY))
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return load_scenario(self.folder / FILE_NAME)
+
+    @cached_property
+    def plan(self) -> dict[str, Any]:
+        return self._json(PLAN)
+
+    def table(self, name: str) -> pd.DataFrame:
+        import pandas as pd
+
+        if name not in self._tables:
+            file, types = self.folder / f"{name}.csv", _column_types(name)
+            blanks = {column: [""] for column, kind in types.items() if kind is float}
+            try:
+                frame = pd.read_csv(file, dtype=types, usecols=list(types), keep_default_na=False, na_values=blanks)
+            except (OSError, ValueError, OverflowError) as error:
+                raise InputError(str(file), f"damaged or missing ({error})", _RUN_AGAIN) from None
+            for column in [column for column, kind in types.items() if kind is str]:
+                if frame[column].str.startswith("'").any():
+                    frame[column] = frame[column].map(from_text)
+            self._tables[name] = frame
+        return self._tables[name]
+
+    def _json(self, name: str) -> dict[str, Any]:
+        try:
+            return dict(json.loads((self.folder / name).read_bytes()))
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(str(self.folder / name), f"damaged or missing ({error})", _RUN_AGAIN) from None
+
+
+Records = Result | StoredResult
+
+
+def open_result(result: Records | Path | str) -> Records:
+    """A run's records, given as themselves or as their folder."""
+    return result if isinstance(result, Records) else StoredResult(result)
+
+
+def _column_types(name: str) -> dict[str, type]:
+    hints = typing.get_type_hints(FILES[name])
+    return {column: hint if hint in (str, int) else float for column, hint in hints.items()}

@@ -1,0 +1,174 @@
+"""One flat record per event. Each class is a file of the result folder, and its fields are the columns.
+
+Times count in seconds from the start of the reported period.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+HALFRUN_KINDS = ("working", "light", "extra_working", "extra_light")
+
+
+class HalfRunRow(NamedTuple):
+    no: int
+    start: str
+    end: str
+    wagons: int
+    max_speed_kmh: float
+    direction: str
+    loco: str
+    start_s: float
+    end_s: float
+    operation: str
+    from_track: str
+    to_track: str
+    length_m: float
+    mass_t: float  # with the locomotive
+    notch: int
+    coast_m: float
+    fuel_kg: float
+    traction_mj: float
+    brake_mj: float
+    resistance_mj: float
+    lift_mj: float
+    released_mj: float
+    type: str
+    step: str
+    job: int
+
+
+class MoveRow(NamedTuple):
+    """Where a locomotive, train or free cut went. Lists are separated by spaces.
+
+    The leading end starts `head_m` along `ways`. `wagons` lists groups from the leading end as
+    destination:count:length_m, with the destination as an index into the summary's list.
+    The last five columns sample the movement, by time from `start_s`.
+    """
+
+    mover: str
+    kind: str  # loco, train or cut
+    halfrun: int | None
+    start_s: float
+    ways: str
+    head_m: float
+    loco_m: float  # the locomotive's length; 0 without one
+    loco_leads: int
+    wagons: str
+    freed_at_m: float | None  # wagons whose centre passes this point of the ways have run free
+    time_s: str
+    travelled_m: str
+    speed_kmh: str
+    notch: str
+    height_m: str
+
+
+class WagonRow(NamedTuple):
+    wagon: str
+    destination: str
+    arrived_s: float  # at the station's entry, before any wait for a track
+    departed_s: float | None
+    inbound_train: str
+    outbound_train: str
+    outbound_destination: str
+    received_s: float | None
+    sorted_s: float | None
+    formed_s: float | None
+    group: str
+    outbound_position: int | None
+    mass_t: float
+    length_m: float
+
+
+class SwitchRow(NamedTuple):
+    switch: str
+    holder: str
+    from_s: float
+    to_s: float
+
+
+class TrackRow(NamedTuple):
+    track: str
+    time_s: float
+    wagons: int
+    used_m: float
+    useful_m: float
+    layout: str  # rakes separated by |, each its distance from the section's start and then its groups
+
+
+class CutRow(NamedTuple):
+    track: str
+    wagons: int
+    coupling_kmh: float | None
+    gap_m: float
+    time_s: float
+    mass_t: float
+    wanted_track: str  # differs from `track` after a missort
+    retarder_mj: float
+
+
+class ActivityRow(NamedTuple):
+    """A bar of the plan-schedule."""
+
+    place: str
+    kind: str  # loco, track or lead
+    operation: str
+    from_s: float
+    to_s: float
+    subject: str
+
+
+class WaitRow(NamedTuple):
+    who: str
+    kind: str  # switch, track, lead or locomotive
+    cause: str
+    from_s: float
+    to_s: float
+    wagons: int
+
+
+class TrainRow(NamedTuple):
+    train: str
+    direction: str  # in or out
+    track: str
+    planned_s: float
+    actual_s: float
+    wagons: int
+
+
+FILES: dict[str, type] = {
+    "halfruns": HalfRunRow,
+    "moves": MoveRow,
+    "wagons": WagonRow,
+    "switches": SwitchRow,
+    "tracks": TrackRow,
+    "cuts": CutRow,
+    "activities": ActivityRow,
+    "waits": WaitRow,
+    "trains": TrainRow,
+}
+
+
+def clock(time_s: float) -> str:
+    seconds = round(time_s) % 86_400
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def halfrun_kinds(log: Sequence[tuple[str, str, int]]) -> list[str]:
+    """The kind of each (locomotive, direction, wagons), in order of time.
+
+    A half-run is extra if the same locomotive's next one has the same direction and wagon count.
+    """
+    following: dict[str, tuple[str, int]] = {}
+    kinds = []
+    for loco, direction, wagons in reversed(log):
+        extra = following.get(loco) == (direction, wagons)
+        kinds.append("extra_" * extra + ("working" if wagons else "light"))
+        following[loco] = (direction, wagons)
+    return kinds[::-1]
+
+
+def count_kinds(kinds: Iterable[str]) -> dict[str, int]:
+    listed = list(kinds)
+    return {"total": len(listed), **{kind: listed.count(kind) for kind in HALFRUN_KINDS}}

@@ -1,0 +1,22 @@
+"""Which generated layout a scenario's numbers ask for."""
+
+from __future__ import annotations
+
+from yardsim.scenario.schema import ScenarioSettings
+from yardsim.track.drafting import Draft
+from yardsim.track.flat_layout import flat_yard
+from yardsim.track.parts import FREIGHT_ROLES, Parts
+
+
+def generated_parts(settings: ScenarioSettings) -> Parts:
+    keys = settings.plan
+    draft = Draft(keys.switch_type, keys.spacing_m)
+    roles = {role: getattr(keys, role) for role in FREIGHT_ROLES}
+    return flat_yard(
+        draft,
+        roles,
+        leads=keys.leads,
+        useful_m=keys.useful_m,
+        lead_m=keys.lead_m,
+        locomotives=settings.locomotives.count,
+    )

@@ -1,0 +1,1 @@
+"""Where vehicles stand, the interlocking and the processes that move them."""

@@ -1,0 +1,210 @@
+"""The one way in which a locomotive moves: integrate, reserve, wait, run and log."""
+
+from __future__ import annotations
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from yardsim.errors import MovementError
+from yardsim.physics.consist import CLOSING_KMH, Consist
+from yardsim.physics.forces import NO_LIMITS
+from yardsim.physics.halfrun import HalfRun, integrate
+from yardsim.scenario.randomness import stream
+from yardsim.sim.lines import Line, Position
+from yardsim.sim.wagons import EXACT_M, Wagon
+from yardsim.sim.waiting import Steps
+from yardsim.sim.yard import Yard
+from yardsim.stock.vehicles import KMH
+
+CLOSING_M = 5.0  # assumed: the last stretch before standing wagons is run at the closing speed
+SHORT_OF_SIGNAL_M = 5.0  # assumed
+WORTH_STARTING_M = 60.0  # assumed: nobody stops again sooner than this after starting
+_NO_MOVE_M = 1e-4
+
+
+class Leg(NamedTuple):
+    """One half-run: the head goes along `line` to `to_m`."""
+
+    line: Line
+    to_m: float
+    step: str
+    closing: bool = False
+    pause_s: float = 0.0  # standing before it, beyond reversing and route setting
+    limit_kmh: float = inf
+
+
+class Planned(NamedTuple):
+    leg: Leg
+    start: Position
+    start_s: float  # from the start of the move
+    run: HalfRun
+
+
+class Driver:
+    """A locomotive with the wagons that it holds, listed from the locomotive outward."""
+
+    def __init__(self, yard: Yard, name: str, position: Position) -> None:
+        self.yard, self.name, self.position = yard, name, position
+        self.keys, self.times = yard.settings.locomotives, yard.settings.times
+        self.own_m = yard.model.vehicle.length_m
+        self.wagons: list[Wagon] = []
+        self.place = position.line.name_at(position.head_m - 1)
+        self.operation, self.job = "move", 0
+        self.limit_kmh = inf  # a job may lower it, as with passengers aboard
+        self.moving_s = self.moving_fuel_kg = 0.0
+        self._forward = position.loco_faces
+        self._random = stream(yard.settings.run.seed, f"unplanned stops of {name}")
+        self._log_move(position, np.zeros((5, 1)), None)
+
+    def travel(self, legs: list[Leg]) -> Steps:
+        """Make a move. All of it is reserved before it starts."""
+        if self.keys.unplanned_stop_share:
+            legs = self._with_unplanned_stops(legs)
+        planned, releases_s = self.schedule(legs)
+        if not planned:
+            return
+        interlocking, env = self.yard.interlocking, self.yard.env
+        if self.keys.approach_unready_routes and (early := self._short_of_unready(planned, releases_s)):
+            planned, releases_s = early
+            interlocking.book(self.name, env.now, releases_s)
+        else:
+            yield from interlocking.reserve(self.name, releases_s, len(self.wagons))
+        start_s = env.now
+        for part in planned:
+            yield env.timeout(max(0.0, start_s + part.start_s - env.now))
+            self.log(part)
+            yield env.timeout(part.run.time_s)
+            self.position = part.start._replace(head_m=part.leg.to_m)
+
+    def consist(self, loco_leads: bool) -> Consist:
+        vehicles = [wagon.vehicle for wagon in (self.wagons if loco_leads else reversed(self.wagons))]
+        return Consist(vehicles, self.yard.model, push=not loco_leads, train_brakes=self.keys.train_brakes)
+
+    def schedule(self, legs: list[Leg]) -> tuple[list[Planned], dict[int, float]]:
+        """The half-runs of a move, and when it frees each resource, by time from its start."""
+        planned: list[Planned] = []
+        releases_s: dict[int, float] = {}
+        position, forward, time_s = self.position, self._forward, 0.0
+        held: list[int] = []
+        for leg in legs:
+            position = position.on(leg.line)
+            if leg.to_m - position.head_m < _NO_MOVE_M:
+                continue
+            tail_m = position.head_m - position.length_m
+            spans = [s for s in leg.line.spans if s[2] > tail_m + EXACT_M and s[1] < leg.to_m - EXACT_M]
+            time_s += leg.pause_s + self.times.reverse_s * (position.loco_faces != forward)
+            if any(span[1] >= position.head_m - EXACT_M for span in spans):
+                time_s += self.times.set_route_s
+            run = self._integrate(position, leg)
+            planned.append(Planned(leg, position, time_s, run))
+            releases_s.update(dict.fromkeys(held, time_s))
+            passed_s = run.time_at_s([span[2] - tail_m for span in spans]).tolist()
+            releases_s.update({span[0]: time_s + after_s for span, after_s in zip(spans, passed_s, strict=True)})
+            held = [span[0] for span in spans if span[2] > leg.to_m - position.length_m + EXACT_M]
+            position, forward, time_s = (
+                position._replace(head_m=leg.to_m),
+                position.loco_faces,
+                time_s + run.time_s,
+            )
+        # A standing track is protected by its claim, so only what lies outside one stays locked.
+        releases_s.update({resource: inf for resource in held if resource not in self.yard.stand_on})
+        return planned, releases_s
+
+    def log(self, part: Planned, freed_at_m: float | None = None) -> None:
+        """Record a half-run that starts now."""
+        start, run = part.start, part.run
+        origin, self.place = self.place, part.leg.line.name_at(part.leg.to_m - 1e-3)
+        mass_t = self.yard.model.vehicle.mass_t + sum([wagon.vehicle.mass_t for wagon in self.wagons])
+        about = (self.operation, origin, self.place, part.leg.step, self.job)
+        number = self.yard.recorder.halfrun(self.name, run, len(self.wagons), mass_t, start.loco_faces, about)
+        self._log_move(start, run.trace, number, freed_at_m)
+        self._forward = start.loco_faces
+        self.moving_s += run.time_s
+        self.moving_fuel_kg += run.fuel_kg
+
+    def failure(self, error: MovementError, leg: Leg) -> MovementError:
+        """A failure of the physics, with who and where."""
+        goal = leg.line.name_at(leg.to_m - 1e-3)
+        return MovementError(f"{self.name} at {self.yard.env.now:.0f} s, from {self.place} to {goal}: {error}")
+
+    def _log_move(self, at: Position, trace: np.ndarray, number: int | None, freed_at_m: float | None = None) -> None:
+        self.yard.recorder.move(
+            self.name,
+            "loco",
+            at.line.ways,
+            at.head_m,
+            self.wagons if at.loco_leads else reversed(self.wagons),
+            trace,
+            halfrun=number,
+            loco_m=self.own_m,
+            loco_leads=at.loco_leads,
+            freed_at_m=freed_at_m,
+        )
+
+    def _integrate(self, position: Position, leg: Leg) -> HalfRun:
+        keys, distance_m = self.keys, leg.to_m - position.head_m
+        limit_kmh = keys.hauling_kmh if position.loco_leads else keys.propelling_kmh
+        try:
+            return integrate(
+                self.consist(position.loco_leads),
+                distance_m,
+                leg.line.alignment,
+                head_m=position.head_m,
+                notch=keys.notch or None,
+                limit_kmh=min(limit_kmh if self.wagons else keys.light_kmh, self.limit_kmh, leg.limit_kmh),
+                prices=self.yard.prices,
+                hold=keys.hold,
+                slow=np.array([[distance_m - CLOSING_M, inf, CLOSING_KMH / KMH]]) if leg.closing else NO_LIMITS,
+            )
+        except MovementError as error:
+            raise self.failure(error, leg) from None
+
+    def _with_unplanned_stops(self, legs: list[Leg]) -> list[Leg]:
+        broken, position = [], self.position
+        for leg in legs:
+            position = position.on(leg.line)
+            chance, share = self._random.random(2).tolist()
+            spare_m = leg.to_m - position.head_m - WORTH_STARTING_M
+            if chance < self.keys.unplanned_stop_share and spare_m > 0:
+                broken += _split(
+                    leg, position.head_m + WORTH_STARTING_M / 2 + share * spare_m, self.times.unplanned_stop_s
+                )
+            else:
+                broken.append(leg)
+            position = position._replace(head_m=leg.to_m)
+        return broken
+
+    def _short_of_unready(
+        self, planned: list[Planned], releases_s: dict[int, float]
+    ) -> tuple[list[Planned], dict[int, float]] | None:
+        """The move begun now, with a stop before the part that another move has yet to clear.
+
+        That other move needs nothing more in order to end, so queueing behind it cannot deadlock.
+        """
+        interlocking, now_s = self.yard.interlocking, self.yard.env.now
+        ready_s, last = interlocking.ready_at(self.name, releases_s)
+        if not now_s < ready_s < inf:
+            return None
+        unready = {r for r in releases_s if interlocking.ready_at(self.name, (r,))[0] > now_s}
+        legs = [part.leg for part in planned]
+        for k, part in enumerate(planned):
+            tail_m = part.start.head_m - part.start.length_m
+            met_m = [s[1] for s in part.leg.line.spans if s[0] in unready and s[2] > tail_m and s[1] < part.leg.to_m]
+            if not met_m:
+                continue
+            stop_m = min(met_m) - SHORT_OF_SIGNAL_M
+            if stop_m - part.start.head_m < WORTH_STARTING_M:
+                return None
+            if now_s + part.start_s + part.run.time_at_s([stop_m - part.start.head_m])[0] >= ready_s:
+                return planned, releases_s
+            first, _ = self.schedule([*legs[:k], _split(part.leg, stop_m, 0.0)[0]])
+            stopped_s = now_s + first[-1].start_s + first[-1].run.time_s
+            interlocking.note_wait(self.name, last, stopped_s, ready_s, len(self.wagons))
+            return self.schedule([*legs[:k], *_split(part.leg, stop_m, max(0.0, ready_s - stopped_s)), *legs[k + 1 :]])
+        return None
+
+
+def _split(leg: Leg, stop_m: float, pause_s: float) -> list[Leg]:
+    return [leg._replace(to_m=stop_m, closing=False), leg._replace(pause_s=pause_s)]

@@ -1,0 +1,85 @@
+"""Route reservation: a whole move at once, released behind the tail.
+
+A move is integrated before it starts, so each section and switch carries the time at which it
+comes free. One under a standing consist has no such time yet.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from math import inf
+
+import simpy
+
+from yardsim.sim.lines import Lines
+from yardsim.sim.recorder import Recorder
+from yardsim.sim.waiting import Signal, Steps, Waits
+
+PATIENCE_S = 300.0  # a shunting move that has given way for this long books its turn
+
+
+class Interlocking:
+    def __init__(self, env: simpy.Environment, lines: Lines, waits: Waits, recorder: Recorder) -> None:
+        self._env, self._names, self._waits, self._recorder = env, lines.names, waits, recorder
+        self._sections = len(lines.plan.sections)
+        self.free_at_s = [-inf] * len(lines.names)
+        self._holder = [""] * len(lines.names)
+        self._standing: dict[str, dict[int, float]] = {}  # what each holder stands on, and since when
+        self._booked = Signal(env)
+
+    def ready_at(self, who: str, resources: Iterable[int]) -> tuple[float, int]:
+        """When the last of some resources comes free of others, and which it is."""
+        free_at_s, holder = self.free_at_s, self._holder
+        return max([(free_at_s[r], r) for r in resources if holder[r] != who], default=(-inf, -1))
+
+    def reserve(self, who: str, releases_s: dict[int, float], wagons: int, *, train: bool = False) -> Steps:
+        """Wait until all is free and take it. `releases_s` count from then; inf keeps a resource.
+
+        A train books its turn at once, and so goes before shunting that is waiting.
+        """
+        asked_s = since_s = self._env.now
+        while True:
+            ready_s, last = self.ready_at(who, releases_s)
+            booking = ready_s < inf and (ready_s <= since_s or train or since_s - asked_s >= PATIENCE_S)
+            if booking:
+                self.book(who, max(ready_s, since_s), releases_s)
+            if ready_s == inf:
+                yield from self._waits.wait(who, lambda: self._standing_on(who, releases_s), self._booked)
+            elif ready_s > since_s:
+                yield self._env.timeout(ready_s - since_s + 1e-9)
+            if self._env.now > since_s:
+                self.note_wait(who, last, since_s, self._env.now, wagons)
+                since_s = self._env.now
+            if booking:
+                return
+
+    def book(self, who: str, start_s: float, releases_s: dict[int, float]) -> None:
+        """Take resources from `start_s`, or from when each comes free."""
+        before, standing = self._standing.pop(who, {}), {}
+        for resource in [*releases_s, *(before.keys() - releases_s.keys())]:
+            from_s = before[resource] if resource in before else max(start_s, self.free_at_s[resource])
+            to_s = self.free_at_s[resource] = start_s + releases_s.get(resource, 0.0)
+            self._holder[resource] = who
+            if to_s == inf:
+                standing[resource] = from_s
+            elif resource >= self._sections:
+                self._recorder.switch(self._names[resource], who, from_s, to_s)
+        if standing:
+            self._standing[who] = standing
+        self._booked.fire()
+
+    def note_wait(self, who: str, resource: int, from_s: float, to_s: float, wagons: int) -> None:
+        kind = "switch" if resource >= self._sections else "track"
+        self._recorder.wait(who, kind, self._names[resource], from_s, to_s, wagons)
+
+    def close(self) -> None:
+        """Record what is still held when the run ends."""
+        for who in list(self._standing):
+            self.book(who, self._env.now, {})
+
+    def _standing_on(self, who: str, resources: Iterable[int]) -> dict[str, str]:
+        return {
+            self._holder[r]: f"{'switch' if r >= self._sections else 'track'} {self._names[r]}"
+            for r in resources
+            if self.free_at_s[r] == inf and self._holder[r] != who
+        }

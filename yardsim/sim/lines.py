@@ -1,0 +1,111 @@
+"""A run of ways as one coordinate, with its physics and the things that it occupies."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
+
+from yardsim.physics.alignment import Alignment, Stretch
+from yardsim.track.parts import SWITCH_TYPES
+from yardsim.track.plan import Plan
+
+
+class Lines:
+    """The lines of a plan, made once each. A *resource* is a section's index, or a switch's after them."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.names = [section.name for section in plan.sections] + plan.switches
+        self.switch = {name: len(plan.sections) + k for k, name in enumerate(plan.switches)}
+        self._lines: dict[tuple[int, ...], Line] = {}
+
+    def __getitem__(self, ways: tuple[int, ...]) -> Line:
+        if ways not in self._lines:
+            self._lines[ways] = Line(self, ways)
+        return self._lines[ways]
+
+
+class Line:
+    """`starts_m[k]` is where way k begins; `spans` are (resource, from_m, to_m) in order along the line."""
+
+    def __init__(self, lines: Lines, ways: tuple[int, ...]) -> None:
+        plan = lines.plan
+        self._lines, self.ways = lines, ways
+        self.starts_m = [0.0, *accumulate(map(plan.length_m, ways))]
+        self.length_m = self.starts_m[-1]
+        self.spans: list[tuple[int, float, float]] = []
+        for k, at_m in enumerate(self.starts_m):
+            node = plan.start_of(ways[k]) if k < len(ways) else plan.end_of(ways[-1])
+            if node in lines.switch:
+                before_m = plan.clear_m(ways[k - 1] ^ 1) if k else 0.0
+                after_m = plan.clear_m(ways[k]) if k < len(ways) else 0.0
+                self.spans.append((lines.switch[node], at_m - before_m, at_m + after_m))
+            if k < len(ways):
+                self.spans.append((ways[k] >> 1, at_m, self.starts_m[k + 1]))
+
+    @cached_property
+    def back(self) -> Line:
+        return self._lines[tuple([way ^ 1 for way in self.ways[::-1]])]
+
+    def index_at(self, at_m: float) -> int:
+        return min(max(bisect_right(self.starts_m, at_m) - 1, 0), len(self.ways) - 1)
+
+    def name_at(self, at_m: float) -> str:
+        return self._lines.names[self.ways[self.index_at(at_m)] >> 1]
+
+    @cached_property
+    def alignment(self) -> Alignment:
+        plan = self._lines.plan
+        grades: list[tuple[float, float]] = []
+        curves: list[Stretch] = []
+        switches: list[Stretch] = []
+        limits: list[Stretch] = []
+        for k, way in enumerate(self.ways):
+            at_m, sign = self.starts_m[k], -1 if way & 1 else 1
+            if k and plan.start_of(way) in self._lines.switch:
+                switch = SWITCH_TYPES[plan.nodes[plan.start_of(way)].switch_type]
+                turn_deg = plan.turns.edges[self.ways[k - 1], way]["turn_deg"]
+                zone = (at_m - switch.length_m / 2, at_m + switch.length_m / 2)
+                switches.append((*zone, turn_deg))
+                if turn_deg:
+                    limits.append((*zone, switch.side_kmh))
+            for piece in plan.section_of(way).pieces[::sign]:
+                grade = sign * (piece.grade_permille or 0.0)
+                if not grades or grade != grades[-1][1]:
+                    grades.append((at_m, grade))
+                curves.append((at_m, at_m + piece.length_m, piece.curve_deg))
+                if piece.speed_kmh:
+                    limits.append((at_m, at_m + piece.length_m, piece.speed_kmh))
+                at_m += piece.length_m
+        return Alignment(grades, curves, switches, limits)
+
+
+class Position(NamedTuple):
+    """A consist on a line. Its head is the end that is farther along, whichever way it moved last."""
+
+    line: Line
+    head_m: float
+    length_m: float
+    loco_leads: bool
+    loco_faces: bool  # the locomotive's front points along the line
+
+    def on(self, line: Line) -> Position:
+        """The same place, seen along another line that begins under or behind the consist."""
+        if line is self.line:
+            return self
+        middle_m = self.head_m - self.length_m / 2
+        index = self.line.index_at(middle_m)
+        way, into_m = self.line.ways[index], middle_m - self.line.starts_m[index]
+        for k, other in enumerate(line.ways):
+            if other == way:
+                return Position(line, line.starts_m[k] + into_m + self.length_m / 2, *self[2:])
+            if other == way ^ 1:
+                head_m = line.starts_m[k + 1] - into_m + self.length_m / 2
+                return Position(line, head_m, self.length_m, not self.loco_leads, not self.loco_faces)
+        raise AssertionError("the line does not pass under the consist")
+
+    def ways_under(self) -> tuple[int, ...]:
+        line = self.line
+        return line.ways[line.index_at(self.head_m - self.length_m + 1e-3) : line.index_at(self.head_m - 1e-3) + 1]

@@ -1,0 +1,258 @@
+"""The verbs of a shunting locomotive. Every operation is written with these."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Sequence
+from typing import Any
+
+import simpy
+
+from yardsim.errors import MovementError
+from yardsim.sim.driving import Driver, Leg
+from yardsim.sim.leads import Lead
+from yardsim.sim.lines import Line, Position
+from yardsim.sim.navigation import Choice, Goal, Start, cheapest
+from yardsim.sim.stands import TOUCH_M, Stand
+from yardsim.sim.wagons import Wagon, length_m
+from yardsim.sim.waiting import Steps
+from yardsim.sim.yard import Yard
+
+PARKING_GAP_M = 3.0  # assumed
+SHORTCUT_M = 100.0  # what a route through an empty track must save
+
+
+class Parking:
+    """A track for idle locomotives, used from one end: the last one in is the first one out."""
+
+    def __init__(self, stand: Stand, way: int, locomotive_m: float) -> None:
+        self.stand, self.way, self._pitch_m = stand, way, locomotive_m + PARKING_GAP_M
+        self.places = int((stand.room_m + PARKING_GAP_M) // self._pitch_m)
+        self.users = 0
+        self.parked: list[str] = []
+
+    def next_head_m(self) -> float:
+        return self.stand.limits_m(self.way)[0] + (self.users - len(self.parked)) * self._pitch_m - PARKING_GAP_M
+
+
+class Locomotive(Driver):
+    """Each verb expects that the job has claimed the tracks that it names."""
+
+    def __init__(self, yard: Yard, name: str, home: Parking, crew: str = "") -> None:
+        own_m = yard.model.vehicle.length_m
+        super().__init__(yard, name, Position(yard.lines[(home.way,)], home.next_head_m(), own_m, True, True))
+        home.parked.append(name)
+        self.home, self.crew = home, crew
+        self.stand: Stand | None = home.stand  # the track that its head is on
+        self._fan: tuple[Lead, Line] | None = None
+
+    @property
+    def parked(self) -> bool:
+        return self.name in self.home.parked
+
+    def go_to(self, goals: Sequence[Goal], step: str) -> Steps:
+        """Move to the cheapest of some goals, with reversals and through empty tracks where that pays."""
+        choice = self.choose(goals)
+        if choice is None:
+            where = self.yard.plan.section_of(goals[0].ways[0]).name if goals else "its next track"
+            raise MovementError(
+                f"{self.name} with {len(self.wagons)} wagons ({self.position.length_m:.0f} m) has no route "
+                f"from {self.place} to {where}. Keep a through track free with the role running, or lengthen a lead."
+            )
+        yard = self.yard
+        through = [yard.stand_on[section] for section in choice.route.through if section in yard.stand_on]
+        borrowed = [stand for stand in through if stand not in yard.claims.holder]
+        yard.claims.take(self.name, borrowed)
+        yield from self.travel(self.legs(choice, step))
+        if self.parked:
+            self.home.parked.remove(self.name)
+            borrowed.append(self.home.stand)
+        self._fan, self.stand = None, yard.stand_on.get(choice.goal.ways[-1] >> 1)
+        if borrowed:
+            yard.claims.release(self.name, borrowed)
+
+    def fetch(self, stand: Stand, way: int, count: int) -> Steps:
+        """Enter a track along `way` and take its first `count` wagons, closing any gaps between them."""
+        face_m = stand.face_m(way)
+        assert face_m is not None and not self.wagons
+        if not self.faces(stand, way):
+            yield from self.go_to([Goal((way,), None, face_m, closing=True)], "approach")
+        self.position = self.position.on(self.yard.lines[(way,)])._replace(loco_leads=False)
+        while len(self.wagons) < count:
+            yield from self._couple_next(stand, count - len(self.wagons))
+        if stand.count:
+            yield self.yard.env.timeout(self.times.uncouple_s)
+
+    def draw_onto(self, lead: Lead) -> Steps:
+        """Bring the wagons to a lead, whose zone the job holds; `set_down` then works from it."""
+        stand = self.stand
+        if stand is not None and stand in lead.fan and not self.position.on(lead.fan[stand]).loco_leads:
+            self._fan = (lead, lead.fan[stand])
+        else:
+            yield from self.go_to(lead.goals(self.position.length_m), "draw")
+            self._fan = (lead, lead.line)
+
+    def set_down(self, count: int, stand: Stand, more_m: float = 0.0, *, push_in: bool = False) -> Steps:
+        """Leave the last `count` wagons on a track, with room before them for `more_m` to follow.
+
+        From a lead this is a pull-out and a push-back. Elsewhere the locomotive may haul a whole
+        consist into an empty track that it can leave by the far end, unless `push_in` forbids it.
+        """
+        cut_m = length_m(self.wagons[-count:])
+        if self._fan:
+            lead = self._fan[0]
+            line, goal = lead.fan[stand], push_goal(stand, lead.way_into(stand), cut_m + more_m)
+            push = Leg(line, line.starts_m[-2] + goal.stop_m, "push-back", goal.closing)
+            yield from self.travel([*self.pull_out(line), push])
+            self._fan, self.stand = (lead, line), stand
+        else:
+            hauling = not push_in and count == len(self.wagons)
+            yield from self.go_to(self.goals_on(stand, cut_m, more_m, hauling=hauling), "deliver")
+        if not self.position.loco_leads:
+            short_m = self._near_limit_m(stand) - (self.position.head_m - cut_m)
+            held = len(self.wagons)
+            if stand.count:
+                yield self.yard.env.timeout(self.times.couple_s)
+            if short_m > TOUCH_M:
+                yield from self.shove(stand, short_m + more_m)
+            count += len(self.wagons) - held
+        yield from self.uncouple(count, stand)
+
+    def shove(self, stand: Stand, distance_m: float) -> Steps:
+        """Push on into the track by up to `distance_m`, coupling to the wagons that are met."""
+        line = self.position.line
+        way, offset_m = line.ways[-1], line.starts_m[-2]
+        to_m = min(self.position.head_m + distance_m, offset_m + stand.limits_m(way)[1] - stand.used_m)
+        while (face_m := stand.face_m(way)) is not None and offset_m + face_m < to_m - TOUCH_M:
+            to_m += length_m((yield from self._couple_next(stand, stand.count)))
+        yield from self.travel([Leg(line, to_m, "shove", closing=face_m is not None)])
+
+    def uncouple(self, count: int, stand: Stand) -> Steps:
+        """Leave the last `count` wagons where they are."""
+        yield self.yard.env.timeout(self.times.uncouple_s)
+        at, left = self.position, self.wagons[-count:]
+        left_m, head_m = length_m(left), at.head_m - at.line.starts_m[-2]
+        if at.loco_leads:
+            stand.put(at.line.ways[-1], head_m - at.length_m, left[::-1])
+        else:
+            stand.put(at.line.ways[-1], head_m - left_m, left)
+        self.let_go(count)
+        if not self.wagons:
+            self._fan = None
+
+    def let_go(self, count: int) -> None:
+        """The last `count` wagons are no longer part of the consist."""
+        at, gone_m = self.position, length_m(self.wagons[-count:])
+        del self.wagons[-count:]
+        self.position = at._replace(head_m=at.head_m - gone_m * (not at.loco_leads), length_m=at.length_m - gone_m)
+
+    def park(self) -> Steps:
+        if not self.parked:
+            yield from self.go_to([Goal((self.home.way,), None, self.home.next_head_m())], "park")
+            self.home.parked.append(self.name)
+
+    def pull_out(self, onto: Line) -> list[Leg]:
+        """The half-run, if any, that draws the consist just clear of the switch to another line of its fan."""
+        assert self._fan
+        lead, line = self._fan
+        head_m = lead.parting_m(line, onto)
+        if line is onto or self.position.on(line).head_m <= head_m + TOUCH_M:
+            return []
+        return [Leg(line.back, line.length_m - head_m + self.position.length_m, "pull-out")]
+
+    def faces(self, stand: Stand, way: int) -> bool:
+        """Whether it is already on the track, before the wagons as seen along `way`."""
+        face_m = stand.face_m(way)
+        if self.stand is not stand or face_m is None:
+            return False
+        return self.position.on(self.yard.lines[(way,)]).head_m <= face_m + TOUCH_M
+
+    def distance_m(self, stand: Stand, way: int) -> float | None:
+        """What it costs to come light to the wagons of a track; None if there is no sure way."""
+        if self.faces(stand, way):
+            return 0.0
+        goal = Goal((way,), None, stand.face_m(way) or 0.0)
+        choice = cheapest(self.yard.router, self.starts(), [goal], self.own_m)
+        return choice.cost_m if choice else None
+
+    def gets_home(self, way: int) -> bool:
+        """Whether it can reach its parking track after leaving a track along `way`."""
+        return self.yard.router.route(way, self.home.way, self.own_m) is not None
+
+    def goals_on(self, stand: Stand, cut_m: float, more_m: float = 0.0, *, hauling: bool = True) -> list[Goal]:
+        """The ways to bring `cut_m` of wagons onto a track without shutting the locomotive in."""
+        goals = [push_goal(stand, way, cut_m + more_m) for way in stand.ways if self.gets_home(way ^ 1)]
+        for way in stand.ways if hauling and not stand.count else ():
+            if self.gets_home(way):
+                goals.append(Goal((way,), True, push_goal(stand, way, cut_m + more_m).stop_m + self.own_m))
+        return goals
+
+    def starts(self) -> list[Start]:
+        """The directions in which it can move off."""
+        starts = []
+        for at in (self.position, self.position.on(self.position.line.back)):
+            ways = at.ways_under()
+            end_m = at.line.starts_m[at.line.index_at(at.head_m - 1e-3) + 1]
+            stand = self.yard.stand_on.get(ways[-1] >> 1)
+            last_wagon_m = stand.face_m(ways[-1] ^ 1) if stand else None  # from the end ahead
+            shut_in = last_wagon_m is not None and last_wagon_m < end_m - at.head_m - TOUCH_M
+            if not shut_in and not (self.parked and ways[-1] == self.home.way):
+                starts.append(Start(ways, at.loco_leads, end_m - at.head_m))
+        return starts
+
+    def choose(self, goals: Sequence[Goal]) -> Choice | None:
+        yard, starts, consist_m = self.yard, self.starts(), self.position.length_m
+        sure = cheapest(yard.router, starts, goals, consist_m)
+        if sure and sure.route.cost_m < SHORTCUT_M:
+            return sure
+
+        def in_the_way(stand: Stand) -> bool:
+            return stand.role == "parking" or bool(stand.count) or not yard.claims.is_free(stand, self.name)
+
+        if sure is None:
+            occupied = {stand.section for stand in yard.stands.values() if in_the_way(stand)}
+            return cheapest(yard.router, starts, goals, consist_m, yard.router.closed | occupied)
+        direct = cheapest(yard.router, starts, goals, consist_m, yard.router.closed)
+        if direct is None or direct.cost_m > sure.cost_m - SHORTCUT_M:
+            return sure
+        blocked = any(in_the_way(yard.stand_on[s]) for s in direct.route.through if s in yard.stand_on)
+        return sure if blocked else direct
+
+    def legs(self, choice: Choice, step: str) -> list[Leg]:
+        """The half-runs of a route; each reversal goes just far enough to clear its switch."""
+        route, goal, legs = choice.route, choice.goal, []
+        for k, ways in enumerate(route.legs):
+            behind = choice.start.ways[:-1] if k == 0 else ()
+            if k < len(route.pivots):
+                line, pivot = self.yard.lines[behind + ways], len(behind) + route.pivots[k]
+                clear_m = self.yard.plan.clear_m(line.ways[pivot])
+                legs.append(Leg(line, line.starts_m[pivot] + clear_m + self.position.length_m, step))
+            else:
+                line = self.yard.lines[behind + ways + goal.ways[1:]]
+                legs.append(Leg(line, line.starts_m[-1 - len(goal.ways)] + goal.stop_m, step, goal.closing))
+        return legs
+
+    def _near_limit_m(self, stand: Stand) -> float:
+        line = self.position.line
+        return line.starts_m[-2] + stand.limits_m(line.ways[-1])[0]
+
+    def _couple_next(self, stand: Stand, most: int) -> Generator[simpy.Event, Any, list[Wagon]]:
+        """Close on the next rake of the track, unless it is touching already, and take up to `most` of it."""
+        line = self.position.line
+        face_m = line.starts_m[-2] + (stand.face_m(line.ways[-1]) or 0.0)
+        apart = face_m > self.position.head_m + TOUCH_M
+        if apart:
+            yield from self.travel([Leg(line, face_m, "close up", closing=True)])
+        if apart or not self.wagons:
+            yield self.yard.env.timeout(self.times.couple_s)
+        taken = stand.take(line.ways[-1], most)
+        self.wagons += taken
+        taken_m = length_m(taken)
+        self.position = self.position._replace(head_m=face_m + taken_m, length_m=self.position.length_m + taken_m)
+        return taken
+
+
+def push_goal(stand: Stand, way: int, wanted_m: float) -> Goal:
+    """Push in up to the wagons that stand there, or `wanted_m` deep into an empty track."""
+    face_m = stand.face_m(way)
+    near_m, far_m = stand.limits_m(way)
+    return Goal((way,), False, min(far_m, near_m + wanted_m) if face_m is None else face_m, face_m is not None)

@@ -1,0 +1,70 @@
+"""Choosing a move: from either end of a consist, to any of several goals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from yardsim.track.routing import Blocked, Route, Router
+
+MAX_CONSIST_M = 4000.0
+
+
+class Start(NamedTuple):
+    ways: tuple[int, ...]  # under the consist, in the direction of leaving
+    loco_leads: bool
+    to_end_m: float = 0.0
+
+
+class Goal(NamedTuple):
+    ways: tuple[int, ...]  # the way to enter, and any that follow it
+    loco_leads: bool | None  # None takes either end first
+    stop_m: float = 0.0  # of the head, from the start of the first way
+    closing: bool = False  # it ends against standing wagons
+
+
+class Choice(NamedTuple):
+    cost_m: float
+    start: Start
+    goal: Goal
+    route: Route
+
+
+def cheapest(
+    router: Router,
+    starts: Sequence[Start],
+    goals: Sequence[Goal],
+    length_m: float,
+    blocked: Blocked | None = None,
+) -> Choice | None:
+    best = None
+    for start in starts:
+        for goal in goals:
+            turned = None if goal.loco_leads is None else goal.loco_leads != start.loco_leads
+            if route := router.route(start.ways[-1], goal.ways[0], length_m, turned, blocked):
+                cost_m = start.to_end_m + route.cost_m + goal.stop_m
+                if best is None or cost_m < best.cost_m:
+                    best = Choice(cost_m, start, goal, route)
+    return best
+
+
+def longest_m(
+    router: Router, starts: Sequence[Start], goals: Callable[[float], Sequence[Goal]], most_m: float
+) -> float:
+    """The longest consist up to `most_m` that can make a move whatever stands in the yard; 0 if none."""
+    low_m, high_m = 0.0, min(most_m, MAX_CONSIST_M)
+    if cheapest(router, starts, goals(high_m), high_m):
+        return high_m
+    while high_m - low_m > 0.05:
+        middle_m = (low_m + high_m) / 2
+        if choice := cheapest(router, starts, goals(middle_m), middle_m):
+            fits_m = min(choice.route.max_length_m, high_m)
+            low_m = fits_m if cheapest(router, starts, goals(fits_m), fits_m) else middle_m
+        else:
+            high_m = middle_m
+    return low_m
+
+
+def hauling_out(way: int) -> Start:
+    """How a locomotive that came in along `way` leaves with the wagons."""
+    return Start((way ^ 1,), True)

@@ -1,0 +1,171 @@
+"""Collects the records of the reported period as things happen."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import simpy
+
+from yardsim.physics.halfrun import HalfRun
+from yardsim.records import rows
+from yardsim.sim.wagons import Wagon
+
+SAMPLES = 13  # points kept of each movement
+
+
+@lru_cache(maxsize=1024)
+def _sampled(size: int) -> np.ndarray:
+    """Indices into a trace, closer together at the ends, where the speed changes most."""
+    share = (1 - np.cos(np.linspace(0, np.pi, SAMPLES))) / 2
+    return np.unique(np.round(share * (size - 1)).astype(int))
+
+
+class Recorder:
+    """Nothing before time 0 is kept, except the state that the period starts from."""
+
+    def __init__(self, env: simpy.Environment, period_s: float) -> None:
+        self.env, self.period_s = env, period_s
+        self.rows: dict[str, list[Any]] = {name: [] for name in rows.FILES}
+        self.destinations: dict[str, int] = {}
+        self.notch_time_s = np.zeros(0)
+        self._before: dict[tuple[str, str], Any] = {}
+
+    def finish(self) -> dict[str, list[Any]]:
+        for name in ("tracks", "moves"):
+            self.rows[name][:0] = [row for (file, _), row in self._before.items() if file == name]
+        self._before.clear()
+        self.rows["switches"].sort(key=lambda row: row.from_s)
+        return self.rows
+
+    def groups(self, wagons: Iterable[Wagon]) -> str:
+        """Runs of one destination as index:count:length_m."""
+        runs: list[list[Any]] = []
+        last = None
+        for wagon in wagons:
+            if wagon.destination != last:
+                last = wagon.destination
+                runs.append([self.destinations.setdefault(last, len(self.destinations)), 0, 0.0])
+            runs[-1][1] += 1
+            runs[-1][2] += wagon.length_m
+        return " ".join([f"{index}:{count}:{length_m:g}" for index, count, length_m in runs])
+
+    def halfrun(
+        self,
+        loco: str,
+        run: HalfRun,
+        wagons: int,
+        mass_t: float,
+        forward: bool,
+        about: tuple[str, str, str, str, int],
+    ) -> int | None:
+        """Log a half-run that starts now. `about` is its operation, two tracks, step and job."""
+        start_s, log = self.env.now, self.rows["halfruns"]
+        if start_s < 0:
+            return None
+        end_s = start_s + run.time_s
+        self.notch_time_s = np.add(self.notch_time_s, run.notch_time_s) if log else np.array(run.notch_time_s)
+        log.append(
+            rows.HalfRunRow(
+                len(log) + 1,
+                rows.clock(start_s),
+                rows.clock(end_s),
+                wagons,
+                round(run.max_speed_kmh, 2),
+                "forward" if forward else "back",
+                loco,
+                round(start_s, 2),
+                round(end_s, 2),
+                *about[:3],
+                round(run.length_m, 2),
+                round(mass_t, 1),
+                run.notch,
+                round(run.coast_m, 1),
+                round(run.fuel_kg, 4),
+                round(run.traction_mj, 5),
+                round(run.brake_mj, 5),
+                round(run.resistance_mj, 5),
+                round(run.lift_mj, 5) + 0.0,
+                round(run.released_mj, 5),
+                run.type,
+                *about[3:],
+            )
+        )
+        return len(log)
+
+    def move(
+        self,
+        mover: str,
+        kind: str,
+        ways: Sequence[int],
+        head_m: float,
+        wagons: Iterable[Wagon],
+        trace: np.ndarray,
+        *,
+        halfrun: int | None = None,
+        loco_m: float = 0.0,
+        loco_leads: bool = False,
+        freed_at_m: float | None = None,
+        start_s: float | None = None,
+    ) -> None:
+        """Log a movement. `trace` has the rows of the kernel's trace; `wagons` run from the leading end."""
+        start_s = self.env.now if start_s is None else start_s
+        if start_s < 0 and kind != "loco":
+            return
+        samples = trace[:5, _sampled(trace.shape[1])]
+        samples[2] *= 3.6
+        travelled, time, speed, notch, height = map(tuple, samples.tolist())
+        size = len(time)
+        tenths = ("%.1f " * size)[:-1]
+        row = rows.MoveRow(
+            mover,
+            kind,
+            halfrun,
+            round(start_s, 2),
+            " ".join(map(str, ways)),
+            round(head_m, 2),
+            loco_m,
+            int(loco_leads),
+            self.groups(wagons),
+            freed_at_m and round(freed_at_m, 2),
+            tenths % time,
+            tenths % travelled,
+            tenths % speed,
+            ("%d " * size)[:-1] % notch,
+            ("%.2f " * size)[:-1] % height,
+        )
+        if start_s < 0:
+            self._before["moves", mover] = row
+        else:
+            self.rows["moves"].append(row)
+
+    def track(self, name: str, wagons: int, used_m: float, useful_m: float, layout: str) -> None:
+        time_s = round(max(self.env.now, 0.0), 2)
+        row = rows.TrackRow(name, time_s, wagons, round(used_m, 2) + 0.0, round(useful_m, 2), layout)
+        if self.env.now < 0:
+            self._before["tracks", name] = row
+        else:
+            self.rows["tracks"].append(row)
+
+    def switch(self, name: str, holder: str, from_s: float, to_s: float) -> None:
+        if span := self._clipped(from_s, to_s):
+            self.rows["switches"].append(rows.SwitchRow(name, holder, *span))
+
+    def activity(self, place: str, kind: str, operation: str, from_s: float, to_s: float, subject: str = "") -> None:
+        if span := self._clipped(from_s, to_s):
+            self.rows["activities"].append(rows.ActivityRow(place, kind, operation, *span, subject))
+
+    def wait(self, who: str, kind: str, cause: str, from_s: float, to_s: float, wagons: int) -> None:
+        if span := self._clipped(from_s, to_s):
+            self.rows["waits"].append(rows.WaitRow(who, kind, cause, *span, wagons))
+
+    def train(self, name: str, direction: str, track: str, planned_s: float, wagons: int) -> None:
+        if self.env.now >= 0:
+            times_s = round(planned_s, 2), round(self.env.now, 2)
+            self.rows["trains"].append(rows.TrainRow(name, direction, track, *times_s, wagons))
+
+    def _clipped(self, from_s: float, to_s: float) -> tuple[float, float] | None:
+        from_s, to_s = max(from_s, 0.0), min(to_s, self.period_s)
+        return (round(from_s, 2), round(to_s, 2)) if to_s > from_s else None

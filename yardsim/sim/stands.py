@@ -1,0 +1,110 @@
+"""Where wagons stand: in order, as intervals on a track, clear of its fouling points."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from yardsim.sim.recorder import Recorder
+from yardsim.sim.wagons import Wagon, length_m
+from yardsim.track.plan import Plan, Track
+
+TOUCH_M = 1e-3
+
+
+@dataclass(slots=True)
+class _Rake:
+    """Coupled wagons, in the direction of the section."""
+
+    from_m: float
+    to_m: float
+    wagons: list[Wagon]
+
+
+class Stand:
+    """A track that holds wagons. Positions and orders are as seen by one who enters along `way`.
+
+    Wagons leave room for a locomotive at each open end, so that it couples to them in the clear.
+    """
+
+    def __init__(self, track: Track, plan: Plan, locomotive_m: float, recorder: Recorder) -> None:
+        self.name, self.role, self.section, self.useful_m = (
+            track.name,
+            track.role,
+            track.section,
+            track.useful_m,
+        )
+        both = (2 * track.section, 2 * track.section + 1)
+        self.ways = [way for way in both if plan.onward[way ^ 1]]  # those by which it can be entered
+        self.length_m = plan.length_m(both[0])
+        spare_m = 0.0 if self.role == "parking" else locomotive_m + 1.0
+        self._margin_m = [plan.clear_m(way) + spare_m * (way in self.ways) for way in both]
+        self.room_m = max(0.0, self.length_m - sum(self._margin_m))
+        self.count, self.used_m = 0, 0.0
+        self._rakes: list[_Rake] = []
+        self._recorder = recorder
+        self._record()
+
+    def __hash__(self) -> int:
+        return self.section  # sets of stands then iterate alike in every process
+
+    @property
+    def free_m(self) -> float:
+        return self.room_m - self.used_m
+
+    def limits_m(self, way: int) -> tuple[float, float]:
+        """The nearest and the farthest point at which wagons may stand."""
+        return self._margin_m[way & 1], self.length_m - self._margin_m[~way & 1]
+
+    def rakes(self, way: int) -> list[tuple[float, float, int]]:
+        """(near end, far end, wagons) of each group that stands apart."""
+        if way & 1:
+            return [(self.length_m - r.to_m, self.length_m - r.from_m, len(r.wagons)) for r in self._rakes[::-1]]
+        return [(rake.from_m, rake.to_m, len(rake.wagons)) for rake in self._rakes]
+
+    def face_m(self, way: int) -> float | None:
+        """Where the first wagon is met."""
+        if not self._rakes:
+            return None
+        return self.length_m - self._rakes[-1].to_m if way & 1 else self._rakes[0].from_m
+
+    def wagons(self, way: int = 0) -> list[Wagon]:
+        wagons = [wagon for rake in self._rakes for wagon in rake.wagons]
+        return wagons[::-1] if way & 1 else wagons
+
+    def take(self, way: int, most: int) -> list[Wagon]:
+        """Remove the first wagons of the first rake."""
+        index = -(way & 1)
+        rake = self._rakes[index]
+        if way & 1:
+            taken, rake.wagons = rake.wagons[::-1][:most], rake.wagons[:-most]
+            rake.to_m -= length_m(taken)
+        else:
+            taken, rake.wagons = rake.wagons[:most], rake.wagons[most:]
+            rake.from_m += length_m(taken)
+        if not rake.wagons:
+            del self._rakes[index]
+        self._record()
+        return taken
+
+    def put(self, way: int, near_m: float, wagons: list[Wagon]) -> None:
+        """Leave wagons from `near_m` on. They join any rake that they touch."""
+        far_m = near_m + length_m(wagons)
+        new = _Rake(near_m, far_m, list(wagons))
+        if way & 1:
+            new = _Rake(self.length_m - far_m, self.length_m - near_m, wagons[::-1])
+        rakes: list[_Rake] = []
+        for rake in sorted([*self._rakes, new], key=lambda rake: rake.from_m):
+            if rakes and rake.from_m < rakes[-1].to_m + TOUCH_M:
+                assert rake.from_m > rakes[-1].to_m - TOUCH_M, f"wagons overlap on {self.name}"
+                rakes[-1].to_m = rake.to_m
+                rakes[-1].wagons += rake.wagons
+            else:
+                rakes.append(rake)
+        self._rakes = rakes
+        self._record()
+
+    def _record(self) -> None:
+        self.count = sum([len(rake.wagons) for rake in self._rakes])
+        self.used_m = sum([rake.to_m - rake.from_m for rake in self._rakes])
+        layout = "|".join([f"{rake.from_m:.1f} {self._recorder.groups(rake.wagons)}" for rake in self._rakes])
+        self._recorder.track(self.name, self.count, self.used_m, self.useful_m, layout)

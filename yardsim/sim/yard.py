@@ -1,0 +1,59 @@
+"""The shared state of a run: the clock, the tracks, who holds what, and the records."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import simpy
+
+from yardsim.physics.halfrun import Prices
+from yardsim.scenario.scenario import Scenario
+from yardsim.sim.claims import Claims
+from yardsim.sim.interlocking import Interlocking
+from yardsim.sim.leads import Lead
+from yardsim.sim.lines import Lines
+from yardsim.sim.recorder import Recorder
+from yardsim.sim.stands import Stand
+from yardsim.sim.wagons import Wagon
+from yardsim.sim.waiting import Waits
+from yardsim.tables import DAY_S
+from yardsim.track.parts import STANDING_ROLES
+from yardsim.track.routing import Router
+
+
+class Yard:
+    """The clock starts below zero, so that the reported period begins at 0 after the warm-up."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.settings, self.plan = scenario, scenario.settings, scenario.plan
+        self.model = scenario.locomotive
+        prices = self.settings.prices
+        self.prices = Prices(prices.fuel_kg, prices.wagon_hour, prices.locomotive_hour)
+        self.env = simpy.Environment(-self.settings.run.warmup_days * DAY_S + 0.0)
+        self.recorder = Recorder(self.env, self.settings.run.days * DAY_S)
+        self.router, self.lines = Router(self.plan), Lines(self.plan)
+        waits = Waits(self.env)
+        self.claims = Claims(self.env, waits)
+        self.interlocking = Interlocking(self.env, self.lines, waits, self.recorder)
+        self.stands = {
+            track.name: Stand(track, self.plan, self.model.vehicle.length_m, self.recorder)
+            for track in self.plan.with_role(*STANDING_ROLES)
+        }
+        self.stand_on = {stand.section: stand for stand in self.stands.values()}
+        self.wagons: list[Wagon] = []  # all that have arrived
+        self.underway = 0  # wagons outside, in an arriving train or rolling free
+
+    def with_role(self, *roles: str) -> list[Stand]:
+        return [stand for stand in self.stands.values() if stand.role in roles]
+
+    def vacant(self, stands: Iterable[Stand], for_whom: str = "") -> list[Stand]:
+        return [stand for stand in stands if not stand.count and self.claims.is_free(stand, for_whom)]
+
+    def leads(self, stands: list[Stand]) -> list[Lead]:
+        """Each lead, facing the side on which more of `stands` lie."""
+        leads = []
+        for track in self.plan.with_role("lead"):
+            both = (track.ways, self.lines[track.ways].back.ways)
+            facing = [Lead(track.name, ways, stands, self.router, self.lines) for ways in both]
+            leads.append(max(facing, key=lambda lead: len(lead.fan)))
+        return leads

@@ -1,0 +1,105 @@
+"""A vehicle as the physics sees it, and the resistance laws of wagons and coaches."""
+
+from __future__ import annotations
+
+import struct
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+
+from yardsim.errors import InputError
+from yardsim.files import Source
+from yardsim.tables import Column, Row, optional, read_table
+
+G_M_S2 = 9.81
+KMH = 3.6  # km/h in one m/s
+ROTATING_T_PER_AXLE = 0.42  # assumed
+LOADED_ABOVE_T_PER_AXLE = 6.0  # published
+SHOE_TF_PER_AXLE = {"empty": 3.5, "loaded": 7.0, "coach": 10.0}  # assumed
+MAX_TRAIN_VEHICLES = 1000
+
+# Columns of `Vehicle.row`. Resistance is R0 + R1·v + R2·v² in kN, with v in m/s.
+LENGTH, MASS, INERTIA, R0, R1, R2, START, SHOE, POWERED = range(9)
+ROW_WIDTH = 9
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """A wagon, coach or locomotive. `resistance_n_kn` is (a, b, c) of a + b·V + c·V², V in km/h."""
+
+    kind: str
+    axles: int
+    mass_t: float
+    length_m: float
+    resistance_n_kn: tuple[float, float, float]
+    shoe_force_tf: float
+    row: bytes = field(init=False, repr=False, compare=False)  # packed, so that a consist is one join
+
+    def __post_init__(self) -> None:
+        per_n_kn = self.mass_t * G_M_S2 / 1000
+        a, b, c = self.resistance_n_kn
+        row = struct.pack(
+            f"{ROW_WIDTH}d",
+            self.length_m,
+            self.mass_t,
+            self.mass_t + ROTATING_T_PER_AXLE * self.axles,
+            a * per_n_kn,
+            b * KMH * per_n_kn,
+            c * KMH**2 * per_n_kn,
+            28 / (self.mass_t / self.axles + 7) * per_n_kn,
+            self.shoe_force_tf,
+            self.kind == "locomotive",
+        )
+        object.__setattr__(self, "row", row)
+
+
+@lru_cache(maxsize=4096)
+def wagon(axles: int = 4, mass_t: float = 80.0, length_m: float = 14.0) -> Vehicle:
+    """A freight wagon. Loaded ones with fewer than 8 axles follow the 4-axle law."""
+    q = _axle_load_t(axles, mass_t, length_m)
+    if q <= LOADED_ABOVE_T_PER_AXLE:
+        law, state = (1.0, 0.044, 0.00024), "empty"
+    elif axles >= 8:
+        law, state = (0.7 + 6 / q, 0.038 / q, 0.0021 / q), "loaded"
+    else:
+        law, state = (0.7 + 3 / q, 0.1 / q, 0.0025 / q), "loaded"
+    return Vehicle("wagon", axles, mass_t, length_m, law, SHOE_TF_PER_AXLE[state] * axles)
+
+
+def coach(axles: int = 4, mass_t: float = 56.0, length_m: float = 24.5) -> Vehicle:
+    """A passenger coach; the default mass and length are assumed."""
+    q = _axle_load_t(axles, mass_t, length_m)
+    law = (0.7 + 8 / q, 0.16 / q, 0.0023 / q)
+    return Vehicle("coach", axles, mass_t, length_m, law, SHOE_TF_PER_AXLE["coach"] * axles)
+
+
+def _axle_load_t(axles: int, mass_t: float, length_m: float) -> float:
+    if not (2 <= axles <= 32 and 1 <= mass_t / axles <= 40 and 3 <= length_m <= 70):
+        cause = f"{mass_t:g} t on {axles} axles and {length_m:g} m is not plausible"
+        remedy = "Give one vehicle's gross mass: 1 to 40 t per axle, 2 to 32 axles, 3 to 70 m."
+        raise InputError("vehicle", cause, remedy)
+    return mass_t / axles
+
+
+VEHICLE_COLUMNS = [Column("axles"), Column("mass_t"), Column("length_m"), *optional("count", "kind")]
+
+
+def vehicles_in(row: Row) -> list[Vehicle]:
+    """The vehicles of one row with `VEHICLE_COLUMNS`."""
+    make = coach if row.choice("kind", ("wagon", "coach"), "wagon") == "coach" else wagon
+    size = row.integer("axles", 2, 32), row.number("mass_t", 2, 1000), row.number("length_m", 3, 70)
+    try:
+        vehicle = make(*size)
+    except InputError as error:
+        raise row.error("mass_t", error.cause, error.remedy) from None
+    return [vehicle] * row.integer("count", 0, MAX_TRAIN_VEHICLES, 1)
+
+
+def read_train(file: Source | Path | str) -> list[Vehicle]:
+    """The vehicles of a train file, from the leading end, without the locomotive."""
+    vehicles: list[Vehicle] = []
+    for row in read_table(file, VEHICLE_COLUMNS):
+        vehicles += vehicles_in(row)
+        if len(vehicles) > MAX_TRAIN_VEHICLES:
+            raise InputError(row.place, f"more than {MAX_TRAIN_VEHICLES} vehicles", "Shorten the train.")
+    return vehicles

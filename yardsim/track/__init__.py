@@ -1,0 +1,1 @@
+"""The track graph, routing and plan import."""

@@ -1,0 +1,164 @@
+"""A track plan that knows its legal turns.
+
+A *way* is a section with a direction: 2·index from its start to its end, and `way ^ 1` back.
+Routes are walks over ways, so leg-to-leg through a switch cannot be expressed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+import networkx as nx
+
+from yardsim.errors import InputError, suggest
+from yardsim.track import junctions
+from yardsim.track.parts import FOULING_GAP_M, JUNCTION_KINDS, STANDING_ROLES, SWITCH_TYPES, Node, Parts
+from yardsim.track.sections import Section, build_graph, build_sections
+
+
+@dataclass(frozen=True)
+class Track:
+    """A named track. Vehicles stand on a single section; a lead's `ways` may run through switches."""
+
+    name: str
+    role: str
+    ways: tuple[int, ...]
+    useful_m: float
+
+    @property
+    def section(self) -> int:
+        return self.ways[0] >> 1
+
+
+class Plan:
+    """`graph` holds nodes and segments as given; `turns` is the directed graph of ways."""
+
+    def __init__(self, parts: Parts, default_grade_permille: float = 0.0) -> None:
+        self.parts = parts
+        self.graph = build_graph(parts)
+        self.nodes: dict[str, Node] = dict(self.graph.nodes(data="node"))
+        self.sections = build_sections(self.graph, parts, default_grade_permille)
+        self.turns = nx.DiGraph()
+        self.turns.add_nodes_from(range(2 * len(self.sections)))
+        self.leaving: dict[str, list[int]] = defaultdict(list)
+        for way in self.turns:
+            self.leaving[self.start_of(way)].append(way)
+        for name, node in self.nodes.items():
+            self._connect(node, self.leaving.get(name, []))
+        self.onward: list[list[int]] = [list(self.turns.successors(way)) for way in self.turns]
+        self.switches = [name for name, node in self.nodes.items() if node.kind in JUNCTION_KINDS]
+        self.tracks = self._name_tracks()
+
+    def section_of(self, way: int) -> Section:
+        return self.sections[way >> 1]
+
+    def start_of(self, way: int) -> str:
+        return self.sections[way >> 1].end if way & 1 else self.sections[way >> 1].start
+
+    def end_of(self, way: int) -> str:
+        return self.start_of(way ^ 1)
+
+    def length_m(self, way: int) -> float:
+        return self.sections[way >> 1].length_m
+
+    def clear_m(self, way: int) -> float:
+        """From the start of a way to the point where it is clear of the junction there."""
+        return self.sections[way >> 1].clear_m[way & 1]
+
+    def with_role(self, *roles: str) -> list[Track]:
+        return [track for track in self.tracks.values() if track.role in roles]
+
+    def entries(self) -> list[int]:
+        """The ways by which trains come in."""
+        return [self.leaving[name][0] for name, node in self.nodes.items() if node.kind == "entry"]
+
+    def _connect(self, node: Node, ways: list[int]) -> None:
+        degree = self.graph.degree(node.name)
+        fitting = ("buffer", "entry") if degree == 1 else ("joint", "crest") if degree == 2 else JUNCTION_KINDS
+        if node.kind and node.kind not in fitting:
+            cause = f"'{node.name}' is a {node.kind} but has {degree} segment{'s' * (degree > 1)}"
+            raise InputError(node.place, cause, f"Check its segments, or make it one of: {', '.join(fitting)}.")
+        if degree <= 2:
+            node.kind = node.kind or fitting[0]
+            if len(ways) == 2:
+                self.turns.add_edges_from([(ways[0] ^ 1, ways[1]), (ways[1] ^ 1, ways[0])], turn_deg=0.0)
+            return
+        legs = self._legs(node, ways)
+        switch = SWITCH_TYPES[node.switch_type]
+        angle_deg = node.angle_deg or switch.angle_deg
+        for way, leg in zip(ways, legs, strict=True):
+            section = self.section_of(way)
+            clear_m = section.pieces[-1].end_clear_m if way & 1 else section.pieces[0].start_clear_m
+            if clear_m is None:
+                beside = sum(other[0] == leg[0] for other in legs) > 1
+                fouling_m = FOULING_GAP_M / math.sin(math.radians(min(max(angle_deg, 3.0), 90.0)))
+                clear_m = fouling_m if beside else switch.length_m / 2
+            section.clear_m[way & 1] = clear_m
+            for next_way, next_leg in zip(ways, legs, strict=True):
+                if junctions.joins(node.kind, leg, next_leg):
+                    self.turns.add_edge(way ^ 1, next_way, turn_deg=angle_deg * (leg[1:] != next_leg[1:]))
+
+    def _legs(self, node: Node, ways: list[int]) -> list[str]:
+        pieces = [self.section_of(way).pieces[-(way & 1)] for way in ways]
+        legs = [p.end_leg if way & 1 else p.start_leg for way, p in zip(ways, pieces, strict=True)]
+        if not any(legs) and node.x_m is not None:
+            lines = [self.section_of(way).points[:: -1 if way & 1 else 1] for way in ways]
+            legs, kind, angle_deg = junctions.infer_legs([junctions.bearing_deg(line) for line in lines])
+            node.kind = node.kind or kind
+            node.angle_deg = node.angle_deg or (angle_deg if kind == "diamond" else None)
+        for piece, leg in zip(pieces, legs, strict=True):
+            if not leg or legs.count(leg) > 1:
+                cause = f"{f'two segments claim leg {leg} of' if leg else 'no leg is given at'} '{node.name}'"
+                remedy = "Name the legs toe, straight and side, or a1, b1, a2 and b2 at a crossing."
+                raise InputError(piece.place, cause, remedy)
+        node.kind = node.kind or "switch"
+        return legs
+
+    def _name_tracks(self) -> dict[str, Track]:
+        members: dict[str, list[Section]] = defaultdict(list)
+        for section in self.sections:
+            track = next((piece.track for piece in section.pieces if piece.track), "")
+            section.name = track or section.pieces[0].name
+            if track:
+                members[track].append(section)
+        tracks = {}
+        for row in self.parts.tracks:
+            if row.name not in members:
+                raise InputError(row.place, f"no segment is on track '{row.name}'", suggest(row.name, members))
+            sections = members[row.name]
+            if row.role == "lead":
+                ways = self._chain(sections, row.place)
+            else:  # wagons never stand over a switch, so such a track is used on its longest section
+                ways = (2 * max(sections, key=lambda section: section.useful_m).index,)
+            for section in [self.section_of(ways[0])] if row.role in STANDING_ROLES else sections:
+                section.role = row.role
+            if row.useful_m is not None:
+                self._set_useful(ways, row.useful_m, row.place)
+            tracks[row.name] = Track(row.name, row.role, ways, self.useful_m(ways))
+        return tracks
+
+    def useful_m(self, ways: tuple[int, ...]) -> float:
+        return max(0.0, sum(map(self.length_m, ways)) - self.clear_m(ways[0]) - self.clear_m(ways[-1] ^ 1))
+
+    def _chain(self, sections: list[Section], place: str) -> tuple[int, ...]:
+        own = self.turns.subgraph(2 * section.index + back for section in sections for back in (0, 1))
+        if nx.is_directed_acyclic_graph(own):
+            for first in sorted(way for way in own if not own.in_degree(way)):
+                chain = tuple(nx.dfs_preorder_nodes(own, first))
+                if len(chain) == len(sections) and nx.is_path(own, chain):
+                    return chain
+        cause = f"the segments of lead '{sections[0].name}' do not form one line"
+        raise InputError(place, cause, "Give the stray segments another track name.")
+
+    def _set_useful(self, ways: tuple[int, ...], useful_m: float, place: str) -> None:
+        """Move the fouling points so that the stated useful length lies between them."""
+        length_m, ends = sum(map(self.length_m, ways)), (ways[0], ways[-1] ^ 1)
+        if useful_m > length_m + 1e-6:
+            cause = f"useful_m {useful_m:g} is more than the track's {length_m:.1f} m between switches"
+            raise InputError(place, cause, "Shorten it, or leave it empty to have it worked out.")
+        clear_m = [self.clear_m(way) for way in ends]
+        for way, own_m in zip(ends, clear_m, strict=True):
+            share = own_m / sum(clear_m) if sum(clear_m) else 0.5
+            self.section_of(way).clear_m[way & 1] = max(0.0, length_m - useful_m) * share

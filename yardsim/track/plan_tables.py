@@ -1,0 +1,142 @@
+"""A plan as three tables that an engineer can edit: nodes, segments and tracks."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+from pathlib import Path
+
+from yardsim.files import Source
+from yardsim.output import write_csv
+from yardsim.tables import Column, Row, optional, read_table
+from yardsim.track.parts import (
+    LEG_NAMES,
+    NODE_KINDS,
+    ROLES,
+    SWITCH_TYPES,
+    Node,
+    Parts,
+    Point,
+    Segment,
+    TrackRow,
+)
+from yardsim.track.sections import MAX_GRADE_PERMILLE
+
+MAX_SEGMENT_M = 100_000.0
+_FAR_M = 1e8
+_LEGS = (*LEG_NAMES, *(f"{side}{line}" for line in range(1, 10) for side in "ab"))
+
+_NODES = [Column("node"), *optional("x_m", "y_m", "kind", "height_m", "switch_type", "angle_deg")]
+_SEGMENTS = [
+    Column("from"),
+    Column("to"),
+    *optional("segment", "track", "length_m", "from_leg", "to_leg", "grade_permille", "curve_deg", "radius_m"),
+    *optional("speed_kmh", "retarder_m", "from_clear_m", "to_clear_m", "shape"),
+]
+_TRACKS = [Column("track"), Column("role"), *optional("useful_m")]
+
+
+def read_parts(nodes: Source, segments: Source, tracks: Source) -> Parts:
+    node_rows = [_node(row) for row in read_table(nodes, _NODES)]
+    where = {n.name: (n.x_m, n.y_m) for n in node_rows if n.x_m is not None and n.y_m is not None}
+    return Parts(
+        node_rows,
+        [_segment(row, where) for row in read_table(segments, _SEGMENTS)],
+        [
+            TrackRow(
+                row.text("track"),
+                row.choice("role", ROLES, "running"),
+                _maybe(row, "useful_m", 1, 1e5),
+                row.place,
+            )
+            for row in read_table(tracks, _TRACKS)
+        ],
+    )
+
+
+def _maybe(row: Row, column: str, low: float, high: float) -> float | None:
+    return row.number(column, low, high) if row.has(column) else None
+
+
+def _node(row: Row) -> Node:
+    # A spreadsheet turns 1/9 into a date, so the frog number alone is accepted too.
+    frogs = {name[2:]: name for name in SWITCH_TYPES}
+    switch_type = frogs.get(row.text("switch_type", "9")) or row.choice("switch_type", SWITCH_TYPES)
+    return Node(
+        row.text("node"),
+        _maybe(row, "x_m", -_FAR_M, _FAR_M),
+        _maybe(row, "y_m", -_FAR_M, _FAR_M),
+        row.choice("kind", ("", *NODE_KINDS), ""),
+        _maybe(row, "height_m", -500, 6000),
+        switch_type,
+        _maybe(row, "angle_deg", 0.5, 90),
+        row.place,
+    )
+
+
+def _segment(row: Row, where: dict[str, Point]) -> Segment:
+    start, end, shape = row.text("from"), row.text("to"), _shape(row)
+    drawn_m = None
+    if start in where and end in where:
+        drawn_m = sum(math.dist(a, b) for a, b in pairwise((where[start], *shape, where[end])))
+    length_m = row.number("length_m", 0, MAX_SEGMENT_M, drawn_m)
+    if row.has("curve_deg") and row.has("radius_m"):
+        raise row.error("radius_m", "the curve is given twice", "Give either curve_deg or radius_m.")
+    by_radius_deg = math.degrees(length_m / row.number("radius_m", 30, 1e6, math.inf))
+    legs = [row.choice(column, ("", *_LEGS), "") for column in ("from_leg", "to_leg")]
+    return Segment(
+        row.text("segment", f"{start}–{end} (row {row.line})"),
+        start,
+        end,
+        length_m,
+        LEG_NAMES.get(legs[0], legs[0]),
+        LEG_NAMES.get(legs[1], legs[1]),
+        _maybe(row, "grade_permille", -MAX_GRADE_PERMILLE, MAX_GRADE_PERMILLE),
+        row.number("curve_deg", 0, 3600, by_radius_deg),
+        _maybe(row, "speed_kmh", 1, 400),
+        row.text("track", ""),
+        row.number("retarder_m", 0, 10, 0.0),
+        _maybe(row, "from_clear_m", 0, 1000),
+        _maybe(row, "to_clear_m", 0, 1000),
+        shape,
+        row.place,
+    )
+
+
+def _shape(row: Row) -> tuple[Point, ...]:
+    try:
+        numbers = [float(word.replace(",", ".")) for word in row.text("shape", "").strip("()").split()]
+        if all(abs(number) < _FAR_M for number in numbers):
+            return tuple(zip(numbers[::2], numbers[1::2], strict=True))
+    except ValueError:
+        pass
+    raise row.error("shape", "not a list of points", "Write it as (x y x y …), in metres.")
+
+
+def write_parts(parts: Parts, folder: Path) -> None:
+    """Write nodes.csv, segments.csv and tracks.csv."""
+    tables = {
+        "nodes": (_NODES, map(_node_cells, parts.nodes)),
+        "segments": ([c for c in _SEGMENTS if c.name != "radius_m"], map(_segment_cells, parts.segments)),
+        "tracks": (_TRACKS, ([track.name, track.role, _cell(track.useful_m)] for track in parts.tracks)),
+    }
+    for name, (columns, rows) in tables.items():
+        write_csv(folder / f"{name}.csv", [column.name for column in columns], rows, for_excel=True)
+
+
+def _cell(value: float | None, digits: int = 2) -> float | None:
+    return None if value is None else round(value, digits) + 0.0
+
+
+def _node_cells(n: Node) -> list[object]:
+    frog = n.switch_type[2:] if n.switch_type != "1/9" else ""
+    return [n.name, _cell(n.x_m), _cell(n.y_m), n.kind, _cell(n.height_m, 4), frog, _cell(n.angle_deg)]
+
+
+def _segment_cells(s: Segment) -> list[object]:
+    shape = f"({' '.join(f'{x:.1f} {y:.1f}' for x, y in s.shape)})" if s.shape else ""
+    return [
+        *(s.start, s.end, s.name, s.track, _cell(s.length_m), s.start_leg, s.end_leg, _cell(s.grade_permille, 4)),
+        *(_cell(s.curve_deg or None), s.speed_kmh, s.retarder_m or None),
+        *(_cell(s.start_clear_m), _cell(s.end_clear_m), shape),
+    ]

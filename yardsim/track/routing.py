@@ -1,0 +1,183 @@
+"""The cheapest legal move for a consist of a given length, reversals and run-rounds included."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from dataclasses import dataclass
+
+from yardsim.track.parts import STANDING_ROLES
+from yardsim.track.plan import Plan
+
+REVERSAL_COST_M = 150.0  # assumed: a stop and a restart take about as long as running this far
+MAIN_LINE_WEIGHT = 2.0  # assumed: shunting keeps off the main line where it can
+LENGTH_CLASS_M = 100.0  # consists within one class share a search
+FIT_M = 1e-6
+_MAX_SEARCHES = 4000
+
+Blocked = frozenset[int]  # sections that cannot be run through
+_Reversal = tuple[tuple[int, ...], float, float]  # ways run onto, the room on them, the cost
+
+
+@dataclass(frozen=True)
+class Route:
+    """One tuple of ways per half-run; each begins with the ways under the consist.
+
+    `pivots[k]` is where in `legs[k]` the track begins that the consist runs onto to reverse.
+    `cost_m` counts from the end of the first way to the start of the last.
+    """
+
+    legs: tuple[tuple[int, ...], ...]
+    pivots: tuple[int, ...]
+    cost_m: float
+    max_length_m: float
+    through: frozenset[int]  # sections passed or reversed on
+
+
+class Router:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.closed: Blocked = frozenset(s.index for s in plan.sections if s.role == "closed")
+        self.standing: Blocked = self.closed | {s.index for s in plan.sections if s.role in STANDING_ROLES}
+        self._cost_m = [s.length_m * (MAIN_LINE_WEIGHT if s.role == "main" else 1) for s in plan.sections]
+        self._searches: dict[tuple[int, float, Blocked], _Search] = {}
+        self._reversals: dict[tuple[int, float, Blocked], list[tuple[int, _Reversal]]] = {}
+
+    def route(
+        self,
+        start: int,
+        goal: int,
+        length_m: float,
+        turned: bool | None = None,
+        blocked: Blocked | None = None,
+    ) -> Route | None:
+        """From standing on the way `start` to entering the way `goal`.
+
+        `turned` says whether the end that leads at first must trail at the goal; None takes either.
+        Without `blocked`, every track on which vehicles may stand is avoided, so the route always holds.
+        """
+        blocked = self.standing if blocked is None else blocked
+        if turned is None:
+            both = [self.route(start, goal, length_m, turn, blocked) for turn in (False, True)]
+            return min(filter(None, both), key=lambda route: route.cost_m, default=None)
+        shorter_m = length_m // LENGTH_CLASS_M * LENGTH_CLASS_M
+        route = self._search(start, shorter_m, blocked).route(goal, turned)
+        if route and route.max_length_m < length_m - FIT_M:
+            route = self._search(start, length_m, blocked).route(goal, turned)
+        return route if route and route.max_length_m >= length_m - FIT_M else None
+
+    def straight(self, start: int, goal: int, blocked: Blocked | None = None) -> Route | None:
+        """A route without reversal, as a train or a rolling cut needs. Those from one start form a tree."""
+        return self._search(start, math.inf, self.standing if blocked is None else blocked).route(goal, False)
+
+    def _search(self, start: int, length_m: float, blocked: Blocked) -> _Search:
+        key = (start, length_m, blocked)
+        if key not in self._searches:
+            if len(self._searches) > _MAX_SEARCHES:
+                self._searches.clear()
+                self._reversals.clear()
+            self._searches[key] = _Search(self, start, length_m, blocked)
+        return self._searches[key]
+
+    def reversals(self, way: int, length_m: float, blocked: Blocked) -> list[tuple[int, _Reversal]]:
+        """The ways that can be entered by running past the end of `way` and setting back."""
+        key = (way, length_m, blocked)
+        if key not in self._reversals:
+            plan, found = self.plan, []
+            for beyond in plan.onward[way] if length_m < math.inf else ():
+                others = [back for back in plan.onward[beyond ^ 1] if back != way ^ 1]
+                clear_m = plan.clear_m(beyond)
+                if others and (room := self._room(beyond, way, length_m + clear_m, blocked)):
+                    weight = MAIN_LINE_WEIGHT if plan.section_of(beyond).role == "main" else 1
+                    cost_m = REVERSAL_COST_M + weight * (length_m + 2 * clear_m)
+                    found += [(back, (room[0], room[1] - clear_m, cost_m)) for back in others]
+            self._reversals[key] = found
+        return self._reversals[key]
+
+    def _room(self, first: int, came: int, need_m: float, blocked: Blocked) -> tuple[tuple[int, ...], float] | None:
+        """Free track from `first` on: enough for the whole length class if there is, else the longest."""
+        plan, pivot = self.plan, self.plan.end_of(came)
+        best: tuple[tuple[int, ...], float] = ((), 0.0)
+        farthest_m: dict[int, float] = {}
+        stack: list[tuple[tuple[int, ...], float]] = [((first,), 0.0)]
+        while stack and best[1] < need_m + LENGTH_CLASS_M:
+            ways, before_m = stack.pop()
+            way = ways[-1]
+            if way >> 1 in blocked or farthest_m.get(way, -1.0) >= before_m:
+                continue
+            farthest_m[way] = before_m
+            end, room_m = plan.end_of(way), before_m + plan.length_m(way)
+            loops = end == pivot or any(plan.start_of(earlier) == end for earlier in ways)
+            if loops:
+                room_m -= plan.clear_m(way ^ 1)
+            if room_m > best[1]:
+                best = (ways, room_m)
+            if not loops:
+                onward = sorted(plan.onward[way], key=lambda w: (plan.section_of(w).role == "lead", -w))
+                stack += [((*ways, following), room_m) for following in onward]
+        return best if best[0] and best[1] >= need_m - FIT_M else None
+
+
+class _Search:
+    """Dijkstra from one way over (way, turned), taken only as far as the goals asked for need."""
+
+    def __init__(self, router: Router, start: int, length_m: float, blocked: Blocked) -> None:
+        self.router, self.start, self.length_m, self.blocked = router, start, length_m, blocked
+        self.settled: dict[int, tuple[float, int, _Reversal | None]] = {}
+        self.routes: dict[int, Route | None] = {}
+        self.heap: list[tuple[float, int, int, int, _Reversal | None]] = []
+        self.pushed = 0
+        self._expand(2 * start, -1, 0.0)
+
+    def route(self, goal: int, turned: bool) -> Route | None:
+        wanted = 2 * goal + turned
+        if wanted not in self.routes:
+            while self.heap and wanted not in self.settled:
+                cost_m, _, state, before, reversal = heapq.heappop(self.heap)
+                if state not in self.settled:
+                    self.settled[state] = (cost_m, before, reversal)
+                    if state >> 2 not in self.blocked:
+                        self._expand(state, state, cost_m + self.router._cost_m[state >> 2])
+            self.routes[wanted] = self._trace(wanted) if wanted in self.settled else None
+        return self.routes[wanted]
+
+    def _expand(self, state: int, label: int, cost_m: float) -> None:
+        way, turned = state >> 1, state & 1
+        for following in self.router.plan.onward[way]:
+            self._push(cost_m, 2 * following + turned, label, None)
+        for back, reversal in self.router.reversals(way, self.length_m, self.blocked):
+            self._push(cost_m + reversal[2], 2 * back + 1 - turned, label, reversal)
+
+    def _push(self, cost_m: float, state: int, before: int, reversal: _Reversal | None) -> None:
+        if state not in self.settled:
+            self.pushed += 1
+            heapq.heappush(self.heap, (cost_m, self.pushed, state, before, reversal))
+
+    def _trace(self, goal: int) -> Route:
+        steps, state = [], goal
+        while state >= 0:
+            _, before, reversal = self.settled[state]
+            steps.append((state >> 1, reversal))
+            state = before
+        legs, pivots, max_length_m = [[self.start]], [], math.inf
+        for way, reversal in reversed(steps):
+            if reversal:
+                pivots.append(len(legs[-1]))
+                legs[-1] += reversal[0]
+                legs.append([room ^ 1 for room in reversed(reversal[0])])
+                max_length_m = min(max_length_m, reversal[1])
+            legs[-1].append(way)
+        max_length_m = min(max_length_m, *map(self._shortest_loop_m, legs))
+        through = frozenset([way >> 1 for leg in legs for way in leg][1:-1])
+        return Route(tuple(map(tuple, legs)), tuple(pivots), self.settled[goal][0], max_length_m, through)
+
+    def _shortest_loop_m(self, ways: list[int]) -> float:
+        """The longest consist that does not run into its own tail."""
+        plan, along_m, shortest_m = self.router.plan, 0.0, math.inf
+        left_at_m: dict[str, float] = {}
+        for way in ways[1:-1]:
+            left_at_m[plan.start_of(way)] = along_m + plan.clear_m(way)
+            along_m += plan.length_m(way)
+            if plan.end_of(way) in left_at_m:
+                shortest_m = min(shortest_m, along_m - plan.clear_m(way ^ 1) - left_at_m[plan.end_of(way)])
+        return shortest_m

@@ -1,0 +1,152 @@
+"""Segments joined into sections: unbranched track from one junction or track end to the next."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, pairwise
+
+import networkx as nx
+
+from yardsim.errors import InputError, suggest
+from yardsim.track.parts import Node, Parts, Point, Segment
+
+HEIGHT_TOLERANCE_M = 0.05
+MAX_GRADE_PERMILLE = 100.0
+
+
+@dataclass
+class Section:
+    """Its `pieces` all point from `start` to `end` and all have a grade."""
+
+    index: int
+    pieces: list[Segment]
+    points: list[Point]
+    name: str = ""
+    role: str = "running"
+    clear_m: list[float] = field(default_factory=lambda: [0.0, 0.0])  # to the fouling point, at each end
+    length_m: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.length_m = sum(piece.length_m for piece in self.pieces)
+
+    @property
+    def start(self) -> str:
+        return self.pieces[0].start
+
+    @property
+    def end(self) -> str:
+        return self.pieces[-1].end
+
+    @property
+    def useful_m(self) -> float:
+        return max(0.0, self.length_m - sum(self.clear_m))
+
+
+def flipped(piece: Segment) -> Segment:
+    return replace(
+        piece,
+        start=piece.end,
+        end=piece.start,
+        start_leg=piece.end_leg,
+        end_leg=piece.start_leg,
+        start_clear_m=piece.end_clear_m,
+        end_clear_m=piece.start_clear_m,
+        grade_permille=None if piece.grade_permille is None else -piece.grade_permille,
+        shape=piece.shape[::-1],
+    )
+
+
+def build_graph(parts: Parts) -> nx.MultiGraph:
+    """Nodes carry `node`, and edges, keyed by name, carry `segment` and `length_m`."""
+    graph = nx.MultiGraph()
+    for kind, rows in (("node", parts.nodes), ("segment", parts.segments), ("track", parts.tracks)):
+        seen = set()
+        for row in rows:
+            if row.name in seen:
+                raise InputError(row.place, f"the {kind} '{row.name}' stands twice", "Rename one of them.")
+            seen.add(row.name)
+    for node in parts.nodes:
+        graph.add_node(node.name, node=replace(node))
+    for segment in parts.segments:
+        for name in (segment.start, segment.end):
+            if name not in graph:
+                raise InputError(segment.place, f"there is no node '{name}'", suggest(name, graph))
+        graph.add_edge(segment.start, segment.end, segment.name, segment=segment, length_m=segment.length_m)
+    graph.remove_nodes_from(list(nx.isolates(graph)))
+    return graph
+
+
+def build_sections(graph: nx.MultiGraph, parts: Parts, default_grade_permille: float) -> list[Section]:
+    nodes: dict[str, Node] = dict(graph.nodes(data="node"))
+    where = _coordinates(graph, nodes)
+    sections = []
+    for index, pieces in enumerate(_chains(graph, parts)):
+        _fill_grades(pieces, nodes, default_grade_permille)
+        points = [where[pieces[0].start]]
+        for piece in pieces:
+            points += [*piece.shape, where[piece.end]]
+        sections.append(Section(index, pieces, points))
+    return sections
+
+
+def _chains(graph: nx.MultiGraph, parts: Parts) -> Iterator[list[Segment]]:
+    used: set[str] = set()
+
+    def onward(piece: Segment) -> Iterator[Segment]:
+        while graph.degree(piece.end) == 2:
+            rest = [s for _, _, s in graph.edges(piece.end, data="segment") if s.name not in used]
+            if not rest or (rest[0].track and names and rest[0].track not in names):
+                return
+            used.add(rest[0].name)
+            names.update([rest[0].track] if rest[0].track else [])
+            piece = replace(rest[0]) if rest[0].start == piece.end else flipped(rest[0])
+            yield piece
+
+    for segment in parts.segments:
+        if segment.name not in used:
+            used.add(segment.name)
+            names = {segment.track} - {""}  # a section also ends where one named track meets another
+            ahead = list(onward(segment))
+            behind = [flipped(piece) for piece in onward(flipped(segment))]
+            yield [*behind[::-1], replace(segment), *ahead]
+
+
+def _fill_grades(pieces: list[Segment], nodes: dict[str, Node], default_permille: float) -> None:
+    """Between two surveyed heights, the segments without a grade share what the others leave."""
+    names = [pieces[0].start, *(piece.end for piece in pieces)]
+    known = [(i, height) for i, name in enumerate(names) if (height := nodes[name].height_m) is not None]
+    along_m = [0.0, *accumulate(piece.length_m for piece in pieces)]
+    for (i, from_m), (j, to_m) in pairwise(known):
+        stretch = pieces[i:j]
+        left_m = to_m - from_m - sum((p.grade_permille or 0) * p.length_m / 1000 for p in stretch)
+        open_m = sum(piece.length_m for piece in stretch if piece.grade_permille is None)
+        if abs(left_m) > HEIGHT_TOLERANCE_M + open_m * MAX_GRADE_PERMILLE / 1000:
+            cause = (
+                f"the heights of {names[i]} and {names[j]} differ by {to_m - from_m:.2f} m, "
+                f"which the grades over these {along_m[j] - along_m[i]:.0f} m cannot make"
+            )
+            raise InputError(stretch[0].place, cause, "Correct a height, or leave the grade empty.")
+        for piece in stretch:
+            if piece.grade_permille is None:
+                piece.grade_permille = 1000 * left_m / open_m if open_m else 0.0
+    for piece in pieces:
+        if piece.grade_permille is None:
+            piece.grade_permille = default_permille
+
+
+def _coordinates(graph: nx.MultiGraph, nodes: dict[str, Node]) -> dict[str, Point]:
+    """Where to draw each node. A plan without coordinates is laid out by its lengths."""
+    given = {n.name: (n.x_m, n.y_m) for n in nodes.values() if n.x_m is not None and n.y_m is not None}
+    if len(given) == len(nodes):
+        return given
+    if given:
+        node = next(node for node in nodes.values() if node.name not in given)
+        raise InputError(node.place, f"'{node.name}' has no x_m and y_m", "Give them for all nodes or none.")
+    simple = nx.Graph()
+    simple.add_weighted_edges_from((a, b, max(1.0, m)) for a, b, m in graph.edges(data="length_m"))
+    layout = nx.kamada_kawai_layout(simple)
+    drawn = sum(math.dist(layout[a], layout[b]) for a, b in simple.edges) or 1.0
+    scale = simple.size("weight") / drawn
+    return {name: (round(float(x * scale), 2), round(float(y * scale), 2)) for name, (x, y) in layout.items()}
