@@ -1,0 +1,1 @@
+"""Scenarios proposed from maps."""

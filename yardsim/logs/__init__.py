@@ -1,0 +1,1 @@
+"""Half-run logs, recorded or simulated, and the fuel norms drawn from them."""
