@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
 
@@ -115,7 +116,7 @@ def _shape(row: Row) -> tuple[Point, ...]:
 
 def write_parts(parts: Parts, folder: Path) -> None:
     """Write nodes.csv, segments.csv and tracks.csv."""
-    tables = {
+    tables: dict[str, tuple[list[Column], Iterable[list[object]]]] = {
         "nodes": (_NODES, map(_node_cells, parts.nodes)),
         "segments": ([c for c in _SEGMENTS if c.name != "radius_m"], map(_segment_cells, parts.segments)),
         "tracks": (_TRACKS, ([track.name, track.role, _cell(track.useful_m)] for track in parts.tracks)),
