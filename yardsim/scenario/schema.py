@@ -9,7 +9,8 @@ from pydantic import Field, model_validator
 from yardsim.scenario.hump_schema import HumpSettings, RollingSettings
 from yardsim.scenario.passenger_schema import PassengerSettings
 from yardsim.scenario.profile_schema import ProfileSettings
-from yardsim.scenario.study_schema import CostSettings, SpecializationSettings
+from yardsim.scenario.specialization_schema import SpecializationSettings
+from yardsim.scenario.study_schema import CostSettings
 from yardsim.settings import FORMAT, Settings
 
 MAX_DAYS = 1000

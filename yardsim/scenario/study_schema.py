@@ -1,4 +1,4 @@
-"""The [costs] and [specialization] keys of a scenario."""
+"""The [costs] keys of a scenario."""
 
 from __future__ import annotations
 
@@ -6,8 +6,4 @@ from yardsim.settings import Settings
 
 
 class CostSettings(Settings):
-    """No keys are defined."""
-
-
-class SpecializationSettings(Settings):
     """No keys are defined."""
