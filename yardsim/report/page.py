@@ -1,0 +1,112 @@
+"""A page in the house style: one HTML file that works offline and prints well."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from collections.abc import Iterable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+from markupsafe import Markup
+
+from yardsim.output import replacing
+from yardsim.report.style import inline_svg
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ASSETS = Path(__file__).parent / "assets"
+_PIXELS_PER_INCH = 104
+
+
+class Page:
+    """Blocks in the order in which they are added. Whatever text is given stays text."""
+
+    def __init__(self, title: str, subtitle: str = "") -> None:
+        self.title, self.subtitle = title, subtitle
+        self._blocks: list[Markup] = []
+        self._headings: list[str] = []
+        self._scripts: list[str] = []
+
+    def headline(self, figures: Iterable[tuple[str, object, str]]) -> None:
+        """Cards of (label, value, note)."""
+        self._add("headline", [(label, _cell(value), note) for label, value, note in figures])
+
+    def heading(self, text: str) -> None:
+        self._headings.append(text)
+        self._add("heading", text, len(self._headings))
+
+    def text(self, text: str) -> None:
+        self._add("text", text, "")
+
+    def finding(self, text: str, *, warning: bool = False) -> None:
+        """A sentence that stands out."""
+        self._add("text", text, "finding warning" if warning else "finding")
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[object]], caption: str = "") -> None:
+        """Columns of numbers are set to the right. None is a dash; format a float yourself to choose its digits."""
+        cells = [[_cell(value) for value in row] for row in rows]
+        numeric = [all(_is_number(row[i]) for row in cells if i < len(row)) for i in range(len(header))]
+        self._add("table", header, cells, numeric, caption)
+
+    def figure(self, figure: Figure, caption: str = "") -> None:
+        svg = Markup(inline_svg(figure, f"f{len(self._blocks)}-"))
+        self._add("figure", svg, round(figure.get_figwidth() * _PIXELS_PER_INCH), caption)
+
+    def template(self, name: str, **values: Any) -> None:
+        """A block from a template in the assets folder."""
+        self._blocks.append(Markup(_templates().get_template(name).render(values)))
+
+    def scripts(self, *names: str) -> None:
+        """Files of the assets folder that run as one script, in this order, once the page is read."""
+        self._scripts += names
+
+    def html(self) -> str:
+        script = "\n".join((_ASSETS / name).read_text(encoding="utf-8") for name in self._scripts)
+        return (_templates().get_template("page.html")).render(
+            title=self.title,
+            subtitle=self.subtitle,
+            headings=self._headings,
+            blocks=self._blocks,
+            css=Markup((_ASSETS / "page.css").read_text(encoding="utf-8")),
+            script=Markup(script),
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        )
+
+    def write(self, path: Path | str) -> Path:
+        with replacing(Path(path)) as scratch:
+            scratch.write_text(self.html(), encoding="utf-8", newline="\n")
+        return Path(path)
+
+    def _add(self, macro: str, *values: object) -> None:
+        self._blocks.append(getattr(_templates().get_template("blocks.html").module, macro)(*values))
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_ASSETS),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False, "allow_nan": False}
+    return environment
+
+
+def _cell(value: object) -> str:
+    if value is None or value != value:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return str(value)
+
+
+def _is_number(cell: str) -> bool:
+    return cell in ("", "–") or cell.lstrip("+-−±<>≈ ")[:1].isdigit()

@@ -1,0 +1,137 @@
+"""The look of every figure, and saving one. Nothing here touches pyplot or Matplotlib's global settings."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+from matplotlib.text import Text
+from matplotlib.ticker import LogFormatter, LogFormatterMathtext, StrMethodFormatter
+
+from yardsim.errors import InputError
+from yardsim.output import replacing
+
+INK, MUTED, RULE = "#1c2733", "#5d6b7a", "#dde3e9"
+BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#2a6fb0", "#e08a1e", "#2f9467", "#cc4440", "#8462b5", "#9aa6b2"
+COLOURS = (
+    *(BLUE, ORANGE, GREEN, RED, PURPLE, "#25aec2", "#d970ad", "#8d5b3f", "#a8ad2a", "#1f3f7a"),
+    *("#8fbce6", "#f2c14e", "#86cf8f", "#f29a8a", "#c3aee0", "#0f6b6b", "#8f2463", "#c9a27e", "#5c6b14", "#5f7385"),
+    *("#5a5fe0", "#b85400", "#57e0c0", "#7a1717"),
+)
+PAGE_WIDTH_IN = 11.0
+
+_FORMATS: dict[str, dict[str, None]] = {  # each with the metadata to leave out, so that files repeat byte for byte
+    "png": {"Software": None},
+    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+}
+_SETTINGS: dict[Any, Any] = {
+    "font.family": ["DejaVu Sans"],  # comes with Matplotlib and has Cyrillic
+    "font.size": 9,
+    "text.color": INK,
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.axisbelow": True,
+    "axes.edgecolor": GREY,
+    "axes.formatter.use_mathtext": False,
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.labelcolor": MUTED,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
+    "grid.color": RULE,
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "yardsim",
+    "xtick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.color": GREY,
+    "ytick.labelcolor": INK,
+}
+
+
+@contextlib.contextmanager
+def styled() -> Iterator[None]:
+    """The house style. Put `@styled()` on a figure function, so that its titles and legends follow it too."""
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        yield
+
+
+class _PlainTextFigure(Figure):
+    """A figure whose labels are never read as formulas, whoever saves it. A notebook shows it as it is."""
+
+    def draw(self, renderer: Any) -> None:
+        with styled():
+            for axis in (axis for axes in self.axes for axis in (axes.xaxis, axes.yaxis)):
+                if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
+                    axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+                if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
+                    axis.set_minor_formatter(LogFormatter())
+            for text in self.findobj(Text):
+                text.set_parse_math(False)
+            super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        return _render(self, "png", dpi=100)
+
+
+@styled()
+def new_figure(width_in: float = PAGE_WIDTH_IN, height_in: float = 3.6, *, layout: Any = "constrained") -> Figure:
+    """An empty figure; add axes with `figure.subplots(...)`. The default width fills a page."""
+    return _PlainTextFigure(figsize=(width_in, height_in), layout=layout or "none", facecolor="white")
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def figure_format(path: Path | str) -> str:
+    """The format that a file's name asks for. Call it before long work, to refuse a wrong name early."""
+    name = Path(path).suffix.lower().lstrip(".")
+    if name not in _FORMATS:
+        raise InputError(str(path), "not the name of a picture", "End it with .png, .svg or .pdf.")
+    return name
+
+
+def save_figure(figure: Figure, path: Path | str, *, dpi: int = 150) -> Path:
+    """Write a figure as PNG, SVG or PDF, whole or not at all."""
+    data = _render(figure, figure_format(path), dpi=dpi)
+    with replacing(Path(path)) as scratch:
+        scratch.write_bytes(data)
+    return Path(path)
+
+
+def inline_svg(figure: Figure, prefix: str) -> str:
+    """A figure as an element of a page. Its text stays text, and its ids start with `prefix`."""
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        svg = _render(figure, "svg", dpi=150).decode()
+    svg = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])
+    svg = re.sub(r"<style.*?</style>| xmlns(:xlink)?=\"[^\"]*\"", "", svg, flags=re.DOTALL)
+
+    def tidy(tag: re.Match[str]) -> str:
+        text = re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}", tag[0])
+        text = text.replace("'DejaVu Sans'", "'DejaVu Sans', Verdana, sans-serif")
+        return re.sub(r' d="[^"]*"', lambda path: re.sub(r"(\.\d\d)\d+|\s+(?=\s)", r"\1", path[0]), text)
+
+    return re.sub(r">\s+<(?!/text)", "><", re.sub(r"<[^>]*>", tidy, svg))
+
+
+@styled()
+def _render(figure: Figure, kind: str, *, dpi: int) -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(stream, format=kind, dpi=dpi, metadata=_FORMATS[kind])
+    return stream.getvalue()
