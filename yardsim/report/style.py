@@ -92,7 +92,7 @@ class _PlainTextFigure(Figure):
 @styled()
 def new_figure(width_in: float = PAGE_WIDTH_IN, height_in: float = 3.6, *, layout: Any = "constrained") -> Figure:
     """An empty figure; add axes with `figure.subplots(...)`. The default width fills a page."""
-    return _PlainTextFigure(figsize=(width_in, height_in), layout=layout or "none", facecolor="white")
+    return _PlainTextFigure(figsize=(width_in, height_in), layout=layout, facecolor="white")
 
 
 def colour(index: int) -> str:
