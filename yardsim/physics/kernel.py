@@ -289,6 +289,8 @@ def drive(
     n, top, even = len(table) - 1, len(rates) - 1, stop == EVEN
     totals, trace, curve = np.zeros(NOTCH_TIME + top + 1), np.zeros((6, n + 1)), np.empty((2, n + 1))
     failed = _braking_curve(table, stop == LATE or (even and coast_m < 0), curve)
+    if failed < 0 and speed * speed / 2 > 1.001 * curve[0, 0]:  # already too fast for the brake
+        failed = 0
     if failed >= 0:
         totals[STATUS], totals[AT_M] = RUNAWAY, table[failed, S]
         return totals, trace
