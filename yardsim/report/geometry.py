@@ -1,0 +1,85 @@
+"""A plan turned onto its main axis, as every picture of it is drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from yardsim.report.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from yardsim.track.parts import STANDING_ROLES
+
+WORKING_ROLES = (*STANDING_ROLES, "lead")
+ROLE_COLOURS = {
+    "receiving": BLUE,
+    "sorting": GREEN,
+    "overflow": "#8f9416",
+    "departure": PURPLE,
+    "platform": BLUE,
+    "stabling": GREEN,
+    "depot": PURPLE,
+    "repair": RED,
+    "washer": "#1a9bb0",
+    "mail": "#c2569a",
+    "lead": ORANGE,
+    "parking": "#8d5b3f",
+    "main": INK,
+    "running": GREY,
+    "closed": "#d5dbe1",
+}
+TRACK_SPACING_M = 5.3  # the usual distance between tracks, which pictures widen until a name fits into it
+
+
+class Drawing:
+    """The `lines` of a plan record's sections, with x along the working tracks and 0 where these begin.
+
+    `box` is (left, bottom, right, top) of the working part; the lines to the outside may reach beyond it.
+    """
+
+    def __init__(self, plan: Mapping[str, Any]) -> None:
+        self.plan = plan
+        lines = [np.array(section["points"], dtype=float) @ [1, 1j] for section in plan["sections"]]
+        working = [line for line, s in zip(lines, plan["sections"], strict=True) if s["role"] in WORKING_ROLES] or lines
+        # Squaring a direction makes it equal to its opposite, so the sum ignores which way a track was drawn.
+        chords = np.array([line[-1] - line[0] for line in working])
+        self.turned_deg = -round(float(np.degrees(np.angle(np.sum(chords**2)))) / 2, 1)
+        self._turn = np.exp(1j * np.radians(self.turned_deg))
+        points = np.concatenate(working) * self._turn
+        self._origin = complex(points.real.min(), points.imag.min())
+        self.lines = [self._placed(line) for line in lines]
+        self.nodes = {node["name"]: self.point(node["x_m"], node["y_m"]) for node in plan["nodes"]}
+        self.box = self._box(self._placed(np.concatenate(working)))
+
+    def point(self, x_m: float, y_m: float) -> np.ndarray:
+        """Where a point of the plan is drawn."""
+        return self._placed(complex(x_m, y_m))
+
+    def along(self, ways: list[int]) -> np.ndarray:
+        return np.concatenate([self.lines[way >> 1][:: -1 if way & 1 else 1] for way in ways])
+
+    def _placed(self, points: Any) -> np.ndarray:
+        turned = points * self._turn - self._origin
+        return np.stack([np.real(turned), np.imag(turned)], axis=-1)
+
+    def _box(self, working: np.ndarray) -> tuple[float, float, float, float]:
+        """The working tracks and the throats beside them."""
+        low, high = working.min(axis=0), working.max(axis=0)
+        reach = np.array([500.0, 15.0]) + 0.15 * (high - low)
+        points = np.array([self.nodes[node["name"]] for node in self.plan["nodes"] if node["kind"] != "entry"] or [low])
+        points = np.vstack([working, points[((points > low - reach) & (points < high + reach)).all(axis=1)]])
+        low, high = points.min(axis=0), points.max(axis=0)
+        margin = np.array([20.0, TRACK_SPACING_M]) + 0.015 * (high - low)
+        left, bottom, right, top = np.concatenate([low - margin, high + margin]).round(1).tolist()
+        return left, bottom, right, top
+
+
+def distances(line: np.ndarray) -> np.ndarray:
+    """From the start of a line to each of its points."""
+    return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
+
+
+def at_share(line: np.ndarray, share: Any) -> np.ndarray:
+    """The points that lie these shares of the way along a line."""
+    along = distances(line)
+    return np.stack([np.interp(share * along[-1], along, line[:, k]) for k in (0, 1)], axis=-1)

@@ -1,0 +1,114 @@
+"""The longitudinal profile of a plan: a route through the yard in bold, and every working track behind it."""
+
+from __future__ import annotations
+
+from collections import deque
+from itertools import groupby
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from yardsim.report.geometry import ROLE_COLOURS, WORKING_ROLES, Drawing, at_share
+from yardsim.report.lettering import shortened, width_pt
+from yardsim.report.style import GREY, INK, RED
+from yardsim.track.plan import Plan
+
+_MIN_RANGE_M = 2.0  # of the height axis, so that a nearly level yard looks level
+
+
+def through_route(plan: Plan, drawing: Drawing) -> list[int]:
+    """From left to right, over the crest or else a sorting track, between the farthest working tracks in line."""
+    ahead = [way for way in plan.turns if np.diff(drawing.along([way])[[0, -1], 0])[0] >= 0]
+    turns = plan.turns.subgraph(ahead)
+
+    def rank(way: int) -> tuple[bool, bool, bool, float]:
+        section = plan.section_of(way)
+        crest = any(plan.nodes[name].kind == "crest" for piece in section.pieces for name in (piece.start, piece.end))
+        return crest, section.role in ("sorting", "platform"), section.role in WORKING_ROLES, section.length_m
+
+    def farthest(graph: nx.DiGraph, sign: int) -> list[int]:
+        paths = nx.single_source_dijkstra_path(graph, anchor, weight=lambda _, way, __: plan.length_m(way))
+        ends = [way for way in paths if plan.section_of(way).role in WORKING_ROLES] or [anchor]
+        return list(paths[max(ends, key=lambda way: (sign * drawing.lines[way >> 1][:, 0]).max())])
+
+    anchor = max(ahead, key=rank)
+    return farthest(turns.reverse(copy=False), -1)[:0:-1] + farthest(turns, 1)
+
+
+def way_profile(plan: Plan, way: int) -> tuple[np.ndarray, np.ndarray]:
+    """Distance and height from the start of a way, at each change of segment."""
+    sign = -1 if way & 1 else 1
+    pieces = plan.section_of(way).pieces[::sign]
+    rises_m = [sign * (piece.grade_permille or 0.0) * piece.length_m / 1000 for piece in pieces]
+    return np.cumsum([0.0, *(piece.length_m for piece in pieces)]), np.cumsum([0.0, *rises_m])
+
+
+def node_heights(plan: Plan, route: list[int]) -> tuple[dict[str, float], bool]:
+    """Heights from the grades, outward from a route, and whether a surveyed height ties them down."""
+    heights = {plan.start_of(route[0]): 0.0}
+    queue, datum_m = deque(route), None
+    while queue:
+        way = queue.popleft()
+        sign = -1 if way & 1 else 1
+        along_m = heights[plan.start_of(way)] + way_profile(plan, way)[1]
+        names = [plan.start_of(way), *(p.start if way & 1 else p.end for p in plan.section_of(way).pieces[::sign])]
+        for name, height_m in zip(names, along_m.tolist(), strict=True):
+            if datum_m is None and (surveyed_m := plan.nodes[name].height_m) is not None:
+                datum_m = surveyed_m - height_m
+        if names[-1] not in heights:
+            heights[names[-1]] = float(along_m[-1])
+            queue += plan.leaving[names[-1]]
+    return {name: height_m + (datum_m or 0.0) for name, height_m in heights.items()}, datum_m is not None
+
+
+def draw_profile(axes: Axes, strip: Axes, plan: Plan, drawing: Drawing, route: list[int], pt_per_m: float) -> None:
+    """Heights against the plan's own x, and in `strip` the grade and length of each element of the route."""
+    heights, surveyed = node_heights(plan, route)
+
+    def line(way: int) -> np.ndarray:
+        along_m, rise_m = way_profile(plan, way)
+        x_m = at_share(drawing.along([way]), along_m / along_m[-1])[:, 0]
+        return np.column_stack([x_m, heights[plan.start_of(way)] + rise_m])
+
+    others = [s for s in plan.sections if s.role in WORKING_ROLES and s.start in heights]
+    lines, colours = [line(2 * s.index) for s in others], [ROLE_COLOURS[s.role] for s in others]
+    axes.add_collection(LineCollection(lines, colors=colours, linewidths=0.9, alpha=0.7))
+    bold = [line(way) for way in route]
+    axes.plot(*np.concatenate(bold).T, color=INK, linewidth=1.8)
+    all_m = np.concatenate([*lines, *bold])[:, 1]
+    middle_m, range_m = (all_m.min() + all_m.max()) / 2, max(float(np.ptp(all_m)), _MIN_RANGE_M)
+    axes.set_ylim(middle_m - 0.6 * range_m, middle_m + 0.6 * range_m)
+    axes.set_ylabel("Height, m" if surveyed else "Relative height, m")
+    names = dict.fromkeys(s.name for s in map(plan.section_of, route) if s.role in WORKING_ROLES)
+    over = " – ".join(shortened(name, 18) for name in list(names)[:6])
+    axes.set_title(f"Profile along {over or 'the longest track'}{'' if np.ptp(all_m) else ' (the yard is level)'}")
+
+    pieces = []  # grade, length, left, right
+    for way, points in zip(route, bold, strict=True):
+        sign = -1 if way & 1 else 1
+        for k, piece in enumerate(plan.section_of(way).pieces[::sign]):
+            pieces.append((round(sign * (piece.grade_permille or 0), 1) + 0.0, piece.length_m, *points[k : k + 2, 0]))
+            if piece.retarder_m:
+                axes.plot(*points[k : k + 2].T, color=RED, linewidth=5, solid_capstyle="butt")
+    _draw_grades(strip, pieces, pt_per_m)
+
+
+def _draw_grades(strip: Axes, pieces: list[tuple[float, ...]], pt_per_m: float) -> None:
+    strip.set(ylim=(0, 1), yticks=[0.27, 0.73], yticklabels=["Length, m", "Grade, ‰"])
+    strip.tick_params(axis="y", length=0, labelsize=8)
+    strip.grid(False)
+    edges = []
+    for grade, run in groupby(pieces, key=lambda piece: piece[0]):
+        _, lengths_m, lefts_m, rights_m = zip(*run, strict=True)
+        left_m, right_m = lefts_m[0], rights_m[-1]
+        edges += [left_m, right_m]
+        texts, room_pt = (f"{grade:+g}".replace("-", "−") if grade else "0", f"{sum(lengths_m):.0f}"), right_m - left_m
+        room_pt *= pt_per_m
+        upright = max(width_pt(text, 7.5) for text in texts) + 2 < room_pt
+        for y, text in zip((0.73, 0.27), texts, strict=True) if room_pt > 7 else ():
+            style = {"fontsize": 7.5} if upright else {"fontsize": 6.5, "rotation": 90}
+            strip.text((left_m + right_m) / 2, y, text, style, ha="center", va="center", clip_on=True)
+    strip.vlines(edges, 0, 1, color=GREY, linewidth=0.6)
+    strip.hlines([0.5, 1], edges[0], edges[-1], color=GREY, linewidth=0.6)
