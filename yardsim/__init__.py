@@ -15,6 +15,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "api.runs": ["run", "check", "copy_scenario"],
     "api.halfruns": ["halfrun"],
+    "api.reports": ["plot"],
     "api.pushups": ["pushup"],
     "physics.halfrun": ["HalfRun", "Prices"],
     "records.audit": ["audit"],
