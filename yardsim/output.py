@@ -30,10 +30,12 @@ def from_text(cell: str) -> str:
     return cell[1:] if cell[:1] == "'" and cell[1:2] in _FORMULA_STARTS else cell
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]], *, for_excel: bool = False) -> None:
+def write_csv(
+    path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]], *, for_excel: bool = False, separator: str = ","
+) -> None:
     """UTF-8 CSV. `for_excel` adds the byte-order mark that Excel needs to show Cyrillic."""
     with path.open("w", newline="", encoding="utf-8-sig" if for_excel else "utf-8") as stream:
-        writer = csv.writer(stream, lineterminator="\n")
+        writer = csv.writer(stream, delimiter=separator, lineterminator="\n")
         writer.writerow(map(as_text, header))
         writer.writerows(map(as_text, row) for row in rows)
 
