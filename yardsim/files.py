@@ -30,17 +30,17 @@ class Source:
     data: bytes = field(repr=False)
 
     @classmethod
-    def read(cls, file: Source | Path | str) -> Source:
+    def read(cls, file: Source | Path | str, max_bytes: int = MAX_FILE_BYTES) -> Source:
         if isinstance(file, Source):
             return file
         try:
             with Path(file).open("rb") as stream:
-                data = stream.read(MAX_FILE_BYTES + 1)
+                data = stream.read(max_bytes + 1)
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
             raise InputError(str(file), f"cannot be read ({cause})", "Check the name and folder.") from None
-        if len(data) > MAX_FILE_BYTES:
-            raise InputError(str(file), f"larger than {MAX_FILE_BYTES // 10**6} MB", "Split it or trim it.")
+        if len(data) > max_bytes:
+            raise InputError(str(file), f"larger than {max_bytes // 10**6} MB", "Split it or trim it.")
         return cls(str(file), data)
 
     def text(self) -> str:
