@@ -87,6 +87,7 @@ class TrafficSettings(Settings):
     wagons_per_day: float = Field(400.0, ge=0, le=MAX_WAGONS_PER_DAY)
     destinations: int = Field(8, ge=1, le=300)  # used when none are listed
     inbound_wagons: int = Field(40, ge=1, le=200)
+    max_inbound_m: float = Field(10_000.0, gt=0, le=10_000)  # the longest receiving track limits them too
     outbound_wagons: int = Field(40, ge=1, le=200)
     max_accumulation_h: float = Field(24.0, gt=0, le=240)
     mean_cut_wagons: float = Field(3.0, ge=1, le=100)

@@ -92,6 +92,7 @@ class Traffic:
         """Trains from `from_s` on, without end. Seeded ones are made no longer than `max_length_m`."""
         if self.timetable:
             return self._repeated(from_s)
+        max_length_m = min(max_length_m, self.keys.max_inbound_m)
         return self._seeded(from_s, max_length_m) if self.wagons_per_day else iter(())
 
     def _repeated(self, from_s: float) -> Iterator[Inbound]:
