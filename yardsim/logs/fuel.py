@@ -1,0 +1,121 @@
+"""The fuel behind a log: each half-run fitted, and the idling between them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import Any
+
+from yardsim.errors import require_within
+from yardsim.logs.assumptions import FuelAssumptions
+from yardsim.logs.fitting import Drivings, Fit
+from yardsim.logs.log import Log
+from yardsim.logs.reading import LogSource, read_log
+from yardsim.records.rows import clock
+from yardsim.stock.locomotive import load_locomotive
+
+SHIFT_H = 12.0  # published: two shifts a day
+
+
+class Estimator:
+    """A log with its assumptions settled."""
+
+    def __init__(self, log: Log, assumed: FuelAssumptions | None) -> None:
+        self.log, self.assumed = log, assumed or FuelAssumptions()
+        scenario, given = log.run.scenario if log.run else None, self.assumed
+        own = scenario.locomotive if scenario and not given.locomotive else None
+        self.model = own or load_locomotive(given.locomotive or "chme3")
+        self.shift_h = given.shift_h or (scenario.settings.times.shift_h if scenario else SHIFT_H)
+        self.notch = (self.model.notches + 1) // 2 if given.notch is None else given.notch
+        require_within("notch", self.notch, 1, self.model.notches, whole=True)
+        self.warnings = list(log.warnings)
+
+    def described(self) -> dict[str, Any]:
+        return {
+            "locomotive": self.model.name,
+            "idle_kg_h": round(self.model.idle_kg_s * 3600, 6),
+            "vehicles": self.assumed.vehicles,
+            "mass_low_t": self.assumed.mass_t[0],
+            "mass_high_t": self.assumed.mass_t[1],
+            "grade_permille": self.assumed.grade_permille,
+            "switches_per_km": self.assumed.switches_per_km,
+            "notch": self.notch,
+            "coast_to_share": self.assumed.coast_to_share,
+            "shift_h": self.shift_h,
+        }
+
+    def by_consist(self, indices: Iterable[int]) -> Iterator[tuple[Drivings, list[int]]]:
+        """Entries grouped by wagon count, each group with its tables."""
+        entries, groups = self.log.entries, dict[int, list[int]]()
+        for index in indices:
+            groups.setdefault(entries[index].wagons, []).append(index)
+        for wagons, group in groups.items():
+            top_kmh = max(entries[index].max_speed_kmh for index in group) + 1
+            yield Drivings(self.model, wagons, top_kmh, self.assumed, self.notch), group
+
+    def fits(self) -> list[Fit]:
+        """A fit for each entry. Those that are impossible are named in `warnings`."""
+        entries, found = self.log.entries, {}
+        whole_minutes = all(entry.start_s % 60 == entry.end_s % 60 == 0 for entry in entries)
+        error_s = 60.0 if whole_minutes and len(entries) > 2 else 1.0
+        error_kmh = 0.5 if all(entry.max_speed_kmh % 1 == 0 for entry in entries) else 0.1
+        for drivings, group in self.by_consist(range(len(entries))):
+            for index in group:
+                found[index] = drivings.fit(entries[index].duration_s, entries[index].max_speed_kmh, error_s, error_kmh)
+        fits = [found[index] for index in range(len(entries))]
+        self.warnings += [
+            f"{entry.place}: impossible. In {entry.duration_s:.0f} s from rest to rest, {self.model.name} with "
+            f"{entry.wagons} wagons reaches at most {fit.reachable_kmh:.0f} km/h, not {entry.max_speed_kmh:g}. "
+            "Its fuel is counted at the speed that can be reached."
+            for entry, fit in zip(entries, fits, strict=True)
+            if not fit.possible
+        ]
+        return fits
+
+    def standing_s(self) -> float:
+        """The time between half-runs. A stand longer than a shift is time off, except in a simulation."""
+        total_s = 0.0
+        for indices in self.log.by_loco.values():
+            for before, entry in pairwise(self.log.entries[index] for index in indices):
+                stood_s = max(0.0, entry.start_s - before.end_s)
+                if stood_s < self.shift_h * 3600 or self.log.run:
+                    total_s += stood_s
+                else:
+                    self.warnings.append(f"{entry.place}: the {stood_s / 3600:.1f} h before it count as time off.")
+        return total_s
+
+
+def log_fuel(log: LogSource, assumptions: FuelAssumptions | None = None) -> dict[str, Any]:
+    """Fuel and distance from each half-run's duration, wagon count and top speed, with the idling between.
+
+    The bounds take every half-run at its extreme at once. `rows` has the estimate for each half-run.
+    """
+    estimator = Estimator(read_log(log), assumptions)
+    entries, fits, standing_s = estimator.log.entries, estimator.fits(), estimator.standing_s()
+    idle_kg = standing_s * estimator.model.idle_kg_s
+    estimated = [name for name in Fit._fields if name.startswith(("length", "fuel"))]
+    totals = {name: sum(getattr(fit, name) for fit in fits) + idle_kg * name.startswith("fuel") for name in estimated}
+    rows = [
+        {
+            "no": entry.no,
+            "loco": entry.loco,
+            "start": clock(entry.start_s),
+            "duration_s": round(entry.duration_s, 2),
+            "wagons": entry.wagons,
+            "max_speed_kmh": entry.max_speed_kmh,
+            "kind": kind,
+            **{name: round(getattr(fit, name), 4 if name.startswith("fuel") else 1) for name in estimated},
+            "possible": fit.possible,
+        }
+        for entry, kind, fit in zip(entries, estimator.log.kinds, fits, strict=True)
+    ]
+    return {
+        **{name: round(total, 3) for name, total in totals.items()},
+        "idle_fuel_kg": round(idle_kg, 3),
+        "moving_s": round(sum(entry.duration_s for entry in entries), 2),
+        "standing_s": round(standing_s, 2),
+        "impossible": [row["no"] for row in rows if not row["possible"]],
+        "assumptions": estimator.described(),
+        "warnings": estimator.warnings,
+        "rows": rows,
+    }

@@ -1,0 +1,205 @@
+"""Reading a half-run log: a "Delta" table, a halfruns.csv or a result folder."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from yardsim.errors import InputError, suggest
+from yardsim.logs import timeline
+from yardsim.logs.log import Entry, Log
+from yardsim.logs.protocol import COLUMNS, DIRECTIONS, TOTALS
+from yardsim.records.result import Records, open_result
+from yardsim.records.rows import clock
+from yardsim.stock.vehicles import MAX_TRAIN_VEHICLES
+from yardsim.tables import DAY_S, Row, fold, read_table
+
+LogSource = Log | Records | Path | str
+
+LONGEST_HALFRUN_S = 3 * 3600.0
+FASTEST_KMH = 150.0
+OVERLAP_S = 1.0  # two readings of one moment may differ by this much
+MOST_NAMED = 20
+_LATEST_S = 1e9
+
+
+class _Reading(NamedTuple):
+    """An entry whose times are still those of the clock, unless they are `exact`."""
+
+    entry: Entry
+    day: int | None
+    exact: bool
+
+
+def read_log(source: LogSource, *, loco: str | None = None, skip_bad: bool = False) -> Log:
+    """A log from a table, a result folder or a run; with `loco`, only that locomotive's half-runs.
+
+    Rows that cannot be right are refused together. With `skip_bad` they are left out and named in `warnings`.
+    """
+    if isinstance(source, Log):
+        log = source
+    elif isinstance(source, Records) or Path(source).is_dir():
+        log = _of_run(source)
+    else:
+        log = _of_table(Path(source), skip_bad)
+    if loco is None:
+        return log
+    names = [name for name in log.by_loco if name == loco] or [n for n in log.by_loco if fold(n) == fold(loco)]
+    if len(names) != 1:
+        remedy = suggest(loco, log.by_loco) if any(log.by_loco) else "The log names no locomotives; leave it out."
+        raise InputError(log.name, f"no half-run of locomotive '{loco}'", remedy)
+    return replace(log, entries=tuple(log.entries[index] for index in log.by_loco[names[0]]))
+
+
+def _of_run(source: Records | Path | str) -> Log:
+    run = open_result(source)
+    name = str(getattr(run, "folder", run.summary.get("name") or "the run"))
+    columns = [field for field in Entry._fields if field != "place"]
+    table = run.table("halfruns")[columns].astype({"no": str, "job": str})
+    if table.empty:
+        raise InputError(name, "the run has no half-runs", "Give a run with traffic.")
+    if table.isna().any(axis=None) or (table["end_s"] < table["start_s"]).any():
+        raise InputError(name, "its halfruns.csv is damaged", "Give that file itself to see the rows, or run again.")
+    rows = table.itertuples(index=False, name=None)
+    return Log(name, tuple(Entry(f"{name}, half-run {row[0]}", *row) for row in rows), run=run)
+
+
+def _of_table(file: Path, skip_bad: bool) -> Log:
+    warnings: list[str] = []
+    bad: list[InputError] = []
+    rows = list(_filled_down(_without_totals(read_table(file, COLUMNS), warnings), warnings))
+    month_first = timeline.month_comes_first(rows)
+    by_loco: dict[str, list[_Reading]] = {}
+    names: dict[str, str] = {}
+    for number, row in enumerate(rows, 1):
+        try:
+            reading = _reading(row, number, month_first, names)
+        except InputError as error:
+            bad.append(error)
+        else:
+            by_loco.setdefault(reading.entry.loco, []).append(reading)
+    entries = [entry for readings in by_loco.values() for entry in _apart(_in_order(readings, warnings), bad)]
+    if bad and not (skip_bad and entries):
+        raise _refusal(file, bad)
+    if not entries:
+        raise InputError(str(file), "there are no half-runs under the header", "Add at least one.")
+    warnings += [f"Left out {error.place}: {error.cause}." for error in bad]
+    return Log(str(file), tuple(entries), tuple(warnings))
+
+
+def _refusal(file: Path, bad: list[InputError]) -> InputError:
+    leave_out = "--skip-bad leaves such rows out."
+    if len(bad) == 1:
+        return InputError(bad[0].place, bad[0].cause, f"{bad[0].remedy} {leave_out}")
+    listed = "".join(f"\n  {error}" for error in bad[:MOST_NAMED])
+    more = f"\n  … and {len(bad) - MOST_NAMED} more." if len(bad) > MOST_NAMED else ""
+    return InputError(str(file), f"{len(bad)} rows cannot be right", f"Correct them; {leave_out}{listed}{more}")
+
+
+def _without_totals(rows: list[Row], warnings: list[str]) -> list[Row]:
+    kept = []
+    for row in rows:
+        if not row.has("direction") and any(fold(cell).startswith(TOTALS) for cell in row.cells.values()):
+            warnings.append(f"Left out {row.place}: it holds totals.")
+        else:
+            kept.append(row)
+    return kept
+
+
+def _filled_down(rows: list[Row], warnings: list[str]) -> Iterator[Row]:
+    """An empty locomotive or date is the one above, as with merged cells."""
+    above: dict[str, str] = {}
+    told = set()
+    for row in rows:
+        above |= {column: row.cells[column] for column in ("loco", "date") if row.has(column)}
+        empty = [column for column in above if not row.has(column)]
+        for column in empty:
+            if column not in told:
+                told.add(column)
+                warnings.append(f"{row.place}, column {column}: from here on an empty cell repeats the one above.")
+        yield replace(row, cells={**row.cells, **above}) if empty else row
+
+
+def _reading(row: Row, number: int, month_first: bool | None, names: dict[str, str]) -> _Reading:
+    day, exact = None, row.has("start_s") and row.has("end_s")
+    if exact:
+        start_s, end_s = row.number("start_s", 0, _LATEST_S), row.number("end_s", 0, _LATEST_S)
+    else:
+        start_s, end_s = timeline.clock_in(row, "start"), timeline.clock_in(row, "end")
+        day, end_day = timeline.date_in(row, "start", month_first), timeline.date_in(row, "end", month_first)
+        exact = day is not None
+        if day and end_day:
+            end_s += (end_day - day) * DAY_S
+        elif end_s < start_s and (end_s - start_s) % DAY_S <= LONGEST_HALFRUN_S:
+            end_s = start_s + (end_s - start_s) % DAY_S
+        if not exact and row.has("date") and not (day := timeline.date_in(row, "date", month_first)):
+            raise row.error("date", f"'{row.text('date')}' is not a date", "Write it as 2025-03-31.")
+    if not 0 <= end_s - start_s <= LONGEST_HALFRUN_S:
+        fault = "ends before it starts" if end_s < start_s else f"lasts over {LONGEST_HALFRUN_S / 3600:g} hours"
+        raise row.error("end", f"a half-run from {clock(start_s)} to {clock(end_s)} {fault}", "Check both times.")
+    direction = DIRECTIONS.get(fold(row.text("direction")))
+    if direction is None:
+        cause = f"'{row.text('direction')}' is not a direction"
+        raise row.error("direction", cause, "Write forward or back, or вп or н.")
+    loco = row.text("loco", "")
+    entry = Entry(
+        row.place,
+        row.text("no", str(number)),
+        names.setdefault(loco.casefold(), loco),
+        start_s,
+        end_s,
+        0 if row.text("wagons") in ("-", "–", "—") else row.integer("wagons", 0, MAX_TRAIN_VEHICLES),
+        row.number("max_speed_kmh", 0, FASTEST_KMH),
+        direction,
+        row.text("operation", ""),
+        row.text("job", ""),
+        row.number("fuel_kg", 0, 10_000) if row.has("fuel_kg") else None,
+    )
+    return _Reading(entry, day, exact)
+
+
+def _in_order(readings: list[_Reading], warnings: list[str]) -> list[Entry]:
+    """One locomotive's entries by time. Without dates, their numbers or else the rows give the order of days."""
+    first_day = min((reading.day for reading in readings if reading.day), default=0)
+    by_day: dict[int, list[Entry]] = {}
+    timed = []
+    for entry, day, exact in readings:
+        midnight_s = ((day or first_day) - first_day) * DAY_S
+        if exact:
+            timed.append(_starting(entry, midnight_s + entry.start_s))
+        else:
+            by_day.setdefault(int(midnight_s), []).append(entry)
+    for midnight_s, entries in by_day.items():
+        numbers = {entry.no for entry in entries}
+        if len(numbers) == len(entries) and all(no.isdecimal() and len(no) < 10 for no in numbers):
+            entries.sort(key=lambda entry: int(entry.no))
+        if timeline.runs_backward([entry.start_s for entry in entries]):
+            entries.reverse()
+        starts_s = timeline.unwrapped([entry.start_s for entry in entries])
+        for k, (entry, start_s) in enumerate(zip(entries, starts_s, strict=True)):
+            if k and start_s < starts_s[k - 1]:
+                warnings.append(
+                    f"{entry.place}: it starts at {clock(start_s)}, before half-run {entries[k - 1].no} at "
+                    f"{clock(starts_s[k - 1])}. They are taken in order of time; check both."
+                )
+            timed.append(_starting(entry, midnight_s + start_s))
+    return sorted(timed, key=lambda entry: (entry.start_s, entry.end_s))
+
+
+def _starting(entry: Entry, start_s: float) -> Entry:
+    return entry if start_s == entry.start_s else entry._replace(start_s=start_s, end_s=start_s + entry.duration_s)
+
+
+def _apart(entries: list[Entry], bad: list[InputError]) -> list[Entry]:
+    """The entries that do not start while the locomotive is still on the one before."""
+    kept = entries[:1]
+    for entry in entries[1:]:
+        if entry.start_s < kept[-1].end_s - OVERLAP_S:
+            other = f"{kept[-1].place.rpartition(', ')[2]} ends at {clock(kept[-1].end_s)}"
+            remedy = "Check the times; several locomotives need a column Locomotive."
+            bad.append(InputError(entry.place, f"it starts at {clock(entry.start_s)}, before {other}", remedy))
+        else:
+            kept.append(entry)
+    return kept
