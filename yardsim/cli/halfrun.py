@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from yardsim.cli.common import JsonOption, show
+
+if TYPE_CHECKING:
+    from yardsim.api.halfrun_costs import HalfRunOptions
 
 app = typer.Typer()
 
@@ -31,6 +34,9 @@ def halfrun(
     fuel_price: Annotated[float | None, typer.Option(help="Of a kg.")] = None,
     wagon_hour: Annotated[float | None, typer.Option(help="Its price.")] = None,
     locomotive_hour: Annotated[float | None, typer.Option(help="Its price, without fuel.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the costs against notch and coast: .png, .svg or .pdf.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Time and fuel of one half-run."""
@@ -38,25 +44,30 @@ def halfrun(
     from yardsim.physics.halfrun import Prices
 
     given = {"fuel_kg": fuel_price, "wagon_hour": wagon_hour, "locomotive_hour": locomotive_hour}
-    run = halfruns.halfrun(
-        length,
-        train or (),
-        notch=notch,
-        coast_m=coast,
-        speed_limit_kmh=speed_limit,
-        grade_permille=grade,
-        profile=profile,
-        push=push,
-        stop=stop,
-        hold=hold,
-        train_brakes=train_brakes,
-        locomotive=locomotive,
-        prices=Prices(**{name: price for name, price in given.items() if price is not None}),
-    )
+    options: HalfRunOptions = {
+        "speed_limit_kmh": speed_limit,
+        "grade_permille": grade,
+        "profile": profile,
+        "push": push,
+        "stop": stop,
+        "hold": hold,
+        "train_brakes": train_brakes,
+        "locomotive": locomotive,
+        "prices": Prices(**{name: price for name, price in given.items() if price is not None}),
+    }
+    run = halfruns.halfrun(length, train or (), notch=notch, coast_m=coast, **options)
     lines = [
         f"{run.length_m:g} m in {run.time_s:.1f} s on {run.fuel_kg:.3f} kg of fuel, up to {run.max_speed_kmh:.1f} km/h",
         f"Type {run.type or 'none'}, notch {run.notch}, power off {run.coast_m:.0f} m before the end",
         f"Traction {run.traction_mj:.2f} MJ = brake {run.brake_mj:.2f} + resistance {run.resistance_mj:.2f} "
         f"+ lift {run.lift_mj:.2f}",
     ]
-    show(as_json, {key: value for key, value in run._asdict().items() if key != "trace"}, lines)
+    data = {key: value for key, value in run._asdict().items() if key != "trace"}
+    if plot:
+        from yardsim.api.halfrun_costs import halfrun_costs
+
+        costs = halfrun_costs(length, train or (), notch=notch, coast_m=coast, plot=plot, **options)
+        data["by_notch"] = [point._asdict() for point in costs.by_notch]
+        data["by_coast"] = [point._asdict() for point in costs.by_coast]
+        lines.append(f"Costs against notch and coast are drawn in {plot}")
+    show(as_json, data, lines)
