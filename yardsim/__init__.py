@@ -17,6 +17,8 @@ _HOMES = {
     "api.halfruns": ["halfrun"],
     "api.reports": ["plot"],
     "api.pushups": ["pushup"],
+    "api.halfrun_costs": ["halfrun_costs"],
+    "api.profiles": ["optimize_profile"],
     "physics.halfrun": ["HalfRun", "Prices"],
     "records.audit": ["audit"],
     "records.result": ["Result", "open_result"],
