@@ -91,11 +91,14 @@ class Locomotive(Driver):
             yield from self.go_to(lead.goals(self.position.length_m), "draw")
             self._fan = (lead, lead.line)
 
-    def set_down(self, count: int, stand: Stand, more_m: float = 0.0, *, push_in: bool = False) -> Steps:
+    def set_down(
+        self, count: int, stand: Stand, more_m: float = 0.0, *, push_in: bool = False, way: int | None = None
+    ) -> Steps:
         """Leave the last `count` wagons on a track, with room before them for `more_m` to follow.
 
         From a lead this is a pull-out and a push-back. Elsewhere the locomotive may haul a whole
         consist into an empty track that it can leave by the far end, unless `push_in` forbids it.
+        `way` names the one end to enter by.
         """
         cut_m = length_m(self.wagons[-count:])
         if self._fan:
@@ -106,7 +109,8 @@ class Locomotive(Driver):
             self._fan, self.stand = (lead, line), stand
         else:
             hauling = not push_in and count == len(self.wagons)
-            yield from self.go_to(self.goals_on(stand, cut_m, more_m, hauling=hauling), "deliver")
+            goals = self.goals_on(stand, cut_m, more_m, hauling=hauling)
+            yield from self.go_to([goal for goal in goals if way in (None, goal.ways[0])], "deliver")
         if not self.position.loco_leads:
             short_m = self._near_limit_m(stand) - (self.position.head_m - cut_m)
             held = len(self.wagons)

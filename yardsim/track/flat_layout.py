@@ -19,8 +19,8 @@ def flat_yard(
     throat_m = max(draft.pitch_m + len(north) * draft.run_m, draft.pitch_m + (len(south) - 1) * draft.run_m)
     length_m = 2 * (throat_m + draft.fouling_m) + useful_m
     at_second = locomotives // 2 if leads == 2 else 0
-    west = _throat(draft, "W", 0.0, 1, len(north), len(south), lead_m, locomotives - at_second)
-    east = _throat(draft, "E", length_m, -1, len(north), len(south) * (leads == 2), lead_m, at_second)
+    west = throat(draft, "W", 0.0, 1, len(north), len(south), lead_m, locomotives - at_second)
+    east = throat(draft, "E", length_m, -1, len(north), len(south) * (leads == 2), lead_m, at_second)
     for (name, role), start, end in zip(north, west[0], east[0], strict=True):
         draft.join(start, end, name, role)
     for k, ((name, role), start) in enumerate(zip(south, west[1], strict=True)):
@@ -36,7 +36,7 @@ def named(roles: dict[str, int], *wanted: str) -> list[tuple[str, str]]:
     return [(f"{role[0].upper()}{k + 1}", role) for role in wanted for k in range(roles[role])]
 
 
-def _throat(
+def throat(
     draft: Draft, prefix: str, x_m: float, east: int, north: int, south: int, lead_m: float, locomotives: int
 ) -> tuple[list[End], list[End]]:
     """One end of the yard: the loose ends of the tracks north and south of the leads' axis."""
