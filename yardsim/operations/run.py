@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from yardsim.operations.freight import FreightYard
+from yardsim.operations.passenger import PassengerStation
 from yardsim.operations.station import Station
 from yardsim.records.result import Result
 from yardsim.records.rows import WagonRow, count_kinds, halfrun_kinds
@@ -29,7 +30,8 @@ class Check(NamedTuple):
 
 
 def open_station(yard: Yard) -> Station:
-    return FreightYard(yard)
+    keys = yard.settings.passenger
+    return PassengerStation(yard, keys) if keys else FreightYard(yard)
 
 
 def check(scenario: Scenario) -> Check:

@@ -5,12 +5,22 @@ from __future__ import annotations
 from yardsim.scenario.schema import ScenarioSettings
 from yardsim.track.drafting import Draft
 from yardsim.track.flat_layout import flat_yard
-from yardsim.track.parts import FREIGHT_ROLES, Parts
+from yardsim.track.parts import FREIGHT_ROLES, PASSENGER_ROLES, Parts
+from yardsim.track.passenger_layout import passenger_station
 
 
 def generated_parts(settings: ScenarioSettings) -> Parts:
     keys = settings.plan
     draft = Draft(keys.switch_type, keys.spacing_m)
+    if passenger := settings.passenger:
+        return passenger_station(
+            draft,
+            {role: getattr(passenger, f"{role}_tracks") for role in PASSENGER_ROLES},
+            useful_m=keys.useful_m,
+            siding_m=passenger.siding_m,
+            lead_m=keys.lead_m,
+            locomotives=settings.locomotives.count,
+        )
     roles = {role: getattr(keys, role) for role in FREIGHT_ROLES}
     return flat_yard(
         draft,

@@ -19,6 +19,7 @@ from yardsim.scenario.layouts import generated_parts
 from yardsim.scenario.schema import ScenarioSettings
 from yardsim.settings import FORMAT, read_toml, validate
 from yardsim.stock.locomotive import BUNDLED, LocomotiveModel, load_locomotive
+from yardsim.track.passenger_layout import with_washing_speed
 from yardsim.track.plan import Plan
 from yardsim.track.plan_tables import read_parts
 
@@ -70,6 +71,8 @@ class Scenario:
             parts = read_parts(self.files[keys.nodes], self.files[keys.segments], self.files[keys.tracks])
         else:
             parts = generated_parts(self.settings)
+        if self.settings.passenger:
+            parts = with_washing_speed(parts, self.settings.passenger.washing_kmh)
         return Plan(parts, keys.default_grade_permille)
 
     @cached_property

@@ -1,0 +1,143 @@
+"""A passenger station: its timetable is planned onto the tracks, worked, and summed up beside the formula."""
+
+from __future__ import annotations
+
+from collections import Counter
+from math import inf
+from typing import Any
+
+from yardsim.operations.dispatch import Dispatcher
+from yardsim.operations.fleet import station_locomotives
+from yardsim.operations.passenger_calls import Call, unroll
+from yardsim.operations.passenger_plan import ImpossibleError, Planner
+from yardsim.operations.passenger_reach import Reach
+from yardsim.operations.passenger_traffic import PassengerTraffic
+from yardsim.operations.passenger_work import OPERATIONS
+from yardsim.operations.reception import lines_for_trains
+from yardsim.operations.station import Station
+from yardsim.records.norm import halfrun_norm
+from yardsim.records.rows import count_kinds, halfrun_kinds
+from yardsim.scenario.passenger_schema import PassengerSettings
+from yardsim.scenario.passenger_timetable import Timetable, in_day_shift, made_timetable, read_timetable
+from yardsim.sim.yard import Yard
+from yardsim.tables import DAY_S
+from yardsim.track.parts import PASSENGER_ROLES
+
+SPARE_PATIENCE_S = 6 * 3600.0
+_LENGTH_KEYS = ("set_coaches", "train_coaches", "through_coaches", "mail_coaches")
+
+
+class PassengerStation(Station):
+    kind = "passenger"
+
+    def __init__(self, yard: Yard, keys: PassengerSettings) -> None:
+        self.yard, self.keys, self.warnings = yard, keys, []
+        self._lines = lines_for_trains(yard, "platform")
+        locos = station_locomotives(yard, yard.with_role(*PASSENGER_ROLES))
+        self._reach = Reach(yard, locos)
+        self.timetable, calls = self._given() if keys.timetable else self._made()
+        self.traffic = PassengerTraffic(self._reach, keys, self._lines, calls)
+        pauses_min = 60 * keys.repair_h + yard.settings.times.shift_change_min + yard.settings.times.refuel_min
+        self.dispatcher = Dispatcher(yard, locos, self.traffic.tasks, SPARE_PATIENCE_S + 60 * pauses_min)
+
+    def _given(self) -> tuple[Timetable, list[Call]]:
+        timetable = read_timetable(self.yard.scenario, self.keys)
+        return timetable, self._plan(timetable)
+
+    def _made(self) -> tuple[Timetable, list[Call]]:
+        """A timetable from the volumes, with its trains cut to what the tracks take."""
+        keys = self.keys
+        while True:
+            timetable = made_timetable(self.yard.scenario, keys)
+            try:
+                calls = self._plan(timetable)
+                break
+            except ImpossibleError as error:
+                shortened = [key for key in error.keys if getattr(keys, key) > 1]
+                if not shortened:
+                    raise
+                key = max(shortened, key=lambda key: getattr(keys, key))
+                keys = keys.model_copy(update={key: getattr(keys, key) - 1})
+        for key in _LENGTH_KEYS:
+            if getattr(keys, key) < getattr(self.keys, key):
+                self.warnings.append(
+                    f"passenger.{key} is cut to {getattr(keys, key)}: the tracks and leads take no more."
+                )
+        return timetable, calls
+
+    def _plan(self, timetable: Timetable) -> list[Call]:
+        calls = unroll(timetable, self.keys, self.yard.env.now, self.yard.recorder.period_s)
+        longest_s = max((service.departure_s - service.arrival_s for service in timetable.services), default=0.0)
+        planner = Planner(self._reach, list(self._lines), self.keys.coach_length_m)
+        return planner.plan(calls, 3 * (timetable.cycle_s + longest_s))
+
+    def close(self) -> dict[str, Any]:
+        self.traffic.close()
+        late, halfruns = self._lateness(), self._halfruns()
+        delays = f", by {late['mean_delay_min']:.0f} min on average and {late['worst_delay_min']:.0f} min at worst"
+        return {
+            "saturated": self._saturated(),
+            "highlights": {
+                "Departures": f"{late['departures']:,}, {late['late_departures']:,} late"
+                + delays * bool(late["late_departures"]),
+                "Day shift": f"{halfruns['simulated']['per_locomotive']:.0f} half-runs per locomotive, extras aside; "
+                f"the formula gives {halfruns['formula']['per_locomotive']:.0f}",
+            },
+            "passenger": {**late, "operations": self.traffic.done, **halfruns},
+        }
+
+    def _lateness(self) -> dict[str, Any]:
+        """Of the trains that left in the period or should have. One still there counts with its delay so far."""
+        now_s = self.yard.env.now
+        times_s = [(due_s, left_s) for due_s, left_s in self.traffic.departures_s() if left_s is None or left_s >= 0]
+        delays_min = [((now_s if left_s is None else left_s) - due_s) / 60 for due_s, left_s in times_s]
+        late_min = [delay_min for delay_min in delays_min if delay_min > self.keys.late_after_min + 1e-6]
+        return {
+            "departures": len(times_s),
+            "late_departures": len(late_min),
+            "overdue_at_end": sum(left_s is None for _, left_s in times_s),
+            "mean_delay_min": round(sum(late_min) / max(len(late_min), 1), 1),
+            "worst_delay_min": round(max(late_min, default=0.0), 1),
+        }
+
+    def _saturated(self) -> bool:
+        """Whether some train was overdue at every moment of the run's last hours."""
+        since_s = now_s = self.yard.env.now
+        for due_s, left_s in sorted(
+            self.traffic.departures_s(), key=lambda times_s: -inf if times_s[1] is None else -times_s[1]
+        ):
+            if left_s is None or left_s >= since_s:
+                since_s = min(since_s, due_s)
+        return now_s - since_s >= 3600 * self.yard.settings.run.saturated_after_h
+
+    def _halfruns(self) -> dict[str, Any]:
+        settings, runs = self.yard.settings, self.yard.recorder.rows["halfruns"]
+        days, locos, volumes = settings.run.days, settings.locomotives.count, self.timetable.volumes()
+        share = self.timetable.day_shift_share(settings.times) if self.keys.timetable else self.keys.day_shift_share
+        cycle_days = self.timetable.cycle_s / DAY_S
+        sets, through, mail, repair, wash = (round(count * cycle_days) for count in volumes.values())
+        norm = halfrun_norm(sets, through, mail, repair, wash, share, locos)
+        kinds = halfrun_kinds([(run.loco, run.direction, run.wagons) for run in runs])
+        by_day = count_kinds(k for k, run in zip(kinds, runs, strict=True) if in_day_shift(run.start_s, settings.times))
+        working = Counter(run.operation for kind, run in zip(kinds, runs, strict=True) if kind == "working")
+        per_shift = (by_day["working"] + by_day["light"]) / days
+        simulated = {
+            "working": working.total() / days,
+            "total": (working.total() + kinds.count("light")) / days,
+            "per_shift": per_shift,
+            "per_locomotive": per_shift / locos,
+        }
+        return {
+            "volumes": _rounded(volumes),
+            "day_shift_share": round(share, 4),
+            "formula": _rounded(norm._asdict(), cycle_days),
+            "simulated": _rounded(simulated),
+            "day_shift_per_locomotive": _rounded(by_day, days * locos),
+            "working_by_operation": _rounded(
+                dict(zip(volumes, map(working.__getitem__, OPERATIONS.values()), strict=True)), days
+            ),
+        }
+
+
+def _rounded(counts: dict[str, Any], per: float = 1) -> dict[str, float]:
+    return {name: round(count / per, 2) for name, count in counts.items()}
