@@ -97,6 +97,13 @@ def staged_folder(folder: Path, *, last: str) -> Iterator[Path]:
                 _swap(folder, stage, names, last)
 
 
+def adopt(folder: Path, name: str) -> None:
+    """List a file that was added to a finished folder, so that the next run may replace it."""
+    if name not in (ours := _listed(folder)):
+        with replacing(folder / MANIFEST) as scratch:
+            write_json(scratch, sorted([*ours, name]))
+
+
 def _swap(folder: Path, stage: Path, names: list[str], last: str) -> None:
     old = [name for name in _listed(folder) if (folder / name).is_file()]
     aside = stage / _STAGING
