@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import textwrap
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from yardsim.cli.common import JsonOption, show
+from yardsim.errors import InputError
 
 app = typer.Typer()
 
@@ -15,11 +17,43 @@ app = typer.Typer()
 @app.command()
 def new(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
-    name: Annotated[str, typer.Option("--from", help="The bundled scenario to copy.")] = "flat",
+    name: Annotated[
+        str | None, typer.Option("--from", metavar="NAME", help="The bundled scenario to copy; flat if none is given.")
+    ] = None,
+    osm: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="An OpenStreetMap file: .osm, .bz2, .gz, .pbf or Overpass JSON.")
+    ] = None,
+    bbox: Annotated[str | None, typer.Option(metavar="W,S,E,N", help="Use only this box of the map.")] = None,
+    kind: Annotated[
+        str | None, typer.Option(metavar="flat|hump|passenger", help="What to look for on the map; flat if not given.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Make a scenario to edit."""
-    from yardsim.api.runs import copy_scenario
+    """Make a scenario to edit, from a bundled one or from a map."""
+    if osm is None:
+        if bbox is not None or kind is not None:
+            remedy = "Add --osm FILE, or copy a bundled scenario with --from NAME."
+            raise InputError("--kind" if bbox is None else "--bbox", "applies only to a map", remedy)
+        from yardsim.api.runs import copy_scenario
 
-    copy_scenario(folder, name)
-    show(as_json, {"folder": str(folder)}, [f"Copied {name} to {folder}."])
+        copy_scenario(folder, name := "flat" if name is None else name)
+        show(as_json, {"folder": str(folder)}, [f"Copied {name} to {folder}."])
+        return
+    if name is not None:
+        raise InputError("--from", "cannot be combined with --osm", "Give one of them; --kind says what a map shows.")
+    from yardsim.importing.importer import import_map
+
+    made = import_map(folder, osm, bbox=bbox, kind="flat" if kind is None else kind)
+    roles = [(role, names) for role, names in made.tracks.items() if role not in ("running", "main")]
+    lines = [
+        f"Read {made.track_km:,.1f} km of track with {made.junctions:,} junctions. Proposed tracks:",
+        *(_wrapped(f"{role:<10} {', '.join(names)}", "  ", 13) for role, names in roles),
+        "Guessed or assumed:",
+        *(_wrapped(note, "  - ", 4) for note in made.notes),
+        f"Wrote {folder}. Next: yardsim plot {folder} --out plan.png, and yardsim run {folder} --out DIR",
+    ]
+    show(as_json, {**made._asdict(), "folder": str(folder)}, lines)
+
+
+def _wrapped(text: str, start: str, indent: int) -> str:
+    return textwrap.fill(text, 110, initial_indent=start, subsequent_indent=" " * indent)

@@ -1,0 +1,193 @@
+"""A proposal as plan tables: the yard and its neighbouring tracks, with stubs where the rest was."""
+
+from __future__ import annotations
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+from scipy.spatial import KDTree
+
+from yardsim.importing import polylines
+from yardsim.importing.proposal import Proposal
+from yardsim.importing.survey import MAIN_END
+from yardsim.track.parts import ROLES, Node, Parts, Point, Segment, TrackRow
+from yardsim.track.sections import flipped
+
+NEIGHBOUR_M = 100.0  # a track this near to those with a role belongs to the picture
+APPROACH_M = 700.0  # of a line, beyond the last switch that is kept
+STUB_M = 60.0  # of any other track that is cut off, beyond its fouling point
+
+_TRACK_PREFIX = {"parking": "P", "platform": "Pl", "stabling": "St", "depot": "Dp", "repair": "Rp"}
+_NODE_PREFIX = {"buffer": "B", "entry": "X", "joint": "J", "crest": "Crest "}
+
+
+class Pruned:
+    """`parts` is the plan; `node_names` gives the new name of each of the survey's nodes that is kept."""
+
+    def __init__(self, proposal: Proposal) -> None:
+        self.proposal, self.survey, self.plan = proposal, proposal.survey, proposal.survey.plan
+        self.parts = Parts()
+        self._nodes = {name: replace(node) for name, node in self.plan.nodes.items()}
+        ends = [way for way, rank in self.survey.outlets.items() if rank == MAIN_END]
+        outward = (way for layer in nx.bfs_layers(self.plan.turns.reverse(copy=False), ends) for way in layer)
+        self._entries = {way for way in outward if self.survey.traits[way >> 1].main}  # if the plan ends on them
+        self._kept = self._neighbourhood()
+        self._keep_lines()
+        self._names = self._track_names()
+        self._add_sections()
+        self.node_names = self._number()
+
+    def _neighbourhood(self) -> set[int]:
+        """The sections that the roles need, and those joined to them that lie mostly beside them."""
+        proposal, plan = self.proposal, self.plan
+        own = {*proposal.roles, *(way >> 1 for lead in proposal.leads for way in lead)}
+        needed = own | proposal.shunted
+        tree = KDTree(np.vstack([self.survey.probes(index) for index in own]))
+        near = {
+            s.index for s in plan.sections if np.mean(tree.query(self.survey.probes(s.index))[0] < NEIGHBOUR_M) > 0.5
+        }
+        graph = nx.MultiGraph([(plan.sections[k].start, plan.sections[k].end) for k in sorted(needed | near)])
+        joined = nx.node_connected_component(graph, plan.sections[min(own)].start)
+        return needed | {index for index in near if plan.sections[index].start in joined}
+
+    def _keep_lines(self) -> None:
+        """Follow each line for trains out of the yard and some way along the main line; it ends there as an entry."""
+        inside = set(self._kept)
+        for line in self.proposal.lines:
+            last = max(k for k, way in enumerate(line.ways) if way >> 1 in inside)
+            beyond_m = 0.0
+            for way in line.ways[last:]:
+                beyond_m += self.plan.length_m(way) * (way >> 1 not in inside)
+                if beyond_m > APPROACH_M / 2 and self.survey.traits[way >> 1].main:
+                    break
+            self._kept |= {before >> 1 for before in line.ways[: line.ways.index(way)]}
+        self._entries |= {way for line in self.proposal.lines for way in line.ways[1:]}
+
+    def _track_names(self) -> dict[int, str]:
+        """The map's refs where it has them. Of the sections that share one, that with a role or the longest gets it."""
+        plan, traits, roles = self.plan, self.survey.traits, self.proposal.roles
+        names: dict[int, str] = {}
+        rows: list[TrackRow] = []
+        taken = {"main"}
+
+        def add(sections: list[int], role: str, wanted: Iterator[str]) -> None:
+            name = next(name for name in wanted if name and name.casefold() not in taken)
+            taken.add(name.casefold())
+            names.update(dict.fromkeys(sections, name))
+            rows.append(TrackRow(name, role))
+
+        def numbered(prefix: str) -> Iterator[str]:
+            refs = {trait.ref for trait in traits}
+            return (name for k in itertools.count(1) if (name := f"{prefix}{k}") not in refs)
+
+        for lead in self.proposal.leads:
+            add([way >> 1 for way in lead], "lead", itertools.chain(["Lead"], numbered("Lead ")))
+        across = self._across()
+        for index in sorted(roles, key=lambda index: (ROLES.index(roles[index]), across[index])):
+            prefix = _TRACK_PREFIX.get(roles[index], roles[index][0].upper())
+            add([index], roles[index], itertools.chain([traits[index].ref], numbered(prefix)))
+        if self.proposal.parking_on_lead_m:
+            add([-1], "parking", numbered("P"))
+        for index in sorted(self._kept - set(names), key=lambda index: (-plan.sections[index].useful_m, index)):
+            if traits[index].ref.casefold() not in {"", *taken} and plan.sections[index].useful_m > STUB_M:
+                add([index], plan.sections[index].role, iter([traits[index].ref]))
+        self.parts.tracks = rows
+        return names
+
+    def _across(self) -> dict[int, float]:
+        """Where each track with a role lies across the yard, so that numbers run from one side to the other."""
+        lines = {index: self.survey.probes(index) for index in self.proposal.roles}
+        longest = max(lines.values(), key=len)
+        east, north = longest[-1] - longest[0]
+        return {index: float(line.mean(axis=0) @ (north, -east)) for index, line in lines.items()}
+
+    def _add_sections(self) -> None:
+        plan, lead_end = self.plan, self.proposal.leads[0][0] ^ 1 if self.proposal.leads else None
+        reached = {node for index in self._kept for node in (plan.sections[index].start, plan.sections[index].end)}
+        for section in plan.sections:
+            index, main = section.index, self.survey.traits[section.index].main
+            name = self._names.get(index, "main" if main else "")
+            outward = [way for way in (2 * index, 2 * index + 1) if plan.start_of(way) in reached]
+            ends = [way for way in outward if not plan.onward[way] and plan.end_of(way) not in plan.switches]
+            if lead_end in ends and self.proposal.parking_on_lead_m:
+                near, far = self._split(lead_end, section.length_m - self.proposal.parking_on_lead_m)
+                self._add(near, name)
+                self._add(far, self._names[-1])
+            elif len(outward) == 2 and not ends:
+                self._add(section.pieces, name)
+            elif outward:
+                way = (ends or outward)[0]
+                entry = index not in self.proposal.roles and way in self._entries
+                most_m = plan.clear_m(way) + (APPROACH_M if entry else STUB_M)
+                if index in self._kept and (not entry or index in self.proposal.shunted or name != "main"):
+                    most_m = max(most_m, 3 * APPROACH_M)
+                self._add_stub(way, most_m, name, "entry" if entry else "buffer")
+        if any(segment.track == "main" for segment in self.parts.segments):
+            self.parts.tracks.append(TrackRow("main", "main"))
+
+    def _add(self, pieces: list[Segment], track: str) -> None:
+        self.parts.segments += [replace(piece, track=track, grade_permille=None) for piece in pieces]
+
+    def _add_stub(self, way: int, most_m: float, track: str, kind: str) -> None:
+        pieces = self._split(way, min(most_m, self.plan.length_m(way)))[0]
+        end = self._new_node(self._xy(pieces[-1].end), kind)
+        self._add([*pieces[:-1], replace(pieces[-1], end=end, end_leg="", end_clear_m=None)], track)
+
+    def _split(self, way: int, at_m: float) -> tuple[list[Segment], list[Segment]]:
+        """The pieces of a way before and after a point on it."""
+        pieces = self.plan.section_of(way).pieces
+        pieces = [flipped(piece) for piece in pieces[::-1]] if way & 1 else pieces
+        for k, piece in enumerate(pieces):
+            if at_m < piece.length_m + 0.5:
+                if at_m > piece.length_m - 0.5:
+                    return pieces[: k + 1], pieces[k + 1 :]
+                near, far = divided(piece, at_m, self._nodes)
+                return [*pieces[:k], near], [far, *pieces[k + 1 :]]
+            at_m -= piece.length_m
+        return pieces, []
+
+    def _xy(self, name: str) -> Point:
+        return self._nodes[name].x_m or 0.0, self._nodes[name].y_m or 0.0
+
+    def _new_node(self, at: Point, kind: str) -> str:
+        name = f"new{len(self._nodes)}"
+        self._nodes[name] = Node(name, *at, kind)
+        return name
+
+    def _number(self) -> dict[str, str]:
+        """Switches keep the map's numbers where those are unique; all else is numbered from west to east."""
+        used = sorted({name for s in self.parts.segments for name in (s.start, s.end)}, key=lambda n: (self._xy(n), n))
+        refs = Counter(self.survey.refs.get(name, "") for name in used)
+        counts, names = Counter[str](), {}
+        for old in used:
+            node = self._nodes[old]
+            new, prefix = self.survey.refs.get(old, ""), _NODE_PREFIX.get(node.kind, "W")
+            if not new or refs[new] > 1:
+                while not counts[prefix] or f"{prefix}{counts[prefix]}" in refs:
+                    counts[prefix] += 1
+                new = f"{prefix}{counts[prefix]}"
+                counts[prefix] += 1
+            names[old] = new
+            self.parts.nodes.append(replace(node, name=new))
+        for k, segment in enumerate(self.parts.segments, 1):
+            segment.name, segment.start, segment.end = f"s{k}", names[segment.start], names[segment.end]
+        return names
+
+
+def divided(piece: Segment, at_m: float, nodes: dict[str, Node]) -> tuple[Segment, Segment]:
+    """A segment as two, with a joint between them that is added to `nodes`."""
+    start, end = ((nodes[name].x_m or 0.0, nodes[name].y_m or 0.0) for name in (piece.start, piece.end))
+    points, share = [start, *piece.shape, end], at_m / piece.length_m
+    drawn_m = polylines.along_m(points)[-1]
+    before, after = polylines.between(points, 0, share * drawn_m), polylines.between(points, share * drawn_m, drawn_m)
+    joint = f"new{len(nodes)}"
+    nodes[joint] = Node(joint, *after[0], "joint")
+    near = replace(piece, end=joint, end_leg="", end_clear_m=None, shape=tuple(before[1:-1]))
+    far = replace(piece, start=joint, start_leg="", start_clear_m=None, shape=tuple(after[1:-1]))
+    near.length_m, far.length_m = at_m, piece.length_m - at_m
+    near.curve_deg, far.curve_deg = share * piece.curve_deg, (1 - share) * piece.curve_deg
+    return near, far
