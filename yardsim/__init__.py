@@ -19,6 +19,7 @@ _HOMES = {
     "api.pushups": ["pushup"],
     "api.halfrun_costs": ["halfrun_costs"],
     "api.profiles": ["optimize_profile"],
+    "importing.importer": ["import_map"],
     "physics.halfrun": ["HalfRun", "Prices"],
     "records.audit": ["audit"],
     "records.result": ["Result", "open_result"],
