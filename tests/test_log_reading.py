@@ -134,3 +134,12 @@ def test_a_mistyped_hour_is_named_and_does_not_turn_the_day(tmp_path):
 def test_a_row_of_totals_is_named(tmp_path):
     log = yardsim.read_log(saved(tmp_path, [UKRAINIAN, *ROWS, ["Разом:", "", "", "42", "", ""]]))
     assert len(log.entries) == 10 and "row 12" in log.warnings[0]
+
+
+def test_a_second_sheet_of_half_runs_is_not_dropped(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, rows in ((book.active, ROWS[:5]), (book.create_sheet(), ROWS[5:])):
+        for row in [UKRAINIAN, *rows]:
+            sheet.append(row)
+    book.save(tmp_path / "log.xlsx")
+    assert "several sheets" in cli("log", "summary", tmp_path / "log.xlsx").err

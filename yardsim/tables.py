@@ -21,6 +21,7 @@ MAX_TITLE_ROWS = 30
 DAY_S = 86_400.0
 
 _Grid = list[list[str]]
+_WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*([ap]m)?", re.IGNORECASE)
@@ -128,13 +129,18 @@ def read_table(file: Source | Path | str, columns: Sequence[Column], *, empty_ok
     names = {fold(alias): column.name for column in columns for alias in (column.name, *column.aliases)}
     required = [column.name for column in columns if column.required]
     best: tuple[tuple[bool, int], _Grid, int, list[str | None]] | None = None
+    twin = False  # another sheet holds such a table too
     for grid in _grids(source):
         filled = (index for index, cells in enumerate(grid) if any(cells))
         for _, index in zip(range(MAX_TITLE_ROWS), filled, strict=False):
             header = [names.get(fold(cell)) for cell in grid[index]]
             score = (all(name in header for name in required), sum(map(bool, header)))
             if best is None or score > best[0]:
-                best = (score, grid, index, header)
+                best, twin = (score, grid, index, header), False
+            elif score == best[0] and score[0] and grid is not best[1] and source.data.startswith(_WORKBOOK):
+                twin = twin or any(map(any, grid[index + 1 :]))
+    if twin:
+        raise InputError(source.name, "several sheets hold such a table", "Put all rows on one sheet, or keep one.")
     if best is None:
         raise InputError(source.name, "the table is empty", f"It needs the columns {', '.join(required)}.")
     _, grid, index, header = best
@@ -209,7 +215,7 @@ def _clean(cell: str) -> str:
 
 def _grids(source: Source) -> Iterator[_Grid]:
     """Each way to see the file as cells: its sheets, or its text split at each separator."""
-    if source.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if source.data.startswith(_WORKBOOK):
         yield from _sheets(source)
         return
     text = source.text()
