@@ -25,3 +25,17 @@ def plot(
 
     reports.plot(scenario, out, changes=parse_changes(changes or ()))
     show(as_json, {"file": str(out)}, [f"Wrote {out}"])
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")],
+    day: Annotated[int, typer.Option(help="The first day of the plan-schedule, the replay and the log.")] = 1,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write here instead of DIR/report.html.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Make a run's page again from its records."""
+    from yardsim.api import reports
+
+    file = reports.write_report(folder, out, day=day)
+    show(as_json, {"file": str(file)}, [f"Wrote {file}"])

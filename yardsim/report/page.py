@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 from markupsafe import Markup
 
-from yardsim.output import replacing
+from yardsim.output import refuse_foreign, replacing, writing
 from yardsim.report.style import inline_svg
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _ASSETS = Path(__file__).parent / "assets"
 _PIXELS_PER_INCH = 104
+_MARK = b'<meta name="generator" content="yardsim">'
 
 
 class Page:
@@ -29,7 +30,7 @@ class Page:
         self.title, self.subtitle = title, subtitle
         self._blocks: list[Markup] = []
         self._headings: list[str] = []
-        self._scripts: list[str] = []
+        self._assets = ["page.css"]
 
     def headline(self, figures: Iterable[tuple[str, object, str]]) -> None:
         """Cards of (label, value, note)."""
@@ -60,18 +61,21 @@ class Page:
         """A block from a template in the assets folder."""
         self._blocks.append(Markup(_templates().get_template(name).render(values)))
 
-    def scripts(self, *names: str) -> None:
-        """Files of the assets folder that run as one script, in this order, once the page is read."""
-        self._scripts += names
+    def include(self, *names: str) -> None:
+        """Style sheets and scripts of the assets folder. The scripts run as one, in this order."""
+        self._assets += names
 
     def html(self) -> str:
-        script = "\n".join((_ASSETS / name).read_text(encoding="utf-8") for name in self._scripts)
+        css, script = (
+            "\n".join((_ASSETS / name).read_text(encoding="utf-8") for name in self._assets if name.endswith(suffix))
+            for suffix in (".css", ".js")
+        )
         return (_templates().get_template("page.html")).render(
             title=self.title,
             subtitle=self.subtitle,
             headings=self._headings,
             blocks=self._blocks,
-            css=Markup((_ASSETS / "page.css").read_text(encoding="utf-8")),
+            css=Markup(css),
             script=Markup(script),
             script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         )
@@ -83,6 +87,17 @@ class Page:
 
     def _add(self, macro: str, *values: object) -> None:
         self._blocks.append(getattr(_templates().get_template("blocks.html").module, macro)(*values))
+
+
+def refuse_foreign_page(path: Path) -> None:
+    """Refuse to write over a file that is neither empty nor one of our pages."""
+    with writing(path):
+        if not path.exists():
+            return
+        with path.open("rb") as stream:
+            start = stream.read(1000)
+    if start and _MARK not in start:
+        refuse_foreign(path.parent, [path.name])
 
 
 @cache

@@ -1,0 +1,146 @@
+// Drawing the plan and its vehicles. Tracks and names are drawn again only when the view changes.
+
+const LOCOMOTIVE = "#111820", HIGHLIGHT = "#ffd84d";
+
+/** Places boxes on the canvas so that none covers another. */
+class Labels {
+  constructor(view, taken = []) {
+    Object.assign(this, { view, taken: [...taken] });
+  }
+
+  claim(x, y, width, height) {
+    if (!this.view.shows([x, y]) || !this.view.shows([x + width, y + height])) return false;
+    if (this.taken.some(([a, b, wide, tall]) => x < a + wide && a < x + width && y < b + tall && b < y + height)) return false;
+    return this.taken.push([x, y, width, height]);
+  }
+}
+
+class Painter {
+  constructor(view, vehicles, destinations) {
+    Object.assign(this, { view, vehicles, destinations, plan: view.plan });
+    [this.tracks, this.names] = [0, 1].map(() => document.createElement("canvas"));
+  }
+
+  /** The width of a vehicle in pixels. */
+  get girth() {
+    return clamp(0.6 * this.plan.spacing_m * this.view.scale[1], 2, 60) / (this.view.scale[1] > 1.5 * this.view.scale[0] ? 1.35 : 1);
+  }
+
+  paint(vehicles, chosen) {
+    const { view } = this, key = [view.x, view.y, view.scale, view.width, view.height, devicePixelRatio].join();
+    if (key !== this.key) {
+      this.key = key;
+      this.paintTracks();
+      this.paintNames();
+    }
+    const context = freshContext(view.canvas, view.width, view.height);
+    context.lineJoin = "round";
+    if (chosen) {
+      const length = chosen.consist.reduce((sum, vehicle) => sum + vehicle.length, 0);
+      const covered = chosen.route.between(chosen.head_m - length, chosen.state(Infinity).head);
+      stroke(context, covered.map(view.projection), HIGHLIGHT, this.girth + 6);
+    }
+    context.drawImage(this.tracks, 0, 0, view.width, view.height);
+    this.paintVehicles(context, vehicles);
+    context.drawImage(this.names, 0, 0, view.width, view.height);
+    this.paintLocomotives(context, vehicles);
+  }
+
+  paintTracks() {
+    const { view, plan } = this, context = freshContext(this.tracks, view.width, view.height), project = view.projection;
+    for (const { role, points } of plan.sections) {
+      const colour = plan.roles[role].working ? "#8794a2" : role === "main" ? MUTED : role === "closed" ? RULE : "#b9c3cd";
+      stroke(context, points.map(project), colour, clamp(view.scale[1] / 2.5, 0.7, 1.4));
+    }
+  }
+
+  paintNames() {
+    const { view, plan } = this, context = freshContext(this.names, view.width, view.height), project = view.projection;
+    const labels = (this.labels = new Labels(view)), [along, across] = view.scale;
+    context.textBaseline = "middle";
+    this.paintScale(context, labels);
+    const size = clamp(Math.floor(plan.spacing_m * across) - 1, 9, 11);
+    context.font = `600 ${size}px ${FONT}`;
+    const working = (track) => plan.roles[track.role].working;
+    for (const track of [...plan.tracks.filter(working), ...plan.tracks.filter((track) => !working(track) && view.zoom > 2)]) {
+      const route = this.vehicles.route(track.ways.join(" ")), text = shortened(track.name), width = context.measureText(text).width + 4;
+      const backwards = route.at(0)[0] > route.at(route.length)[0], step = Math.max(6 / along, route.length / 400);
+      const first = Math.min((route.length - track.useful_m) / 2, route.length / 3);
+      const places = [];
+      for (let metres = first; metres < route.length - first; metres += step) {
+        places.push(project(route.at(backwards ? route.length - metres : metres)));
+      }
+      // A name on a ladder could be taken for its neighbour's, so level places come first.
+      const level = places.filter(([x, y], k) => k && Math.abs(y - places[k - 1][1]) < 0.35 * Math.abs(x - places[k - 1][0]));
+      for (const [x, y] of [...level, ...places]) {
+        if (!labels.claim(x - width / 2, y - size / 2, width, size)) continue;
+        context.fillStyle = "#ffffffe6";
+        context.fillRect(x - width / 2, y - size / 2, width, size);
+        context.fillStyle = working(track) ? plan.roles[track.role].colour : MUTED;
+        context.fillText(text, x - width / 2 + 2, y + 0.5);
+        break;
+      }
+    }
+    Object.assign(context, { font: `10px ${FONT}`, fillStyle: MUTED });
+    for (const { name, at } of along > 1.2 ? plan.switches : []) {
+      const [x, y] = project(at), text = shortened(name), width = context.measureText(text).width;
+      if (labels.claim(x - width / 2, y - 15, width, 10)) context.fillText(text, x - width / 2, y - 10);
+    }
+  }
+
+  paintScale(context, labels) {
+    const [along, across] = this.view.scale, metres = roundStep(60 / along), end = 12 + metres * along, y = this.view.height - 12;
+    const text = `${metres} m${across > 1.05 * along ? `, widths × ${(across / along).toFixed(1)}` : ""}`;
+    Object.assign(context, { font: `11px ${FONT}`, fillStyle: "#ffffffe6" });
+    const box = [6, y - 12, end + context.measureText(text).width + 4, 20];
+    labels.claim(...box);
+    context.fillRect(...box);
+    stroke(context, [[12, y - 5], [12, y], [end, y], [end, y - 5]], MUTED, 1);
+    context.fillStyle = MUTED;
+    context.fillText(text, end + 6, y - 2);
+  }
+
+  /** One path for each colour. A free cut gets an outline. */
+  paintVehicles(context, vehicles) {
+    const { view, girth } = this, project = view.projection, paths = new Map(), rolling = new Path2D();
+    const gap = view.scale[0] > 0.3 ? Math.max(0.35, 0.4 / view.scale[0]) : 0;
+    for (const vehicle of vehicles) {
+      if (vehicle.loco) continue;
+      const [a, b] = (vehicle.ends ??= [vehicle.route.at(vehicle.from), vehicle.route.at(vehicle.to)]).map(project);
+      if (!view.shows(a, -300)) continue;
+      const cut = gap / vehicle.length, dx = (b[0] - a[0]) * cut, dy = (b[1] - a[1]) * cut;
+      if (!paths.has(vehicle.destination)) paths.set(vehicle.destination, new Path2D());
+      for (const path of [paths.get(vehicle.destination), ...(vehicle.move?.kind === "cut" ? [rolling] : [])]) {
+        path.moveTo(a[0] + dx, a[1] + dy);
+        path.lineTo(b[0] - dx, b[1] - dy);
+      }
+    }
+    Object.assign(context, { strokeStyle: INK, lineWidth: girth + 3, lineCap: "round" });
+    context.stroke(rolling);
+    Object.assign(context, { lineWidth: girth, lineCap: "butt" });
+    for (const [destination, path] of paths) {
+      context.strokeStyle = this.destinations[destination]?.colour ?? MUTED;
+      context.stroke(path);
+    }
+  }
+
+  paintLocomotives(context, vehicles) {
+    const { view, girth } = this, project = view.projection, labels = new Labels(view, this.labels.taken);
+    Object.assign(context, { font: `600 11px ${FONT}`, textBaseline: "middle" });
+    const locos = vehicles.filter((vehicle) => vehicle.loco).map(({ route, from, to, move }) => {
+      const [x, y] = project(route.at((from + to) / 2)), spare = Math.max(0, 3.5 / view.scale[0] - (to - from) / 2);
+      stroke(context, [route.at(from - spare), route.at(to + spare)].map(project), LOCOMOTIVE, Math.max(girth + 2, 6));
+      return { x, y, text: shortened(move.mover) };
+    });
+    for (const { x, y, text } of locos.filter(({ x, y }) => view.shows([x, y]))) {
+      const width = context.measureText(text).width + 8, off = girth / 2 + 6;
+      const tops = [y - off - 15, y + off, y - off - 32, y + off + 17];
+      const top = tops.find((candidate) => labels.claim(x - width / 2, candidate, width, 15)) ?? tops[0];
+      stroke(context, [[x, y], [x, top + 7]], LOCOMOTIVE, 1);
+      context.fillStyle = LOCOMOTIVE;
+      context.fillRect(x - width / 2, top, width, 15);
+      context.fillStyle = "#fff";
+      context.fillText(text, x - width / 2 + 4, top + 8);
+    }
+  }
+}

@@ -1,0 +1,119 @@
+// The replay's clock and controls.
+
+const LEGEND_ITEMS = 40;
+
+class Replay {
+  constructor(data) {
+    Object.assign(this, { data, time_s: data.from_s, playing: false, chosen: null, vehicles: new Vehicles(data) });
+    this.halfruns = new Map(rowsOf(data.log).map((row) => [row.no, row]));
+    this.view = new View($("#yard"), data.plan, () => this.request());
+    this.painter = new Painter(this.view, this.vehicles, data.destinations);
+    Object.assign($("#time"), { min: data.from_s, max: data.to_s });
+    for (const name of this.vehicles.locos.keys()) element($("#follow"), "option", `Follow ${name}`).value = name;
+    this.writeLegend();
+    this.listen();
+    this.draw();
+  }
+
+  seek(time_s) {
+    this.time_s = clamp(time_s, this.data.from_s, this.data.to_s);
+    this.request();
+  }
+
+  play(playing) {
+    if (playing && this.time_s >= this.data.to_s) this.time_s = this.data.from_s;
+    Object.assign(this, { playing, frame_ms: null });
+    $("#play").textContent = playing ? "Pause" : "Play";
+    this.request();
+  }
+
+  /** Go to the start of a move, mark its route and bring it into view. */
+  show(move) {
+    const { view } = this, head = move.route.at(move.head_m);
+    this.chosen = move;
+    $("#follow").value &&= move.mover;
+    if (!view.shows(view.projection(head), 10)) [view.x, view.y] = head;
+    this.seek(move.start_s);
+  }
+
+  request() {
+    this.requested ||= requestAnimationFrame((now_ms) => {
+      this.requested = 0;
+      if (this.playing) {
+        this.seek(this.time_s + (Math.min(now_ms - (this.frame_ms ?? now_ms), 250) / 1000) * $("#speed").value);
+        this.frame_ms = now_ms;
+        if (this.time_s >= this.data.to_s) this.play(false);
+      }
+      this.draw();
+    });
+  }
+
+  draw() {
+    const { time_s, data, chosen, view } = this, day = Math.floor(Math.min(Math.round(time_s), data.to_s - 1) / 86400) + 1;
+    this.shown = this.vehicles.at(time_s);
+    const followed = this.shown.find((vehicle) => vehicle.loco && vehicle.move.mover === $("#follow").value);
+    if (followed) [view.x, view.y] = followed.route.at((followed.from + followed.to) / 2);
+    this.painter.paint(this.shown, chosen && time_s >= chosen.start_s && time_s <= chosen.end_s + 5 ? chosen : null);
+    $("#time").value = time_s;
+    $("#clock").textContent = (data.days > 1 ? `Day ${day}, ` : "") + (time_s + 0.5 >= data.to_s ? "24:00:00" : clockText(time_s));
+  }
+
+  writeLegend() {
+    const seen = new Set([...this.data.moves.wagons, ...this.data.layouts.layout].join(" ").match(/\d+(?=:\d+:)/g));
+    const present = this.data.destinations.filter((_, k) => seen.has(String(k)));
+    for (const { name, colour } of [{ name: "Locomotive", colour: LOCOMOTIVE }, ...present.slice(0, LEGEND_ITEMS)]) {
+      const item = element($("#legend"), "li");
+      element(item, "i").style.background = colour;
+      item.append(name);
+    }
+    if (present.length > LEGEND_ITEMS) element($("#legend"), "li", `and ${present.length - LEGEND_ITEMS} more`);
+  }
+
+  describe({ loco, destination, track, move, speed }) {
+    const moving = speed ? `${(3.6 * speed).toFixed(0)} km/h` : "standing", row = speed && this.halfruns.get(move.halfrun);
+    if (loco) return [move.mover, ...(row ? [`half-run ${row.no}`, row.operation, row.step] : []), moving].join(" · ");
+    const where = track ? `on ${track}` : `${{ cut: "rolling free", loco: `with ${move.mover}` }[move.kind] ?? move.mover} · ${moving}`;
+    return `${this.data.destinations[destination]?.name} · ${where}`;
+  }
+
+  point({ offsetX, offsetY, buttons }) {
+    const { view } = this, project = view.projection, tip = $("#tip");
+    let nearest = null, least = Math.max(9, 7 * view.scale[0]);
+    for (const vehicle of buttons ? [] : this.shown) {
+      const [x, y] = project(vehicle.route.at((vehicle.from + vehicle.to) / 2)), distance = Math.hypot(x - offsetX, y - offsetY);
+      if (distance < least) [nearest, least] = [vehicle, distance];
+    }
+    tip.hidden = !nearest;
+    if (!nearest) return;
+    tip.textContent = this.describe(nearest);
+    tip.style.left = `${clamp(offsetX + 12, 0, view.width - 320)}px`;
+    tip.style.top = `${offsetY + (offsetY > view.height - 60 ? -40 : 14)}px`;
+  }
+
+  listen() {
+    const { view } = this;
+    $("#play").onclick = () => this.play(!this.playing);
+    $("#time").oninput = (event) => this.seek(Number(event.target.value));
+    $("#zoom-in").onclick = () => view.zoomBy(1.6);
+    $("#zoom-out").onclick = () => view.zoomBy(1 / 1.6);
+    $("#follow").onchange = (event) => view.zoomBy(event.target.value ? Math.max(1, 1.3 / view.scale[0]) : 1);
+    $("#fit").onclick = () => {
+      $("#follow").value = "";
+      view.centre();
+      this.request();
+    };
+    $("#true-scale").onchange = (event) => {
+      view.trueScale = event.target.checked;
+      this.request();
+    };
+    view.canvas.addEventListener("pointermove", (event) => this.point(event));
+    view.canvas.addEventListener("pointerleave", () => ($("#tip").hidden = true));
+    view.canvas.addEventListener("keydown", (event) => {
+      const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+      if (step) this.seek(this.time_s + (step * $("#speed").value) / 2);
+      else if (event.key === " ") this.play(!this.playing);
+      else return;
+      event.preventDefault();
+    });
+  }
+}

@@ -1,0 +1,139 @@
+// Where every vehicle is at a given time, from the moves and the tracks' layouts. Nothing here draws.
+
+/** A run of ways as one coordinate. Way 2i runs along section i, and way 2i + 1 back. */
+class Route {
+  constructor(sections, ways) {
+    Object.assign(this, { ways, points: [], along: [], starts: [0] });
+    for (const way of ways) {
+      const section = sections[way >> 1], start = this.starts.at(-1);
+      const points = way & 1 ? [...section.points].reverse() : section.points;
+      let drawn = 0;
+      const along = points.map(([x, y], k) => (drawn += k && Math.hypot(x - points[k - 1][0], y - points[k - 1][1])));
+      this.points.push(...points);
+      this.along.push(...along.map((metres) => start + (metres * section.length_m) / (drawn || 1)));
+      this.starts.push(start + section.length_m);
+    }
+    this.length = this.starts.at(-1);
+  }
+
+  at(metres) {
+    const k = clamp(lastAtMost(this.along, metres), 0, this.along.length - 2);
+    const share = clamp((metres - this.along[k]) / (this.along[k + 1] - this.along[k] || 1), 0, 1);
+    const [a, b] = [this.points[k], this.points[k + 1]];
+    return [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])];
+  }
+
+  between(from, to) {
+    const inner = this.points.slice(lastAtMost(this.along, from) + 1, lastAtMost(this.along, to) + 1);
+    return [this.at(from), ...inner, this.at(to)];
+  }
+
+  sectionsUnder(from, to) {
+    return this.ways.filter((_, k) => this.starts[k] < to && this.starts[k + 1] > from).map((way) => way >> 1);
+  }
+}
+
+/** Groups written as destination:count:length_m, as single wagons. */
+function wagonsOf(groups) {
+  return groups.filter(Boolean).flatMap((group) => {
+    const [destination, count, length] = group.split(":").map(Number);
+    return Array(count).fill({ destination, length: length / count });
+  });
+}
+
+class Move {
+  constructor(row, route) {
+    Object.assign(this, row, { route, times: numbers(row.time_s), travelled: numbers(row.travelled_m) });
+    this.speeds = numbers(row.speed_kmh).map((kmh) => kmh / 3.6);
+    this.end_s = this.start_s + this.times.at(-1);
+  }
+
+  /** From the leading end. */
+  get consist() {
+    if (!this.listed) {
+      const wagons = wagonsOf(this.wagons.split(" ")), loco = this.loco_m ? [{ loco: true, length: this.loco_m }] : [];
+      this.listed = this.loco_leads ? [...loco, ...wagons] : [...wagons, ...loco];
+    }
+    return this.listed;
+  }
+
+  /** Where the head is and how fast it goes: a cubic through the samples that never runs backwards. */
+  state(time_s) {
+    const { times, travelled, speeds } = this, k = lastAtMost(times, time_s - this.start_s);
+    if (k < 0 || k === times.length - 1) return { head: this.head_m + travelled[Math.max(k, 0)], speed: 0 };
+    const span = times[k + 1] - times[k], way = travelled[k + 1] - travelled[k], u = (time_s - this.start_s - times[k]) / span;
+    const [a, b] = [k, k + 1].map((i) => Math.min(speeds[i] * span, 3 * way));
+    const gone = u * (a + u * (3 * way - 2 * a - b + u * (a + b - 2 * way)));
+    return { head: this.head_m + travelled[k] + gone, speed: speeds[k] + u * (speeds[k + 1] - speeds[k]) };
+  }
+
+  vehicles(time_s) {
+    let { head, speed } = this.state(time_s);
+    const found = [];
+    for (const vehicle of this.consist) {
+      const to = head, from = (head -= vehicle.length), middle = (from + to) / 2;
+      const freed = !vehicle.loco && this.freed_at_m !== null && middle > this.freed_at_m;
+      if (!freed && middle > 0 && middle < this.route.length) found.push({ ...vehicle, route: this.route, from, to, speed, move: this });
+    }
+    return found;
+  }
+}
+
+class Vehicles {
+  constructor(data) {
+    Object.assign(this, { plan: data.plan, to_s: data.to_s, routes: new Map(), locos: new Map(), changes: new Map() });
+    this.moves = rowsOf(data.moves).map((row) => new Move(row, this.route(row.ways)));
+    this.free = this.moves.filter((move) => move.kind !== "loco");
+    this.longest_s = this.free.reduce((most, move) => Math.max(most, move.times.at(-1)), 0);
+    const add = (map, key, item) => map.get(key)?.push(item) ?? map.set(key, [item]);
+    for (const move of this.moves) if (move.kind === "loco") add(this.locos, move.mover, move);
+    const sectionOf = new Map(data.plan.tracks.map((track) => [track.name, track.ways[0] >> 1]));
+    for (const row of rowsOf(data.layouts)) add(this.changes, sectionOf.get(row.track), row);
+  }
+
+  route(ways) {
+    if (!this.routes.has(ways)) this.routes.set(ways, new Route(this.plan.sections, numbers(ways)));
+    return this.routes.get(ways);
+  }
+
+  /** Each vehicle with its route and its ends along it. One that does not stand on a track has a `move`. */
+  at(time_s) {
+    const found = [];
+    for (const [section, changes] of this.changes) {
+      const row = changes[lastAtMost(changes, time_s, (change) => change.time_s)];
+      if (row) found.push(...(row.vehicles ??= this.standing(section, row)));
+    }
+    for (let k = lastAtMost(this.free, time_s, (move) => move.start_s); k >= 0; k--) {
+      if (this.free[k].start_s < time_s - this.longest_s) break;
+      if (time_s < this.free[k].end_s) found.push(...this.free[k].vehicles(time_s));
+    }
+    for (const moves of this.locos.values()) found.push(...this.withLocomotive(moves, time_s));
+    return found;
+  }
+
+  standing(section, { track, layout }) {
+    const route = this.route(String(2 * section));
+    return layout.split("|").flatMap((rake) => {
+      const [start, ...groups] = rake.split(" ");
+      let to = Number(start);
+      return wagonsOf(groups).map((wagon) => ({ ...wagon, route, from: to, to: (to += wagon.length), track }));
+    });
+  }
+
+  /** After a stop a locomotive keeps its wagons until the track under it changes, which is when it couples or uncouples. */
+  withLocomotive(moves, time_s) {
+    const k = Math.max(0, lastAtMost(moves, time_s, (move) => move.start_s)), move = moves[k], next = moves[k + 1];
+    if (time_s <= move.end_s || time_s < (move.changed_s ??= this.changeAfter(move, next))) return move.vehicles(time_s);
+    return next ? next.vehicles(time_s) : move.vehicles(time_s).filter((vehicle) => vehicle.loco);
+  }
+
+  changeAfter(move, next) {
+    const { head } = move.state(Infinity), length = move.consist.reduce((sum, vehicle) => sum + vehicle.length, 0);
+    let first = next?.start_s ?? Infinity;
+    for (const section of move.route.sectionsUnder(head - length - 1, head + 1)) {
+      const changes = this.changes.get(section) ?? [];
+      first = Math.min(first, changes[lastAtMost(changes, move.end_s - 0.1, (row) => row.time_s) + 1]?.time_s ?? Infinity);
+    }
+    return first;
+  }
+}

@@ -1,0 +1,42 @@
+"""One colour for each operation, the same in every figure of a run."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from yardsim.report.measures import STANDING, Tables
+from yardsim.report.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PURPLE, RED
+
+_FIXED = {
+    "arrival": INK,
+    "inspection": "#f2c14e",
+    "sorting": BLUE,
+    "humping": BLUE,
+    "re-sorting": PURPLE,
+    "trimming": ORANGE,
+    "forming": GREEN,
+    "alighting": "#8fbce6",
+    "home trainset": BLUE,
+    "through coaches": GREEN,
+    "mail and baggage": PURPLE,
+    "repair": ORANGE,
+    "washing": "#25aec2",
+    "boarding": "#f2c14e",
+    "departure": RED,
+    "parking": "#c9a27e",
+    "refuelling": "#8d5b3f",
+    "shift change": "#5f7385",
+    STANDING: GREY,
+}
+_NEAR_A_FIXED_ONE = ("#1f3f7a",)
+
+
+def operation_colours(run: Tables) -> dict[str, str]:
+    """In the order of a legend: the usual operations as a wagon meets them, then any others."""
+    return _assign({*run["activities"].operation.unique(), *run["halfruns"].operation.unique(), STANDING})
+
+
+def _assign(names: Collection[str]) -> dict[str, str]:
+    colours = {name: colour for name, colour in _FIXED.items() if name in names}
+    free = [colour for colour in COLOURS if colour not in (*colours.values(), *_NEAR_A_FIXED_ONE)]
+    return colours | {name: free[k % len(free)] for k, name in enumerate(sorted(set(names) - set(colours)))}

@@ -1,0 +1,101 @@
+"""What the page's script needs for the replay and the half-run log, for a few days of a run."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from yardsim.errors import require_within
+from yardsim.records.rows import halfrun_kinds
+from yardsim.report.geometry import ROLE_COLOURS, TRACK_SPACING_M, WORKING_ROLES, Drawing
+from yardsim.report.measures import Tables
+from yardsim.report.style import colour
+from yardsim.tables import DAY_S
+from yardsim.track.parts import JUNCTION_KINDS
+
+MAX_DETAIL_DAYS = 3
+MAX_DETAIL_MOVES = 4000  # a further day is added only while the page stays under this
+_LONGEST_MOVE_S = 3600.0  # of a train or a cut that may still be running when the detail begins
+_LOG_COLUMNS = [
+    *("no", "loco", "start_s", "end_s", "operation", "step", "from_track", "to_track", "wagons", "direction"),
+    *("length_m", "mass_t", "max_speed_kmh", "notch", "coast_m", "fuel_kg", "type", "kind"),
+]
+
+
+class Detail(NamedTuple):
+    """The days, counted from 1, that a page shows move by move."""
+
+    first: int
+    last: int
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return (self.first - 1) * DAY_S, self.last * DAY_S
+
+
+def detail_from(run: Tables, day: int) -> Detail:
+    require_within("--day", day, 1, run.summary["days"], whole=True)
+    first, starts_s = int(day), run["moves"].start_s
+    longer = [Detail(first, last) for last in range(first + 1, min(first + MAX_DETAIL_DAYS, run.summary["days"] + 1))]
+    fitting = [detail for detail in longer if starts_s.between(*detail.span_s).sum() <= MAX_DETAIL_MOVES]
+    return max(fitting, default=Detail(first, first))
+
+
+def replay_data(run: Tables, detail: Detail) -> dict[str, Any]:
+    from_s, to_s = detail.span_s
+    log = run["halfruns"]
+    kinds = halfrun_kinds(list(zip(log.loco.tolist(), log.direction.tolist(), log.wagons.tolist(), strict=True)))
+    log = log.assign(kind=kinds)[log.start_s.between(from_s, to_s, inclusive="left")]
+    changes = run["tracks"][run["tracks"].time_s <= to_s]
+    before = changes[changes.time_s <= from_s].groupby("track").tail(1)
+    changes = pd.concat([before, changes[changes.time_s > from_s]])
+    return {
+        "from_s": from_s,
+        "to_s": to_s,
+        "days": run.summary["days"],
+        "plan": _plan(run),
+        "destinations": [{"name": name, "colour": colour(k)} for k, name in enumerate(run.summary["destinations"])],
+        "notches": len(run.summary["notch_time_s"]) - 1,
+        "moves": _columns(_moves(run["moves"], from_s, to_s)),
+        "layouts": _columns(changes[["track", "time_s", "layout"]]),
+        "log": _columns(log[_LOG_COLUMNS]),
+    }
+
+
+def _moves(moves: pd.DataFrame, from_s: float, to_s: float) -> pd.DataFrame:
+    """The moves of a span, and each locomotive's last one before it and first one after it."""
+    locos = moves[moves.kind == "loco"]
+    wanted = moves.start_s.between(from_s - _LONGEST_MOVE_S * (moves.kind != "loco"), to_s)
+    wanted[locos[locos.start_s < from_s].groupby("mover").tail(1).index] = True
+    wanted[locos[locos.start_s > to_s].groupby("mover").head(1).index] = True
+    return moves[wanted].sort_values("start_s", kind="stable")
+
+
+def _plan(run: Tables) -> dict[str, Any]:
+    plan, drawing = run.plan, Drawing(run.plan)
+    return {
+        "box": drawing.box,
+        "spacing_m": TRACK_SPACING_M,
+        "roles": {role: {"colour": shade, "working": role in WORKING_ROLES} for role, shade in ROLE_COLOURS.items()},
+        "sections": [
+            {"name": s["name"], "role": s["role"], "length_m": s["length_m"], "points": _tenths(line)}
+            for s, line in zip(plan["sections"], drawing.lines, strict=True)
+        ],
+        "switches": [
+            {"name": node["name"], "at": _tenths(drawing.nodes[node["name"]])}
+            for node in plan["nodes"]
+            if node["kind"] in JUNCTION_KINDS
+        ],
+        "tracks": plan["tracks"],
+    }
+
+
+def _tenths(points: np.ndarray) -> list[Any]:
+    return list((points.round(1) + 0.0).tolist())
+
+
+def _columns(frame: pd.DataFrame) -> dict[str, list[Any]]:
+    """A table by columns, which spares the page a key for each cell. A blank is null."""
+    return {name: [None if cell != cell else cell for cell in frame[name].tolist()] for name in frame.columns}
