@@ -3,21 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 from yardsim.errors import suggest
 from yardsim.scenario.schema import DestinationSettings
 from yardsim.sim.claims import Obstacle
-from yardsim.sim.stands import Stand
+from yardsim.sim.stands import Cut, Stand, cuts_of
 from yardsim.sim.wagons import EXACT_M, Wagon, length_m
 from yardsim.sim.yard import Yard
-
-
-class Cut(NamedTuple):
-    """Wagons bound for one track, in the order in which they leave the consist."""
-
-    stand: Stand
-    wagons: list[Wagon]
 
 
 class Accumulation:
@@ -57,7 +49,7 @@ class Accumulation:
         """
         free_m: dict[Stand, float] = {source: source.free_m + length_m(wagons)} if source else {}
         count: dict[Stand, int] = {}
-        cuts: list[Cut] = []
+        bound: list[Stand] = []
         for wagon in wagons:
             own = self.tracks[wagon.destination]
             if len(own) > 1:  # fill one track up to a train before starting the next
@@ -70,10 +62,8 @@ class Accumulation:
                 return Obstacle("track", own[0].name)
             free_m[stand] -= wagon.length_m
             count[stand] = count.get(stand, stand.count) + 1
-            if not cuts or cuts[-1].stand is not stand:
-                cuts.append(Cut(stand, []))
-            cuts[-1].wagons.append(wagon)
-        return cuts
+            bound.append(stand)
+        return cuts_of(wagons, bound)
 
     def note_sorted(self, stand: Stand, wagons: Sequence[Wagon]) -> None:
         """A wagon is sorted once it stands on its own track."""

@@ -107,7 +107,7 @@ class Form(Task):
             return NO_LOCOMOTIVE if goals and not loco.parked else Obstacle("track", "departure tracks")
         _, hauls, goal = min(options, key=lambda option: (-sum(len(h.wagons) for h in option[1]), option[0]))
         distance_m = loco.distance_m(hauls[0].stand, hauls[0].way) or 0.0
-        return Job("forming", [*self.stands, goal], self._form(loco, hauls, goal), None, self.destination, distance_m)
+        return Job("forming", [*self.stands, goal], self.form(loco, hauls, goal), None, self.destination, distance_m)
 
     def _hauls(self, loco: Locomotive, goal: Stand) -> tuple[float, list[Haul]] | None:
         """The trips that put a train onto `goal`, and what the first costs: one trip if it can be, else portions."""
@@ -143,7 +143,7 @@ class Form(Task):
                 left, room_m, wagons = left - count, room_m - length_m(wagons[:count]), wagons[count:]
         return hauls
 
-    def _form(self, loco: Locomotive, hauls: list[Haul], goal: Stand) -> Steps:
+    def form(self, loco: Locomotive, hauls: list[Haul], goal: Stand) -> Steps:
         """Couple the wagons up, check their order and move them over."""
         self.busy = True
         for k, haul in enumerate(hauls):

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from yardsim.operations.accumulation import Accumulation
 from yardsim.operations.dispatch import Dispatcher, Task
 from yardsim.operations.fleet import station_locomotives
 from yardsim.operations.forming import Departures, Form
+from yardsim.operations.hump import Hump
+from yardsim.operations.kicks import Kicks
+from yardsim.operations.multi_group import FormInOrder
 from yardsim.operations.push_back import PushBack
 from yardsim.operations.reception import Reception
 from yardsim.operations.sorting import Resort, Sort, Sorter
@@ -16,6 +20,7 @@ from yardsim.scenario.traffic import WAGON_M, Traffic
 from yardsim.sim.yard import Yard
 from yardsim.track.parts import FREIGHT_ROLES
 
+METHODS: dict[str, Callable[[Accumulation, float], Sorter]] = {"push-back": PushBack, "kick": Kicks, "hump": Hump}
 SPARE_PATIENCE_S = 6 * 3600.0
 
 
@@ -31,7 +36,7 @@ class FreightYard(Station):
                 cause = f"the {stand.role} track {stand.name} has no room for a wagon beside a locomotive"
                 raise yard.scenario.error("plan.tracks", cause, "Lengthen it, or give it the role running.")
         self.accumulation = Accumulation(yard, self.traffic.destinations)
-        self.sorter: Sorter = PushBack(self.accumulation, longest_wagon_m)
+        self.sorter: Sorter = METHODS[yard.settings.sorting.method](self.accumulation, longest_wagon_m)
         sorts = {stand: Sort(self.sorter, stand) for stand in yard.with_role("receiving")}
         self.reception = Reception(yard, self.traffic, sorts)
         locos = station_locomotives(yard, stands, self.sorter.crews())
@@ -40,7 +45,12 @@ class FreightYard(Station):
         tasks: list[Task] = [
             *sorts.values(),
             *(Resort(self.sorter, stand) for stand in self.accumulation.spare),
-            *(Form(self.departures, destination.name) for destination in self.traffic.destinations),
+            *(
+                FormInOrder(self.departures, d.name, self.sorter, d.groups)
+                if len(d.groups) > 1
+                else Form(self.departures, d.name, self.sorter.forming_crew)
+                for d in self.traffic.destinations
+            ),
             *self.sorter.tasks(),
         ]
         for destination in self.traffic.destinations:
@@ -69,4 +79,6 @@ class FreightYard(Station):
             "saturated": since_s is not None and self.yard.env.now - since_s >= limit_s,
             "trains_queued_at_end": len(self.reception.queue),
             "assignment": {name: [s.name for s in stands] for name, stands in self.accumulation.tracks.items()},
+            "groups": {d.name: list(d.groups) for d in self.traffic.destinations if d.groups},
+            **self.sorter.summary(),
         }

@@ -5,18 +5,16 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from yardsim.operations.accumulation import Accumulation, Cut
+from yardsim.operations.accumulation import Accumulation
 from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job
-from yardsim.operations.sorting import Sorter, moved_off
+from yardsim.operations.sorting import Sorter, moved_off, whole_fan
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.navigation import cheapest, hauling_out, longest_m
-from yardsim.sim.stands import Stand
-from yardsim.sim.wagons import fitting, length_m
+from yardsim.sim.stands import Cut, Stand
+from yardsim.sim.wagons import fitting
 from yardsim.sim.waiting import Steps
-
-SET_DEEPER_M = 100.0  # assumed: room left at the mouth of a track for the cuts of later trains
 
 
 class Draw(NamedTuple):
@@ -30,23 +28,19 @@ class Draw(NamedTuple):
 
 class PushBack(Sorter):
     def __init__(self, accumulation: Accumulation, longest_wagon_m: float) -> None:
-        self.accumulation, self.yard, self._longest_wagon_m = accumulation, accumulation.yard, longest_wagon_m
+        super().__init__(accumulation, longest_wagon_m)
+        self.leads: list[Lead] = []
         self.draws: dict[Stand, list[Draw]] = {}
 
     def prepare(self, locos: list[Locomotive]) -> None:
         yard, stands = self.yard, self.accumulation.stands
-        leads = yard.leads(stands)
-        if not leads:
-            raise yard.scenario.error("plan.tracks", "no track has the role lead", "Give it to the track to sort from.")
-        whole = [lead for lead in leads if len(lead.fan) == len(stands)]
-        if not whole:
-            best = max(leads, key=lambda lead: len(lead.fan))
-            missed = ", ".join(stand.name for stand in stands if stand not in best.fan)
-            cause = f"wagons cannot be pushed from lead {best.name} into {missed} without reversing"
-            raise yard.scenario.error("plan.tracks", cause, "Choose another lead, or change those tracks' roles.")
-        whole = [lead for lead in whole if all(loco.gets_home(lead.way_into(s) ^ 1) for loco in locos for s in stands)]
+        self.leads = [
+            lead
+            for lead in whole_fan(yard, yard.leads(stands), stands)
+            if all(loco.gets_home(lead.way_into(stand) ^ 1) for loco in locos for stand in stands)
+        ]
         for stand in (*yard.with_role("receiving"), *self.accumulation.spare):
-            draws = [draw for lead in whole for draw in self._draws(locos, stand, lead)]
+            draws = [draw for lead in self.leads for draw in self._draws(locos, stand, lead)]
             if not draws:
                 cause = f"no wagon can be drawn from {stand.name} onto a lead and sorted"
                 remedy = "Lengthen the lead, keep a through track free with the role running, or change the role."
@@ -63,12 +57,15 @@ class PushBack(Sorter):
                     most_m = longest_m(router, [hauling_out(way)], lead.goals, most_m)
                     choice = cheapest(router, [hauling_out(way)], lead.goals(most_m), most_m)
                     cost_m = choice.route.cost_m if choice else math.inf
-                if most_m - own_m >= self._longest_wagon_m:
+                if most_m - own_m >= self.longest_wagon_m:
                     draws.append(Draw(lead, way, most_m - own_m, cost_m))
         return draws
 
     def exit_way(self, receiving: Stand) -> int:
         return self.draws[receiving][0].way ^ 1
+
+    def leads_into(self, stand: Stand) -> list[Lead]:
+        return self.leads
 
     def plan(self, loco: Locomotive, source: Stand) -> Job | Obstacle:
         found: Job | Obstacle = NO_LOCOMOTIVE
@@ -111,10 +108,8 @@ class PushBack(Sorter):
         yield from loco.draw_onto(draw.lead)
         if source.role == "receiving" and not source.count:
             self.yard.claims.release(loco.name, [source])
-        yield from self.distribute(loco, draw.lead, cuts)
+        yield from self.distribute(loco, cuts)
 
-    def distribute(self, loco: Locomotive, lead: Lead, cuts: list[Cut]) -> Steps:
-        for k, cut in enumerate(cuts):
-            more_m = sum(length_m(later.wagons) for later in cuts[k + 1 :] if later.stand is cut.stand)
-            yield from loco.set_down(len(cut.wagons), cut.stand, more_m + SET_DEEPER_M)
-            self.accumulation.note_sorted(cut.stand, cut.wagons)
+    def distribute(self, loco: Locomotive, cuts: list[Cut]) -> Steps:
+        for k in range(len(cuts)):
+            yield from self.set_down(loco, cuts[k:])

@@ -109,7 +109,7 @@ def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[s
         "wagons_in": sum(w.arrived_s >= 0 for w in wagons),
         "wagons_out": len(gone),
         "wagons_at_end": off_track + sum(stand.count for stand in yard.stands.values()),
-        "wagons_off_track_at_end": off_track,
+        "wagons_off_track_at_end": off_track + sum(len(stand.rolling) for stand in yard.stands.values()),
         "fuel_kg": round(fuel_kg, 3),
         "idle_fuel_kg": round(idle_kg, 3),
         "wagon_hours": round(wagon_hours, 2),

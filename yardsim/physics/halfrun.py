@@ -52,6 +52,9 @@ class HalfRun(NamedTuple):
     def time_at_s(self, travelled_m: np.ndarray | list[float]) -> np.ndarray:
         return np.interp(travelled_m, self.trace[kernel.TRACE_S], self.trace[kernel.TRACE_TIME])
 
+    def speed_at_m_s(self, travelled_m: np.ndarray | list[float]) -> np.ndarray:
+        return np.sqrt(np.interp(travelled_m, self.trace[kernel.TRACE_S], self.trace[kernel.TRACE_SPEED] ** 2))
+
 
 DEFAULT_PRICES = Prices()
 

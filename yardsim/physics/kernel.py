@@ -43,10 +43,10 @@ def _resistance_kn(table: np.ndarray, i: int, speed: float) -> float:
     return table[i, R0] + speed * (table[i, R1] + speed * table[i, R2])
 
 
-@inlined
-def _brake_kn(table: np.ndarray, i: int, speed: float) -> float:
-    friction = 0.27 * (speed * KMH + 100) / (5 * speed * KMH + 100)
-    return SERVICE_BRAKE_SHARE * table[i, SHOE] * G_M_S2 * friction
+@compiled
+def brake_kn(shoe_tf: float, speed: float) -> float:
+    """Service braking at a speed in m/s, by the standard friction law of cast-iron shoes."""
+    return SERVICE_BRAKE_SHARE * shoe_tf * G_M_S2 * 0.27 * (speed * KMH + 100) / (5 * speed * KMH + 100)
 
 
 @inlined
@@ -57,7 +57,8 @@ def _mean_speed(v0: float, v1: float) -> float:
 
 @compiled
 def _braking_curve(table: np.ndarray, stop: bool, curve: np.ndarray) -> int:
-    """Row 0: the highest e allowed at each boundary. Row 1: where each cell's braking line starts.
+    """Row 0: the highest e allowed at each boundary. Rows 1 and 2: each cell's braking line starts
+    at this e and has this brake force.
 
     Returns the cell in which the brake cannot hold the train, or -1.
     """
@@ -68,7 +69,8 @@ def _braking_curve(table: np.ndarray, stop: bool, curve: np.ndarray) -> int:
         start, v1 = end, sqrt(2 * end)
         for _ in range(3):
             speed = _mean_speed(sqrt(2 * max(start, 0.0)), v1)
-            force_kn = _brake_kn(table, i, speed) + _resistance_kn(table, i, speed) + table[i, GRADE]
+            curve[2, i] = brake_kn(table[i, SHOE], speed)
+            force_kn = curve[2, i] + _resistance_kn(table, i, speed) + table[i, GRADE]
             start = end + force_kn / table[i, INERTIA] * (table[i + 1, S] - table[i, S])
         if start <= 0:
             return i
@@ -150,7 +152,7 @@ def _run(
                 e, notch, braking = curve[0, i + 1], 0, True
                 speed = sqrt(2 * e)
                 mean = _mean_speed(v0, speed)
-                force_kn = -_brake_kn(table, i, mean)
+                force_kn = -curve[2, i]
                 _spend(totals, rates, 0, 2 * step_m / (v0 + speed))
             elif e >= limit - _TINY and rate >= 0:
                 if slope < 0:
@@ -287,7 +289,7 @@ def drive(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Totals and trace of one movement. `notch` = 0 or `coast_m` < 0 asks for the cheapest one."""
     n, top, even = len(table) - 1, len(rates) - 1, stop == EVEN
-    totals, trace, curve = np.zeros(NOTCH_TIME + top + 1), np.zeros((6, n + 1)), np.empty((2, n + 1))
+    totals, trace, curve = np.zeros(NOTCH_TIME + top + 1), np.zeros((6, n + 1)), np.empty((3, n + 1))
     failed = _braking_curve(table, stop == LATE or (even and coast_m < 0), curve)
     if failed < 0 and speed * speed / 2 > 1.001 * curve[0, 0]:  # already too fast for the brake
         failed = 0

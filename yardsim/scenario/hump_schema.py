@@ -1,13 +1,44 @@
-"""The [hump] and [rolling] keys of a scenario."""
+"""The [hump] and [rolling] keys of a scenario. All defaults are assumed."""
 
 from __future__ import annotations
 
+from typing import Annotated
+
+from pydantic import Field
+
 from yardsim.settings import Settings
+from yardsim.track.hump_profile import HumpProfile
+
+_PROFILE = HumpProfile()
+Grades = tuple[tuple[Annotated[float, Field(ge=5, le=5000)], Annotated[float, Field(ge=-5, le=60)]], ...]
 
 
 class HumpSettings(Settings):
-    """No keys are defined."""
+    locomotives: int = Field(0, ge=0, le=60)  # of locomotives.count; 0 is half of them
+    speed_kmh: float = Field(5.0, ge=1, le=15)
+    approach_kmh: float = Field(10.0, ge=1, le=25)
+    trim_below_m: float = Field(200.0, ge=20, le=1500)  # free length at the mouth of a track
+    # The profile of a generated layout, as [length_m, falling permille] from the crest outward.
+    approach: Grades = Field(_PROFILE.approach, min_length=1)
+    descent: Grades = Field(_PROFILE.descent, min_length=1)
+    track_permille: float = Field(_PROFILE.track_permille, ge=0, le=2.5)
+    upper_retarder_m: float = Field(_PROFILE.upper_retarder_m, ge=0, le=10)
+    track_retarder_m: float = Field(_PROFILE.track_retarder_m, ge=0, le=10)
+
+    def crew_of(self, count: int) -> int:
+        """How many of `count` locomotives work the hump; the tail end keeps at least one of two or more."""
+        return max(1, min(self.locomotives or count // 2, count - 1))
 
 
 class RollingSettings(Settings):
-    """No keys are defined."""
+    aim_kmh: float = Field(4.0, ge=0, le=15)
+    speed_error_kmh: float = Field(0.5, ge=0, le=5)  # SD of the speed out of a retarder or a kick
+    resistance_error_n_kn: float = Field(0.2, ge=0, le=3)  # SD of the estimate that the aim rests on
+    throw_s: float = Field(1.0, ge=0, le=60)
+    headwind_m_s: float = Field(0.0, ge=-25, le=25)
+    wind_sd_m_s: float = Field(2.5, ge=0, le=15)
+    temperature_c: float = Field(8.0, ge=-60, le=50)
+    temperature_sd_c: float = Field(5.0, ge=0, le=20)
+    front_drag_m2: float = Field(12.0, ge=0, le=50)  # Cx·S of a cut's first wagon
+    next_drag_m2: float = Field(2.0, ge=0, le=50)  # and of each further one
+    kick_kmh: float = Field(15.0, ge=3, le=25)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from yardsim.scenario.schema import ScenarioSettings
 from yardsim.track.drafting import Draft
 from yardsim.track.flat_layout import flat_yard
+from yardsim.track.hump_layout import hump_yard
+from yardsim.track.hump_profile import HumpProfile, lay_hump
 from yardsim.track.parts import FREIGHT_ROLES, PASSENGER_ROLES, Parts
 from yardsim.track.passenger_layout import passenger_station
 
@@ -22,6 +24,11 @@ def generated_parts(settings: ScenarioSettings) -> Parts:
             locomotives=settings.locomotives.count,
         )
     roles = {role: getattr(keys, role) for role in FREIGHT_ROLES}
+    if settings.sorting.method == "hump":
+        hump, count = settings.hump, settings.locomotives.count
+        crews = (settings.hump.crew_of(count), count - settings.hump.crew_of(count))
+        parts = hump_yard(draft, roles, useful_m=keys.useful_m, lead_m=keys.lead_m, locomotives=crews)
+        return lay_hump(parts, HumpProfile(**{name: getattr(hump, name) for name in HumpProfile._fields}))
     return flat_yard(
         draft,
         roles,

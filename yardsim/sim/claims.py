@@ -44,6 +44,10 @@ class Claims:
                 return Obstacle("lead", other.name)
         return next((Obstacle("track", stand.name) for stand in stands if not self.is_free(stand, who)), None)
 
+    def zone_holder(self, zone: Zone) -> str | None:
+        """Who holds this zone or one that overlaps it."""
+        return next((who for who, other in self._zones.items() if not zone.resources.isdisjoint(other.resources)), None)
+
     def take(self, who: str, stands: Iterable[Stand], zone: Zone | None = None) -> None:
         for stand in stands:
             assert self.is_free(stand, who), f"{stand.name} is claimed twice"

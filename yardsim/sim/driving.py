@@ -9,7 +9,7 @@ import numpy as np
 
 from yardsim.errors import MovementError
 from yardsim.physics.consist import CLOSING_KMH, Consist
-from yardsim.physics.forces import NO_LIMITS
+from yardsim.physics.forces import ALL_STAY, NO_LIMITS
 from yardsim.physics.halfrun import HalfRun, integrate
 from yardsim.scenario.randomness import stream
 from yardsim.sim.lines import Line, Position
@@ -24,6 +24,16 @@ WORTH_STARTING_M = 60.0  # assumed: nobody stops again sooner than this after st
 _NO_MOVE_M = 1e-4
 
 
+class Freeing(NamedTuple):
+    """The leading wagons run free during a half-run, each at its distance travelled in `leave_m`."""
+
+    leave_m: list[float]
+    length_m: float  # of those wagons
+    slow: np.ndarray = NO_LIMITS
+    notch: int | None = None
+    at_m: float | None = None  # the point of the line at which all of them leave, if there is one
+
+
 class Leg(NamedTuple):
     """One half-run: the head goes along `line` to `to_m`."""
 
@@ -33,6 +43,7 @@ class Leg(NamedTuple):
     closing: bool = False
     pause_s: float = 0.0  # standing before it, beyond reversing and route setting
     limit_kmh: float = inf
+    freeing: Freeing | None = None
 
 
 class Planned(NamedTuple):
@@ -40,6 +51,11 @@ class Planned(NamedTuple):
     start: Position
     start_s: float  # from the start of the move
     run: HalfRun
+
+    @property
+    def end(self) -> Position:
+        gone_m = self.leg.freeing.length_m if self.leg.freeing else 0.0
+        return Position(self.leg.line, self.leg.to_m - gone_m, self.start.length_m - gone_m, *self.start[3:])
 
 
 class Driver:
@@ -53,6 +69,7 @@ class Driver:
         self.place = position.line.name_at(position.head_m - 1)
         self.operation, self.job = "move", 0
         self.limit_kmh = inf  # a job may lower it, as with passengers aboard
+        self.train_brakes = self.keys.train_brakes
         self.moving_s = self.moving_fuel_kg = 0.0
         self._forward = position.loco_faces
         self._random = stream(yard.settings.run.seed, f"unplanned stops of {name}")
@@ -71,16 +88,22 @@ class Driver:
             interlocking.book(self.name, env.now, releases_s)
         else:
             yield from interlocking.reserve(self.name, releases_s, len(self.wagons))
-        start_s = env.now
+        yield from self.follow(planned)
+
+    def follow(self, planned: list[Planned]) -> Steps:
+        """Drive the half-runs of a move that has just been reserved."""
+        env, start_s = self.yard.env, self.yard.env.now
         for part in planned:
             yield env.timeout(max(0.0, start_s + part.start_s - env.now))
-            self.log(part)
+            self._log(part)
+            if part.leg.freeing:
+                del self.wagons[-len(part.leg.freeing.leave_m) :]
             yield env.timeout(part.run.time_s)
-            self.position = part.start._replace(head_m=part.leg.to_m)
+            self.position = part.end
 
     def consist(self, loco_leads: bool) -> Consist:
         vehicles = [wagon.vehicle for wagon in (self.wagons if loco_leads else reversed(self.wagons))]
-        return Consist(vehicles, self.yard.model, push=not loco_leads, train_brakes=self.keys.train_brakes)
+        return Consist(vehicles, self.yard.model, push=not loco_leads, train_brakes=self.train_brakes)
 
     def schedule(self, legs: list[Leg]) -> tuple[list[Planned], dict[int, float]]:
         """The half-runs of a move, and when it frees each resource, by time from its start."""
@@ -104,7 +127,7 @@ class Driver:
             releases_s.update({span[0]: time_s + after_s for span, after_s in zip(spans, passed_s, strict=True)})
             held = [span[0] for span in spans if span[2] > leg.to_m - position.length_m + EXACT_M]
             position, forward, time_s = (
-                position._replace(head_m=leg.to_m),
+                planned[-1].end,
                 position.loco_faces,
                 time_s + run.time_s,
             )
@@ -112,22 +135,17 @@ class Driver:
         releases_s.update({resource: inf for resource in held if resource not in self.yard.stand_on})
         return planned, releases_s
 
-    def log(self, part: Planned, freed_at_m: float | None = None) -> None:
+    def _log(self, part: Planned) -> None:
         """Record a half-run that starts now."""
         start, run = part.start, part.run
-        origin, self.place = self.place, part.leg.line.name_at(part.leg.to_m - 1e-3)
+        origin, self.place = self.place, part.leg.line.name_at(part.end.head_m - 1e-3)
         mass_t = self.yard.model.vehicle.mass_t + sum([wagon.vehicle.mass_t for wagon in self.wagons])
         about = (self.operation, origin, self.place, part.leg.step, self.job)
         number = self.yard.recorder.halfrun(self.name, run, len(self.wagons), mass_t, start.loco_faces, about)
-        self._log_move(start, run.trace, number, freed_at_m)
+        self._log_move(start, run.trace, number, part.leg.freeing.at_m if part.leg.freeing else None)
         self._forward = start.loco_faces
         self.moving_s += run.time_s
         self.moving_fuel_kg += run.fuel_kg
-
-    def failure(self, error: MovementError, leg: Leg) -> MovementError:
-        """A failure of the physics, with who and where."""
-        goal = leg.line.name_at(leg.to_m - 1e-3)
-        return MovementError(f"{self.name} at {self.yard.env.now:.0f} s, from {self.place} to {goal}: {error}")
 
     def _log_move(self, at: Position, trace: np.ndarray, number: int | None, freed_at_m: float | None = None) -> None:
         self.yard.recorder.move(
@@ -146,20 +164,29 @@ class Driver:
     def _integrate(self, position: Position, leg: Leg) -> HalfRun:
         keys, distance_m = self.keys, leg.to_m - position.head_m
         limit_kmh = keys.hauling_kmh if position.loco_leads else keys.propelling_kmh
+        slow = np.array([[distance_m - CLOSING_M, inf, CLOSING_KMH / KMH]]) if leg.closing else NO_LIMITS
+        notch, leave_m = keys.notch or None, ALL_STAY
+        if leg.freeing:
+            notch, slow = leg.freeing.notch or notch, leg.freeing.slow
+            leave_m = np.full(len(self.wagons) + 1, inf)
+            leave_m[: len(leg.freeing.leave_m)] = leg.freeing.leave_m
         try:
             return integrate(
                 self.consist(position.loco_leads),
                 distance_m,
                 leg.line.alignment,
                 head_m=position.head_m,
-                notch=keys.notch or None,
+                notch=notch,
+                coast_m=0.0 if leg.freeing else None,
                 limit_kmh=min(limit_kmh if self.wagons else keys.light_kmh, self.limit_kmh, leg.limit_kmh),
                 prices=self.yard.prices,
                 hold=keys.hold,
-                slow=np.array([[distance_m - CLOSING_M, inf, CLOSING_KMH / KMH]]) if leg.closing else NO_LIMITS,
+                slow=slow,
+                leave_m=leave_m,
             )
         except MovementError as error:
-            raise self.failure(error, leg) from None
+            where = f"from {self.place} to {leg.line.name_at(leg.to_m - 1e-3)}"
+            raise MovementError(f"{self.name} at {self.yard.env.now:.0f} s, {where}: {error}") from None
 
     def _with_unplanned_stops(self, legs: list[Leg]) -> list[Leg]:
         broken, position = [], self.position

@@ -68,6 +68,11 @@ class Interlocking:
             self._standing[who] = standing
         self._booked.fire()
 
+    def keep(self, resource: int, for_whom: str, until_s: float) -> None:
+        """Keep what a locomotive has the use of for a cut that it frees, so that it waits for the cut too."""
+        if self.free_at_s[resource] < inf:
+            self._holder[resource], self.free_at_s[resource] = for_whom, max(self.free_at_s[resource], until_s)
+
     def note_wait(self, who: str, resource: int, from_s: float, to_s: float, wagons: int) -> None:
         kind = "switch" if resource >= self._sections else "track"
         self._recorder.wait(who, kind, self._names[resource], from_s, to_s, wagons)

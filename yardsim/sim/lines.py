@@ -56,6 +56,14 @@ class Line:
         return self._lines.names[self.ways[self.index_at(at_m)] >> 1]
 
     @cached_property
+    def retarders(self) -> list[Stretch]:
+        """(from_m, to_m, energy height) of each."""
+        plan = self._lines.plan
+        pieces = [piece for way in self.ways for piece in plan.section_of(way).pieces[:: -1 if way & 1 else 1]]
+        ends = zip(pieces, accumulate(piece.length_m for piece in pieces), strict=True)
+        return [(to_m - piece.length_m, to_m, piece.retarder_m) for piece, to_m in ends if piece.retarder_m]
+
+    @cached_property
     def alignment(self) -> Alignment:
         plan = self._lines.plan
         grades: list[tuple[float, float]] = []

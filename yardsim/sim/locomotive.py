@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Sequence
+from math import inf
 from typing import Any
 
 import simpy
@@ -18,6 +19,7 @@ from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
 
 PARKING_GAP_M = 3.0  # assumed
+WORTH_CLOSING_M = 150.0  # assumed: a wider window is left for whoever takes the wagons out
 SHORTCUT_M = 100.0  # what a route through an empty track must save
 
 
@@ -43,7 +45,7 @@ class Locomotive(Driver):
         home.parked.append(name)
         self.home, self.crew = home, crew
         self.stand: Stand | None = home.stand  # the track that its head is on
-        self._fan: tuple[Lead, Line] | None = None
+        self.fan: tuple[Lead, Line] | None = None  # the lead that it works from, and the line that it is on
 
     @property
     def parked(self) -> bool:
@@ -66,16 +68,20 @@ class Locomotive(Driver):
         if self.parked:
             self.home.parked.remove(self.name)
             borrowed.append(self.home.stand)
-        self._fan, self.stand = None, yard.stand_on.get(choice.goal.ways[-1] >> 1)
+        self.fan, self.stand = None, yard.stand_on.get(choice.goal.ways[-1] >> 1)
         if borrowed:
             yard.claims.release(self.name, borrowed)
 
-    def fetch(self, stand: Stand, way: int, count: int) -> Steps:
-        """Enter a track along `way` and take its first `count` wagons, closing any gaps between them."""
+    def approach(self, stand: Stand, way: int) -> Steps:
+        """Come light along `way` up to the first wagon of a track."""
         face_m = stand.face_m(way)
         assert face_m is not None and not self.wagons
         if not self.faces(stand, way):
             yield from self.go_to([Goal((way,), None, face_m, closing=True)], "approach")
+
+    def fetch(self, stand: Stand, way: int, count: int) -> Steps:
+        """Enter a track along `way` and take its first `count` wagons, closing any gaps between them."""
+        yield from self.approach(stand, way)
         self.position = self.position.on(self.yard.lines[(way,)])._replace(loco_leads=False)
         while len(self.wagons) < count:
             yield from self._couple_next(stand, count - len(self.wagons))
@@ -86,10 +92,10 @@ class Locomotive(Driver):
         """Bring the wagons to a lead, whose zone the job holds; `set_down` then works from it."""
         stand = self.stand
         if stand is not None and stand in lead.fan and not self.position.on(lead.fan[stand]).loco_leads:
-            self._fan = (lead, lead.fan[stand])
+            self.fan = (lead, lead.fan[stand])
         else:
             yield from self.go_to(lead.goals(self.position.length_m), "draw")
-            self._fan = (lead, lead.line)
+            self.fan = (lead, lead.line)
 
     def set_down(
         self, count: int, stand: Stand, more_m: float = 0.0, *, push_in: bool = False, way: int | None = None
@@ -101,20 +107,20 @@ class Locomotive(Driver):
         `way` names the one end to enter by.
         """
         cut_m = length_m(self.wagons[-count:])
-        if self._fan:
-            lead = self._fan[0]
+        if self.fan:
+            lead = self.fan[0]
             line, goal = lead.fan[stand], push_goal(stand, lead.way_into(stand), cut_m + more_m)
             push = Leg(line, line.starts_m[-2] + goal.stop_m, "push-back", goal.closing)
             yield from self.travel([*self.pull_out(line), push])
-            self._fan, self.stand = (lead, line), stand
+            self.fan, self.stand = (lead, line), stand
         else:
             hauling = not push_in and count == len(self.wagons)
             goals = self.goals_on(stand, cut_m, more_m, hauling=hauling)
             yield from self.go_to([goal for goal in goals if way in (None, goal.ways[0])], "deliver")
         if not self.position.loco_leads:
-            short_m = self._near_limit_m(stand) - (self.position.head_m - cut_m)
-            held = len(self.wagons)
-            if stand.count:
+            way, head_m = self.position.line.ways[-1], self.position.head_m - self.position.line.starts_m[-2]
+            short_m, held = stand.limits_m(way)[0] + cut_m - head_m, len(self.wagons)
+            if (stand.face_m(way) or inf) < head_m + TOUCH_M:
                 yield self.yard.env.timeout(self.times.couple_s)
             if short_m > TOUCH_M:
                 yield from self.shove(stand, short_m + more_m)
@@ -139,27 +145,22 @@ class Locomotive(Driver):
             stand.put(at.line.ways[-1], head_m - at.length_m, left[::-1])
         else:
             stand.put(at.line.ways[-1], head_m - left_m, left)
-        self.let_go(count)
-        if not self.wagons:
-            self._fan = None
-
-    def let_go(self, count: int) -> None:
-        """The last `count` wagons are no longer part of the consist."""
-        at, gone_m = self.position, length_m(self.wagons[-count:])
         del self.wagons[-count:]
-        self.position = at._replace(head_m=at.head_m - gone_m * (not at.loco_leads), length_m=at.length_m - gone_m)
+        self.position = at._replace(head_m=at.head_m - left_m * (not at.loco_leads), length_m=at.length_m - left_m)
+        if not self.wagons:
+            self.fan = None
 
     def park(self) -> Steps:
         if not self.parked:
             yield from self.go_to([Goal((self.home.way,), None, self.home.next_head_m())], "park")
             self.home.parked.append(self.name)
 
-    def pull_out(self, onto: Line) -> list[Leg]:
-        """The half-run, if any, that draws the consist just clear of the switch to another line of its fan."""
-        assert self._fan
-        lead, line = self._fan
-        head_m = lead.parting_m(line, onto)
-        if line is onto or self.position.on(line).head_m <= head_m + TOUCH_M:
+    def pull_out(self, onto: Line, behind_m: float = inf) -> list[Leg]:
+        """The half-run, if any, that draws the head just clear of the switch to another line, and to `behind_m`."""
+        assert self.fan
+        lead, line = self.fan
+        head_m = min(behind_m, inf if line is onto else lead.parting_m(line, onto))
+        if self.position.on(line).head_m <= head_m + TOUCH_M:
             return []
         return [Leg(line.back, line.length_m - head_m + self.position.length_m, "pull-out")]
 
@@ -235,10 +236,6 @@ class Locomotive(Driver):
                 legs.append(Leg(line, line.starts_m[-1 - len(goal.ways)] + goal.stop_m, step, goal.closing))
         return legs
 
-    def _near_limit_m(self, stand: Stand) -> float:
-        line = self.position.line
-        return line.starts_m[-2] + stand.limits_m(line.ways[-1])[0]
-
     def _couple_next(self, stand: Stand, most: int) -> Generator[simpy.Event, Any, list[Wagon]]:
         """Close on the next rake of the track, unless it is touching already, and take up to `most` of it."""
         line = self.position.line
@@ -256,7 +253,9 @@ class Locomotive(Driver):
 
 
 def push_goal(stand: Stand, way: int, wanted_m: float) -> Goal:
-    """Push in up to the wagons that stand there, or `wanted_m` deep into an empty track."""
+    """Push in `wanted_m` deep, or up to the wagons that stand there unless they are much farther in."""
     face_m = stand.face_m(way)
     near_m, far_m = stand.limits_m(way)
-    return Goal((way,), False, min(far_m, near_m + wanted_m) if face_m is None else face_m, face_m is not None)
+    if face_m is None or face_m > near_m + wanted_m + WORTH_CLOSING_M:
+        return Goal((way,), False, min(far_m, near_m + wanted_m))
+    return Goal((way,), False, face_m, closing=True)

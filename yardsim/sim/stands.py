@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
 
 from yardsim.sim.recorder import Recorder
 from yardsim.sim.wagons import Wagon, length_m
@@ -40,6 +43,7 @@ class Stand:
         self._margin_m = [plan.clear_m(way) + spare_m * (way in self.ways) for way in both]
         self.room_m = max(0.0, self.length_m - sum(self._margin_m))
         self.count, self.used_m = 0, 0.0
+        self.rolling: set[Wagon] = set()  # placed where they will stop, but not yet there
         self._rakes: list[_Rake] = []
         self._recorder = recorder
         self._record()
@@ -86,8 +90,8 @@ class Stand:
         self._record()
         return taken
 
-    def put(self, way: int, near_m: float, wagons: list[Wagon]) -> None:
-        """Leave wagons from `near_m` on. They join any rake that they touch."""
+    def put(self, way: int, near_m: float, wagons: list[Wagon], *, rolling: bool = False) -> None:
+        """Leave wagons from `near_m` on; they join any rake that they touch. `rolling` ones are on their way."""
         far_m = near_m + length_m(wagons)
         new = _Rake(near_m, far_m, list(wagons))
         if way & 1:
@@ -101,10 +105,44 @@ class Stand:
             else:
                 rakes.append(rake)
         self._rakes = rakes
+        if rolling:
+            self.rolling.update(wagons)
+            self._update()
+        else:
+            self._record()
+
+    def come_to_rest(self, wagons: list[Wagon]) -> None:
+        self.rolling.difference_update(wagons)
         self._record()
 
-    def _record(self) -> None:
+    def _update(self) -> None:
         self.count = sum([len(rake.wagons) for rake in self._rakes])
         self.used_m = sum([rake.to_m - rake.from_m for rake in self._rakes])
-        layout = "|".join([f"{rake.from_m:.1f} {self._recorder.groups(rake.wagons)}" for rake in self._rakes])
-        self._recorder.track(self.name, self.count, self.used_m, self.useful_m, layout)
+
+    def _record(self) -> None:
+        self._update()
+        rakes = [part for rake in self._rakes for part in self._at_rest(rake)] if self.rolling else self._rakes
+        layout = "|".join([f"{rake.from_m:.1f} {self._recorder.groups(rake.wagons)}" for rake in rakes])
+        used_m = sum([rake.to_m - rake.from_m for rake in rakes])
+        self._recorder.track(self.name, self.count - len(self.rolling), used_m, self.useful_m, layout)
+
+    def _at_rest(self, rake: _Rake) -> Iterator[_Rake]:
+        at_m = rake.from_m
+        for rolling, run in groupby(rake.wagons, self.rolling.__contains__):
+            wagons = list(run)
+            from_m, at_m = at_m, at_m + length_m(wagons)
+            if not rolling:
+                yield _Rake(from_m, at_m, wagons)
+
+
+class Cut(NamedTuple):
+    """Wagons bound for one track, in the order in which they leave the consist."""
+
+    stand: Stand
+    wagons: list[Wagon]
+
+
+def cuts_of(wagons: Iterable[Wagon], stands: Iterable[Stand]) -> list[Cut]:
+    """Wagons, each with its track, as cuts."""
+    pairs = groupby(zip(wagons, stands, strict=True), key=lambda pair: pair[1])
+    return [Cut(stand, [wagon for wagon, _ in run]) for stand, run in pairs]

@@ -14,17 +14,19 @@ from yardsim.sim.yard import Yard
 from yardsim.stock.vehicles import KMH
 
 ACCELERATION_M_S2 = 0.15  # assumed, for starting and for stopping
+DETOUR_M = 1000.0  # assumed
 APPROACH_M = 400.0  # assumed: a train is followed this far beyond the outermost switch
 
 
 def train_lines(yard: Yard, stand: Stand) -> list[Line]:
-    """The shortest line from an entry into each end of a track. Trains leave along their reverse."""
+    """The shortest line from an entry into each end of a track, but no detours. Trains leave along their reverse."""
     lines = []
     for way in stand.ways:
         routes = filter(None, (yard.router.straight(entry, way) for entry in yard.plan.entries()))
         if route := min(routes, key=lambda route: route.cost_m, default=None):
             lines.append(yard.lines[route.legs[0]])
-    return lines
+    shortest_m = min((line.starts_m[-2] - line.starts_m[1] for line in lines), default=0.0)
+    return [line for line in lines if line.starts_m[-2] - line.starts_m[1] <= shortest_m + DETOUR_M]
 
 
 def arrive(yard: Yard, name: str, wagons: list[Wagon], stand: Stand, line: Line, *, draw_up: bool = True) -> Steps:

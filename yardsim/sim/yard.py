@@ -41,7 +41,7 @@ class Yard:
         }
         self.stand_on = {stand.section: stand for stand in self.stands.values()}
         self.wagons: list[Wagon] = []  # all that have arrived
-        self.underway = 0  # wagons outside, in an arriving train or rolling free
+        self.underway = 0  # wagons outside or in an arriving train
 
     def with_role(self, *roles: str) -> list[Stand]:
         return [stand for stand in self.stands.values() if stand.role in roles]

@@ -23,13 +23,16 @@ class End(NamedTuple):
 
 class Draft:
     def __init__(self, switch_type: str, spacing_m: float) -> None:
-        self.parts, self.where = Parts(), dict[str, Point]()
-        self.switch_type, self.spacing_m = switch_type, spacing_m
-        self.angle_deg = SWITCH_TYPES[switch_type].angle_deg
-        self.run_m = spacing_m / math.tan(math.radians(self.angle_deg))  # along the yard, per track
+        self.parts, self.where, self.spacing_m = Parts(), dict[str, Point](), spacing_m
+        self._counts: dict[str, int] = {}
+        self.use(switch_type)
+
+    def use(self, switch_type: str) -> None:
+        """Draw with this type of switch from now on."""
+        self.switch_type, self.angle_deg = switch_type, SWITCH_TYPES[switch_type].angle_deg
+        self.run_m = self.spacing_m / math.tan(math.radians(self.angle_deg))  # along the yard, per track
         self.pitch_m = SWITCH_TYPES[switch_type].length_m + INSERT_M  # between switches in line
         self.fouling_m = FOULING_GAP_M / math.sin(math.radians(self.angle_deg))
-        self._counts: dict[str, int] = {}
 
     def node(self, prefix: str, x_m: float, y_m: float, kind: str = "switch") -> str:
         self._counts[prefix] = self._counts.get(prefix, 0) + 1

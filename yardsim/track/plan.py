@@ -74,6 +74,17 @@ class Plan:
         """The ways by which trains come in."""
         return [self.leaving[name][0] for name, node in self.nodes.items() if node.kind == "entry"]
 
+    def crests(self) -> list[tuple[int, float]]:
+        """Each crest twice: the way that passes it, in either direction, and how far along that way it lies."""
+        found = []
+        for section in self.sections:
+            at_m = 0.0
+            for piece in section.pieces:
+                at_m += piece.length_m
+                if self.nodes[piece.end].kind == "crest":
+                    found += [(2 * section.index, at_m), (2 * section.index + 1, section.length_m - at_m)]
+        return found
+
     def _connect(self, node: Node, ways: list[int]) -> None:
         degree = self.graph.degree(node.name)
         fitting = ("buffer", "entry") if degree == 1 else ("joint", "crest") if degree == 2 else JUNCTION_KINDS
@@ -119,9 +130,9 @@ class Plan:
     def _name_tracks(self) -> dict[str, Track]:
         members: dict[str, list[Section]] = defaultdict(list)
         for section in self.sections:
-            track = next((piece.track for piece in section.pieces if piece.track), "")
-            section.name = track or section.pieces[0].name
-            if track:
+            names = list(dict.fromkeys(piece.track for piece in section.pieces if piece.track))
+            section.name = names[0] if names else section.pieces[0].name
+            for track in names:
                 members[track].append(section)
         tracks = {}
         for row in self.parts.tracks:

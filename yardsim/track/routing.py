@@ -87,27 +87,30 @@ class Router:
             for beyond in plan.onward[way] if length_m < math.inf else ():
                 others = [back for back in plan.onward[beyond ^ 1] if back != way ^ 1]
                 clear_m = plan.clear_m(beyond)
-                if others and (room := self._room(beyond, way, length_m + clear_m, blocked)):
+                need_m = length_m + clear_m
+                if others and (room := self.room(beyond, need_m, need_m + LENGTH_CLASS_M, blocked)):
                     weight = MAIN_LINE_WEIGHT if plan.section_of(beyond).role == "main" else 1
                     cost_m = REVERSAL_COST_M + weight * (length_m + 2 * clear_m)
                     found += [(back, (room[0], room[1] - clear_m, cost_m)) for back in others]
             self._reversals[key] = found
         return self._reversals[key]
 
-    def _room(self, first: int, came: int, need_m: float, blocked: Blocked) -> tuple[tuple[int, ...], float] | None:
-        """Free track from `first` on: enough for the whole length class if there is, else the longest."""
-        plan, pivot = self.plan, self.plan.end_of(came)
+    def room(
+        self, first: int, need_m: float, wanted_m: float, blocked: Blocked
+    ) -> tuple[tuple[int, ...], float] | None:
+        """Free track from `first` on, and its length: `wanted_m` if there is, else the longest of at least `need_m`."""
+        plan = self.plan
         best: tuple[tuple[int, ...], float] = ((), 0.0)
         farthest_m: dict[int, float] = {}
         stack: list[tuple[tuple[int, ...], float]] = [((first,), 0.0)]
-        while stack and best[1] < need_m + LENGTH_CLASS_M:
+        while stack and best[1] < wanted_m:
             ways, before_m = stack.pop()
             way = ways[-1]
             if way >> 1 in blocked or farthest_m.get(way, -1.0) >= before_m:
                 continue
             farthest_m[way] = before_m
             end, room_m = plan.end_of(way), before_m + plan.length_m(way)
-            loops = end == pivot or any(plan.start_of(earlier) == end for earlier in ways)
+            loops = any(plan.start_of(earlier) == end for earlier in ways)
             if loops:
                 room_m -= plan.clear_m(way ^ 1)
             if room_m > best[1]:

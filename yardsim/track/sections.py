@@ -94,10 +94,13 @@ def build_sections(graph: nx.MultiGraph, parts: Parts, default_grade_permille: f
 def _chains(graph: nx.MultiGraph, parts: Parts) -> Iterator[list[Segment]]:
     used: set[str] = set()
 
+    def on_crest(piece: Segment) -> bool:
+        return bool(graph.nodes[piece.end]["node"].kind == "crest")
+
     def onward(piece: Segment) -> Iterator[Segment]:
         while graph.degree(piece.end) == 2:
             rest = [s for _, _, s in graph.edges(piece.end, data="segment") if s.name not in used]
-            if not rest or (rest[0].track and names and rest[0].track not in names):
+            if not rest or (rest[0].track and names and rest[0].track not in names and not on_crest(piece)):
                 return
             used.add(rest[0].name)
             names.update([rest[0].track] if rest[0].track else [])

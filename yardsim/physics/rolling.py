@@ -1,0 +1,186 @@
+"""A free cut: its own resistance, the air, and retarders that aim at a coupling speed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from yardsim.physics import forces
+from yardsim.physics.alignment import Alignment, Stretch
+from yardsim.physics.compiling import compiled, inlined
+from yardsim.physics.consist import vehicle_rows
+from yardsim.physics.forces import GRADE, HEIGHT, INERTIA, R0, R2, S
+from yardsim.stock import vehicles as v
+from yardsim.stock.vehicles import G_M_S2, Vehicle
+
+# Standard, except the last: up to this mass of a 4-axle wagon in t, the mean and SD of its resistance in N/kN.
+RESISTANCE_CLASSES = ((28, 1.75, 0.67), (44, 1.54, 0.59), (60, 1.40, 0.50), (72, 1.25, 0.38), (np.inf, 1.23, 0.35))
+AIR_FACTOR = 17.8  # standard: w = 17.8·Cx·S·v²/((273 + °C)·mass)
+SLOWEST_EXIT_M_S = 1.0  # assumed: a retarder never aims lower, so that it does not hold the cut
+LATER_SHARE = 0.8  # assumed: a retarder leaves this share of the later ones' power for them to use
+CELL_M = 6.0
+
+
+class Runner(NamedTuple):
+    """A cut, from its leading end, in the weather of its run."""
+
+    vehicles: Sequence[Vehicle]
+    resistance_n_kn: float
+    drag_m2: float = 0.0
+    headwind_m_s: float = 0.0
+    temperature_c: float = 15.0
+    misjudged_n_kn: float = 0.0  # what those who aim it believe its resistance to be, less the truth
+
+
+class Roll(NamedTuple):
+    """`trace` has rows of distance, time, speed, zeros and height, like a half-run's."""
+
+    distance_m: float
+    arrived: bool
+    speed_m_s: float
+    retarder_mj: float
+    trace: np.ndarray
+
+
+def sample_resistance(vehicles: Sequence[Vehicle], random: np.random.Generator) -> float:
+    """A gamma draw for each wagon, averaged by mass."""
+    total = 0.0
+    for vehicle in vehicles:
+        _, mean, sd = next(row for row in RESISTANCE_CLASSES if vehicle.mass_t * 4 / vehicle.axles <= row[0])
+        total += vehicle.mass_t * random.gamma((mean / sd) ** 2, sd**2 / mean)
+    return total / sum(vehicle.mass_t for vehicle in vehicles)
+
+
+class Course:
+    """The way of one cut from `head_m` over `length_m`, tabulated once for aiming and for rolling."""
+
+    def __init__(self, runner: Runner, alignment: Alignment, head_m: float, length_m: float) -> None:
+        rows = vehicle_rows(runner.vehicles).copy()
+        per_n_kn = rows[:, v.MASS] * G_M_S2 / 1000
+        rows[:, v.R0], rows[:, v.R1], rows[:, v.R2] = runner.resistance_n_kn * per_n_kn, 0.0, 0.0
+        rows.flags.writeable = False  # the type that half-runs compile for
+        none = forces.NO_LIMITS
+        self._table = forces.tabulate(
+            alignment.points,
+            none,
+            rows,
+            float(head_m),
+            float(length_m),
+            np.inf,
+            none,
+            forces.ALL_STAY,
+            0.0,
+            False,
+            CELL_M,
+        )
+        self._head_m, self._cut_m = head_m, sum(vehicle.length_m for vehicle in runner.vehicles)
+        self._weight_kn = sum(vehicle.mass_t for vehicle in runner.vehicles) * G_M_S2
+        self._misjudged_kn = runner.misjudged_n_kn * self._weight_kn / 1000
+        drag = AIR_FACTOR * runner.drag_m2 * G_M_S2 / 1000 / (273 + runner.temperature_c)
+        self._air = (drag, float(runner.headwind_m_s))
+
+    def speeds_for(self, aim_m_s: float) -> tuple[np.ndarray, np.ndarray]:
+        """By distance, the speed from which the cut is believed to arrive at `aim_m_s` unbraked."""
+        wanted = _wanted(self._table, self._air, self._misjudged_kn, float(aim_m_s), np.empty((0, 4)))
+        return self._table[:, S], np.sqrt(2 * wanted)
+
+    def roll(
+        self,
+        speed_m_s: float,
+        *,
+        pushed_m: float = 0.0,
+        retarders: Sequence[Stretch] = (),
+        aim_m_s: float = 0.0,
+        errors_m_s: Sequence[float] = (),
+    ) -> Roll:
+        """Let it go. The train keeps it from slowing over the first `pushed_m`.
+
+        `retarders` are (from_m, to_m, energy height). Each brakes evenly while the cut passes it, with the
+        share of its power that the passing wagons allow, and misses its speed by its entry of `errors_m_s`.
+        """
+        length_m, zones = self._table[-1, S], []
+        for k, (from_m, to_m, height_m) in enumerate(retarders):
+            enter_m, leave_m = from_m - self._head_m, to_m + self._cut_m - self._head_m
+            start_m, end_m = max(enter_m, 0.0), min(leave_m, length_m)
+            if end_m > start_m:
+                most_kj = height_m * self._weight_kn * (end_m - start_m) / (leave_m - enter_m)
+                zones.append((start_m, end_m, most_kj, errors_m_s[k] if k < len(errors_m_s) else 0.0))
+        acting = np.array(zones, dtype=float).reshape(-1, 4)
+        wanted = _wanted(self._table, self._air, self._misjudged_kn, float(aim_m_s), acting)
+        trace, arrived, taken_kj = _roll(self._table, self._air, float(speed_m_s), float(pushed_m), acting, wanted)
+        return Roll(float(trace[0, -1]), arrived, float(trace[2, -1]), taken_kj / 1000, trace)
+
+
+@inlined
+def _against_kn(table: np.ndarray, i: int, air: tuple[float, float], speed: float) -> float:
+    through_air = speed + air[1]
+    return table[i, GRADE] + table[i, R0] + table[i, R2] * speed * speed + air[0] * through_air * abs(through_air)
+
+
+@compiled
+def _wanted(
+    table: np.ndarray, air: tuple[float, float], misjudged_kn: float, aim_m_s: float, retarders: np.ndarray
+) -> np.ndarray:
+    """At each boundary, the v²/2 that is believed to give the aim, with the retarders ahead in part use."""
+    n = len(table) - 1
+    wanted = np.empty(n + 1)
+    wanted[n] = aim_m_s**2 / 2
+    for i in range(n - 1, -1, -1):
+        step_m, e = table[i + 1, S] - table[i, S], wanted[i + 1]
+        for _ in range(2):
+            force_kn = _against_kn(table, i, air, sqrt(e + wanted[i + 1])) + misjudged_kn
+            e = max(0.0, wanted[i + 1] + force_kn * step_m / table[i, INERTIA])
+        for k in range(len(retarders)):
+            inside_m = min(table[i + 1, S], retarders[k, 1]) - max(table[i, S], retarders[k, 0])
+            if inside_m > 0:
+                e += LATER_SHARE * retarders[k, 2] * inside_m / (retarders[k, 1] - retarders[k, 0]) / table[i, INERTIA]
+        wanted[i] = e
+    return wanted
+
+
+@compiled
+def _roll(
+    table: np.ndarray,
+    air: tuple[float, float],
+    speed: float,
+    pushed_m: float,
+    retarders: np.ndarray,
+    wanted: np.ndarray,
+) -> tuple[np.ndarray, bool, float]:
+    n = len(table) - 1
+    trace = np.zeros((5, n + 1))
+    trace[2, 0], trace[4] = speed, table[:, HEIGHT]
+    pushed, taken_kj = speed * speed / 2, 0.0
+    for i in range(n):
+        step_m, start, inertia_t = table[i + 1, S] - table[i, S], speed * speed / 2, table[i, INERTIA]
+        e = start
+        for _ in range(2):
+            e = start - _against_kn(table, i, air, sqrt(start + max(e, 0.0))) * step_m / inertia_t
+        for k in range(len(retarders)):
+            inside_m = min(table[i + 1, S], retarders[k, 1]) - max(table[i, S], retarders[k, 0])
+            if inside_m > 0:
+                out = i + 1
+                while out < n and table[out, S] < retarders[k, 1]:
+                    out += 1
+                exit_m_s = max(sqrt(2 * wanted[out]) + retarders[k, 3], SLOWEST_EXIT_M_S)
+                surplus = e - exit_m_s**2 / 2
+                for ahead in range(i + 1, out):
+                    against_kn = _against_kn(table, ahead, air, (speed + exit_m_s) / 2)
+                    surplus -= against_kn * (table[ahead + 1, S] - table[ahead, S]) / inertia_t
+                even = surplus * inside_m / (retarders[k, 1] - max(table[i, S], retarders[k, 0]))
+                most = retarders[k, 2] * inside_m / (retarders[k, 1] - retarders[k, 0]) / inertia_t
+                taken = max(0.0, min(most, even, e - SLOWEST_EXIT_M_S**2 / 2))
+                e, taken_kj = e - taken, taken_kj + taken * inertia_t
+        if table[i, S] < pushed_m:
+            e = max(e, pushed)
+        if e <= 0:
+            step_m *= start / (start - e + 1e-12)
+            trace[0, i + 1], trace[1, i + 1] = table[i, S] + step_m, trace[1, i] + 2 * step_m / (speed + 1e-12)
+            return trace[:, : i + 2].copy(), False, taken_kj
+        trace[0, i + 1], trace[2, i + 1] = table[i + 1, S], sqrt(2 * e)
+        trace[1, i + 1] = trace[1, i] + 2 * step_m / (speed + trace[2, i + 1])
+        speed = trace[2, i + 1]
+    return trace, True, taken_kj
