@@ -15,7 +15,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "api.runs": ["run", "check", "copy_scenario"],
     "api.halfruns": ["halfrun"],
-    "api.reports": ["plot"],
+    "api.reports": ["plot", "write_report"],
     "api.pushups": ["pushup"],
     "api.halfrun_costs": ["halfrun_costs"],
     "api.profiles": ["optimize_profile"],

@@ -10,7 +10,7 @@ from typing import Any
 from yardsim.errors import InputError, suggest
 from yardsim.operations import run as running
 from yardsim.output import refuse_occupied, writing
-from yardsim.records.result import Result, refuse_unusable
+from yardsim.records.result import REPORT, Result, refuse_unusable
 from yardsim.scenario.scenario import Scenario, bundled_folder, bundled_names, load_scenario
 
 
@@ -33,7 +33,9 @@ def run(
         refuse_unusable(Path(out))
     result = running.simulate(loaded, on_day)
     if out is not None:
-        result.write(out)
+        from yardsim.report.run_page import run_page  # Matplotlib and pandas load only when there is a page to write
+
+        result.write(out, lambda stage: run_page(result).write(stage / REPORT))
     return result
 
 
