@@ -19,7 +19,7 @@ FRAGMENT = REFERENCE / "delta-fragment.csv"
 KNOWN = {"vehicles": "wagons", "mass_low_t": 60, "mass_high_t": 60, "grade_permille": 0, "switches_per_km": 0}
 
 
-@pytest.fixture(scope="module", params=["flat"])
+@pytest.fixture(scope="module", params=["flat", "passenger"])
 def folder(request, tmp_path_factory):
     out = tmp_path_factory.mktemp(request.param)
     yardsim.run(request.param, out, days=2, changes={"run.warmup_days": 0.5})
@@ -87,6 +87,8 @@ def test_an_impossible_row_is_flagged_and_still_counted(tmp_path):
 def test_assumptions_narrow_the_bounds_and_are_checked():
     wide, narrow = cli_json("log", "fuel", FRAGMENT), cli_json("log", "fuel", FRAGMENT, "--vehicles", "coaches")
     assert wide["fuel_kg_low"] < narrow["fuel_kg_low"] < narrow["fuel_kg_high"] < wide["fuel_kg_high"]
+    mild = cli_json("log", "fuel", FRAGMENT, "--top-notch", 4)
+    assert mild["fuel_kg"] == wide["fuel_kg"] and mild["fuel_kg_high"] < 2158 * 56.5 / 3600 < wide["fuel_kg_high"]
     for options in ("--mass-low 60 --mass-high 50", "--mass-high nan", "--notch 9", "--grade -1", "--shift-hours 0"):
         assert cli("log", "fuel", FRAGMENT, *options.split()).code == 2
 

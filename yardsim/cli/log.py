@@ -22,6 +22,7 @@ MassHigh = Annotated[float | None, typer.Option(metavar="T", help="The highest."
 Grade = Annotated[float | None, typer.Option(metavar="PERMILLE", help="The steepest mean grade, up or down; 1.5.")]
 Switches = Annotated[float | None, typer.Option(metavar="N", help="Switches passed in a km; 10.")]
 Notch = Annotated[int | None, typer.Option(help="The usual notch; the middle one.")]
+TopNotch = Annotated[int | None, typer.Option(help="The highest notch that drivers use; any.")]
 CoastTo = Annotated[float | None, typer.Option(metavar="X", help="Share of the top speed that coasting leaves; 0.5.")]
 ShiftHours = Annotated[float | None, typer.Option(metavar="H", help="A shift's length; the run's, or 12.")]
 Model = Annotated[str | None, typer.Option(help="A bundled name or a locomotive file; the run's, or chme3.")]
@@ -74,6 +75,7 @@ def _estimating(name: str, about: str) -> None:
         grade: Grade = None,
         switches_per_km: Switches = None,
         notch: Notch = None,
+        top_notch: TopNotch = None,
         coast_to: CoastTo = None,
         shift_hours: ShiftHours = None,
         locomotive: Model = None,
@@ -89,7 +91,14 @@ def _estimating(name: str, about: str) -> None:
         given = {"grade_permille": grade, "switches_per_km": switches_per_km, "coast_to_share": coast_to}
         numbers = {key: value for key, value in given.items() if value is not None}
         assumed = FuelAssumptions(
-            vehicles, mass_low, mass_high, notch=notch, shift_h=shift_hours, locomotive=locomotive, **numbers
+            vehicles,
+            mass_low,
+            mass_high,
+            notch=notch,
+            top_notch=top_notch,
+            shift_h=shift_hours,
+            locomotive=locomotive,
+            **numbers,
         )
         compute, lines = (log_fuel, _fuel_lines) if name == "fuel" else (fuel_norm, _norm_lines)
         found = compute(read_log(file, loco=loco, skip_bad=skip_bad), assumed)
@@ -154,7 +163,7 @@ def _assumed_lines(assumed: dict[str, Any]) -> list[str]:
     return [
         "Assumed   {locomotive} idling at {idle_kg_h:g} kg/h; vehicles of {mass_low_t:g} to {mass_high_t:g} t; "
         "grades within ±{grade_permille:g}‰;".format(**assumed),
-        "          {switches_per_km:g} switches a km; usually notch {notch}, "
+        "          {switches_per_km:g} switches a km; notch {notch} as a rule and {top_notch} at most; "
         "coasting down to {coast_to_share:.0%} of the top speed".format(**assumed),
     ]
 

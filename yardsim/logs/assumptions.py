@@ -24,6 +24,7 @@ class FuelAssumptions:
     grade_permille: float = 1.5  # the steepest mean grade of a half-run, up or down
     switches_per_km: float = 10.0  # the bounds take none and twice as many
     notch: int | None = None  # the usual one; left out, the locomotive's middle notch
+    top_notch: int | None = None  # the highest that drivers use, if a half-run allows; left out, any
     coast_to_share: float = 0.5  # the usual driver brakes before coasting has left less of the top speed
     shift_h: float | None = None  # a longer stand is time off; left out, the run's or 12
     locomotive: Path | str | None = None  # a bundled name or a file; left out, the run's or the ChME3

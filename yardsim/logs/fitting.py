@@ -46,6 +46,7 @@ class Drivings:
         self, model: LocomotiveModel, wagons: int, top_kmh: float, assumed: FuelAssumptions, notch: int
     ) -> None:
         self.model, self.notch, self.coast_to_share = model, notch, assumed.coast_to_share
+        self._in_use = np.arange(model.notches) < (assumed.top_notch or model.notches)
         make = v.coach if assumed.vehicles == "coaches" else v.wagon
         masses_t = np.unique(np.linspace(*assumed.mass_t, MASSES if wagons else 1))
         engine = vehicle_rows([model.vehicle])[0]
@@ -108,6 +109,8 @@ class Drivings:
         up_s, speed, idle_kg_s = self.run_up_s[..., top], self.speeds_m_s[top], self.model.idle_kg_s
         longest_s = duration_s + error_s - up_s - brake_s
         shortest_s, fits = np.maximum(longest_s - 2 * error_s, 0.0), longest_s >= -1e-9
+        if (fits & self._in_use).any():
+            fits &= self._in_use
         base_m, base_kg = self.run_up_m[..., top] + brake_m, self.run_up_kg[..., top] + brake_s * idle_kg_s
         least = base_m + shortest_s * min(speed, CLOSING_KMH / v.KMH), base_kg + shortest_s * idle_kg_s
         most = base_m + longest_s * speed, base_kg + longest_s * self._hold_kg_s(top)[..., None, None]

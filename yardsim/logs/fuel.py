@@ -26,8 +26,10 @@ class Estimator:
         own = scenario.locomotive if scenario and not given.locomotive else None
         self.model = own or load_locomotive(given.locomotive or "chme3")
         self.shift_h = given.shift_h or (scenario.settings.times.shift_h if scenario else SHIFT_H)
-        self.notch = (self.model.notches + 1) // 2 if given.notch is None else given.notch
-        require_within("notch", self.notch, 1, self.model.notches, whole=True)
+        self.top_notch = self.model.notches if given.top_notch is None else given.top_notch
+        require_within("top notch", self.top_notch, 1, self.model.notches, whole=True)
+        self.notch = min((self.model.notches + 1) // 2, self.top_notch) if given.notch is None else given.notch
+        require_within("notch", self.notch, 1, self.top_notch, whole=True)
         self.warnings = list(log.warnings)
 
     def described(self) -> dict[str, Any]:
@@ -40,6 +42,7 @@ class Estimator:
             "grade_permille": self.assumed.grade_permille,
             "switches_per_km": self.assumed.switches_per_km,
             "notch": self.notch,
+            "top_notch": self.top_notch,
             "coast_to_share": self.assumed.coast_to_share,
             "shift_h": self.shift_h,
         }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -146,7 +147,7 @@ def _reading(row: Row, number: int, month_first: bool | None, names: dict[str, s
     loco = row.text("loco", "")
     entry = Entry(
         row.place,
-        row.text("no", str(number)),
+        re.sub(r"[.,]0*$", "", row.text("no", f"row {row.line}" if "no" in row.cells else str(number))),
         names.setdefault(loco.casefold(), loco),
         start_s,
         end_s,
