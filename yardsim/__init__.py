@@ -34,6 +34,8 @@ _HOMES = {
     "scenario.scenario": ["Scenario", "load_scenario"],
     "stock.locomotive": ["load_locomotive"],
     "stock.vehicles": ["coach", "read_train", "wagon"],
+    "studies.comparison": ["compare"],
+    "studies.sweep": ["study"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 

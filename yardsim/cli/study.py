@@ -1,0 +1,156 @@
+"""study and compare."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from yardsim.cli.common import JsonOption, ScenarioArgument, SetOption, aligned, progress, show, warn
+from yardsim.errors import InputError
+
+app = typer.Typer()
+
+MAX_FAILURES_TOLD = 20
+
+_Out = Annotated[Path, typer.Option(help="The result folder. The same command continues with the runs saved there.")]
+_Jobs = Annotated[int | None, typer.Option(help="Local processes; by default one per core.")]
+_Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")]
+_Seed = Annotated[int | None, typer.Option(help="The first seed; overrides run.seed.")]
+_Days = Annotated[int | None, typer.Option(help="Days of each run; overrides run.days.")]
+
+
+@app.command()
+def study(
+    scenario: ScenarioArgument,
+    out: _Out,
+    runs: Annotated[int, typer.Option(help="Runs of each variant, with seeds that count up.")] = 10,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=A,B", help="Try each value of a scenario key; may be repeated.")
+    ] = None,
+    seed: _Seed = None,
+    days: _Days = None,
+    changes: SetOption = None,
+    jobs: _Jobs = None,
+    scheduler: _Scheduler = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Run replications and sweeps, and give means with 95% intervals."""
+    from yardsim.studies import sweep
+
+    with _continuable(out), progress("Runs") as tell:
+        summary = sweep.study(
+            scenario,
+            out,
+            runs=runs,
+            vary=sweep.parse_vary(vary or ()),
+            changes=_changes(changes, seed, days),
+            jobs=jobs,
+            scheduler=scheduler,
+            on_progress=tell,
+        ).summary
+    _warn_of_failures(summary["failed"])
+    show(as_json, summary, [*_study_lines(summary), f"Results: {out / 'report.html'}"])
+
+
+def _study_lines(summary: dict[str, Any]) -> list[str]:
+    from yardsim.studies.intervals import estimate_text
+
+    counts, names = ("runs", "failed", "saturated"), ("fuel_kg", "mean_dwell_h", "cost")
+    rows = [
+        [*v["values"].values(), *(v[count] for count in counts), *(estimate_text(v["figures"].get(n)) for n in names)]
+        for v in summary["variants"]
+    ]
+    scope = "the finished runs only" if summary["failed"] else "the runs"
+    return [*aligned([[*summary["vary"], *counts, *names], *rows]), f"Means of {scope}, with 95% intervals."]
+
+
+@app.command()
+def compare(
+    first: ScenarioArgument,
+    second: ScenarioArgument,
+    out: _Out,
+    volumes: Annotated[
+        str | None, typer.Option(metavar="A,B,...", help="Wagons a day; by default they follow from the capacities.")
+    ] = None,
+    runs: Annotated[int, typer.Option(help="Runs of each design at each volume.")] = 4,
+    seed: _Seed = None,
+    days: _Days = None,
+    changes: SetOption = None,
+    set_first: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="--set for the first only.")] = None,
+    set_second: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="And for the second.")] = None,
+    jobs: _Jobs = None,
+    scheduler: _Scheduler = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Find up to what volume one freight yard is cheaper than another."""
+    from yardsim.studies import comparison
+
+    try:
+        listed = None if volumes is None else [float(volume) for volume in volumes.split(",")]
+    except ValueError:
+        raise InputError(f"--volumes {volumes}", "not a list of numbers", "Write it like 200,400,800.") from None
+    with _continuable(out), progress("Runs") as tell:
+        summary = comparison.compare(
+            first,
+            second,
+            out,
+            volumes=listed,
+            runs=runs,
+            changes=_changes(changes, seed, days),
+            first_changes=_changes(set_first),
+            second_changes=_changes(set_second),
+            jobs=jobs,
+            scheduler=scheduler,
+            on_progress=tell,
+        ).summary
+    warn(summary["warnings"])
+    _warn_of_failures(summary["failed"])
+    show(as_json, summary, [*_comparison_lines(summary), f"Results: {out / 'report.html'}"])
+
+
+def _comparison_lines(summary: dict[str, Any]) -> list[str]:
+    from yardsim.studies.intervals import estimate_text
+
+    designs = summary["designs"]
+    rows = [["Wagons a day", *(cell for design in designs for cell in (design["name"], "locos"))]]
+    for points in zip(*(design["points"] for design in designs), strict=True):
+        rows.append([f"{points[0]['wagons_per_day']:g}"])
+        for p in points:
+            rows[-1] += [estimate_text(p["cost_per_wagon"]), p["locomotives"]] if "means" in p else [p["status"], ""]
+    rows.append(["Capacity"])
+    for design in designs:
+        rows[-1] += [estimate_text(design["capacity_wagons_per_day"]), design["capacity_locomotives"]]
+    title = f"Cost per wagon{', ' * bool(summary['currency'])}{summary['currency']}, with 95% intervals:"
+    return [*summary["notes"], title, *aligned(rows), summary["verdict"]]
+
+
+def _changes(assignments: list[str] | None, seed: int | None = None, days: int | None = None) -> dict[str, Any]:
+    from yardsim.scenario.scenario import parse_changes
+
+    given = {"run.seed": seed, "run.days": days}
+    return parse_changes(assignments or ()) | {key: value for key, value in given.items() if value is not None}
+
+
+def _warn_of_failures(failed: list[dict[str, Any]]) -> None:
+    by_cause: dict[str, list[dict[str, Any]]] = {}
+    for run in failed:
+        by_cause.setdefault(run["cause"], []).append(run)
+    for cause, (run, *alike) in list(by_cause.items())[:MAX_FAILURES_TOLD]:
+        where = "".join(f"{key}={value}, " for key, value in run["values"].items())
+        warn([f"The run with {where}seed {run['seed']} failed{f', and {len(alike)} more' if alike else ''}: {cause}"])
+    if len(by_cause) > MAX_FAILURES_TOLD:
+        warn([f"{len(failed):,} runs failed in all; runs.csv lists each."])
+
+
+@contextlib.contextmanager
+def _continuable(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        print(f"Stopped. Finished runs are saved in {out}, and the same command continues.", file=sys.stderr)
+        raise typer.Exit(130) from None
