@@ -29,14 +29,16 @@ def train_lines(yard: Yard, stand: Stand) -> list[Line]:
     return [line for line in lines if line.starts_m[-2] - line.starts_m[1] <= shortest_m + DETOUR_M]
 
 
-def arrive(yard: Yard, name: str, wagons: list[Wagon], stand: Stand, line: Line, *, draw_up: bool = True) -> Steps:
+def arrive(
+    yard: Yard, name: str, wagons: list[Wagon], stand: Stand, line: Line, *, draw_up: bool = True, spare_m: float = 0.0
+) -> Steps:
     """Run a train into a track that it has claimed. `wagons` run from its head and count as under way.
 
-    It stops at the far end of the track, or without `draw_up` as soon as it is inside.
+    It stops at the far end of the track, or without `draw_up` as soon as it is inside, but for `spare_m`.
     """
     way, train_m = line.ways[-1], length_m(wagons)
     near_m, far_m = stand.limits_m(way)
-    stop_m = far_m if draw_up else near_m + train_m
+    stop_m = far_m - spare_m if draw_up else near_m + train_m + spare_m
     from_m = max(0.0, line.starts_m[1] - APPROACH_M)
     trace = _trace(yard, line.starts_m[-2] + stop_m - from_m, stopping=True)
     yield from _reserve(yard, name, line, from_m, wagons, trace)
