@@ -156,11 +156,13 @@ class Planner:
     def _link(
         self, kind: str, platform: Stand, stand: Stand, way: int, length_m: float, front_m: float | None
     ) -> tuple[float, int]:
-        """The cost of a move, and its way at the platform. `front_m` is None for a move from the platform."""
+        """The cost of a move, and for a group or an arriving set its way at the platform.
+
+        `front_m` is None for a move from the platform."""
         reach = self.reach
         if kind == "set":
             ends = (platform, stand) if front_m is None else (stand, platform)
-            return min(reach.whole(*ends, length_m).values(), default=inf), -1
+            return min(((cost_m, end) for end, cost_m in reach.whole(*ends, length_m).items()), default=(inf, -1))
         options = [(inf, -1)]
         for end in reach.ways(platform):
             found = reach.passage(end, way, length_m) if front_m is None else reach.passage(way, end, length_m, front_m)

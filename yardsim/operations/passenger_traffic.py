@@ -18,7 +18,7 @@ from yardsim.scenario.randomness import stream
 from yardsim.sim.lines import Line
 from yardsim.sim.stands import Stand
 from yardsim.sim.trains import arrive, depart
-from yardsim.sim.wagons import Wagon
+from yardsim.sim.wagons import Wagon, length_m
 from yardsim.sim.waiting import Steps
 from yardsim.stock.vehicles import coach
 
@@ -126,13 +126,15 @@ class PassengerTraffic:
                 self._happened[call].succeed(berth)
 
     def _arrive(self, call: Call, berth: Berth, line: Line, own: list[Wagon]) -> Steps:
-        """Each group comes at the end where it is worked, and the train leaves room where one will be attached."""
+        """Each group comes at the end where it is worked, and the train stops near that end, with room for more."""
         way, wagons, claims = line.ways[-1], own, self.yard.claims
         for stay in [stay for stay in call.leaves[::-1] if stay.kind != "set"]:
             wagons = [*wagons, *stay.wagons] if berth.ways[stay] == way else [*stay.wagons, *wagons]
-        draw_up = berth.ways[call.takes[0]] == way if call.takes else way ^ 1 not in berth.platform.ways
+        worked = [berth.ways[stay] for stay in (*call.takes, *call.leaves)] or [way ^ 1]
+        added_m = sum(stay.length_m for stay in call.takes if berth.ways[stay] == worked[0])
+        spare_m = min(added_m, max(0.0, berth.platform.room_m - length_m(wagons)))
         yield from claims.wait_for(call.name, [berth.platform])
-        yield from arrive(self.yard, call.name, wagons, berth.platform, line, draw_up=draw_up)
+        yield from arrive(self.yard, call.name, wagons, berth.platform, line, draw_up=worked[0] != way, spare_m=spare_m)
         claims.release(call.name, [berth.platform])
 
     def _depart(self, call: Call, planned_s: float, platform: Stand, line: Line) -> Steps:

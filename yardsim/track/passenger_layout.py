@@ -14,8 +14,6 @@ from yardsim.track.drafting import Draft, End
 from yardsim.track.flat_layout import throat
 from yardsim.track.parts import Parts, TrackRow
 
-DEPOT_LINK_M = 200.0  # assumed: the reverse curve from the west throat to the depot
-
 
 def passenger_station(
     draft: Draft, roles: dict[str, int], *, useful_m: float, siding_m: float, lead_m: float, locomotives: int
@@ -25,7 +23,7 @@ def passenger_station(
     north = [("main", "main"), ("Station run", "running"), *named["platform"]]
     sidings = [*named["stabling"], *named["mail"]] or [("Spur", "running")]
     length_m = 2 * (draft.pitch_m + len(north) * draft.run_m + draft.fouling_m) + useful_m
-    length_m = max(length_m, 2 * DEPOT_LINK_M + len(sidings) * draft.run_m + siding_m)
+    length_m = max(length_m, lead_m + 2 * draft.fouling_m + len(sidings) * draft.run_m + siding_m)
     west = throat(draft, "W", 0.0, 1, len(north), 1, lead_m, locomotives - locomotives // 2)
     east = throat(draft, "E", length_m, -1, len(north), len(sidings), lead_m, locomotives // 2)
     for (name, role), start, end in zip(north, west[0], east[0], strict=True):
@@ -33,8 +31,8 @@ def passenger_station(
     for k, (track, start) in enumerate(zip(sidings, east[1], strict=True)):
         draft.stub(start, length_m - draft.pitch_m - k * draft.run_m - draft.fouling_m - siding_m, *track)
     y_m = -(max(len(sidings), locomotives // 2 + 1) + 1) * draft.spacing_m
-    gate = draft.node("J", DEPOT_LINK_M, y_m, "joint")
-    draft.join(west[1][0], End(gate), curve_deg=2 * math.degrees(math.atan(-y_m / DEPOT_LINK_M)))
+    gate = draft.node("J", lead_m, y_m, "joint")
+    draft.join(west[1][0], End(gate), "Depot neck", "running", 2 * math.degrees(math.atan(-y_m / lead_m)))
     _depot(draft, gate, named, useful_m, siding_m, lead_m)
     return draft.parts
 
