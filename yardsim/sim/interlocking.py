@@ -32,26 +32,31 @@ class Interlocking:
         free_at_s, holder = self.free_at_s, self._holder
         return max([(free_at_s[r], r) for r in resources if holder[r] != who], default=(-inf, -1))
 
-    def reserve(self, who: str, releases_s: dict[int, float], wagons: int, *, train: bool = False) -> Steps:
+    def reserve(
+        self, who: str, releases_s: dict[int, float], wagons: int, *, train: bool = False, not_before_s: float = -inf
+    ) -> Steps:
         """Wait until all is free and take it. `releases_s` count from then; inf keeps a resource.
 
-        A train books its turn at once, and so goes before shunting that is waiting.
+        A train books its turn at once, and so goes before shunting that is waiting. If it books
+        ahead of `not_before_s`, no other move starts over its route until it has gone.
         """
         asked_s = since_s = self._env.now
         while True:
             ready_s, last = self.ready_at(who, releases_s)
             booking = ready_s < inf and (ready_s <= since_s or train or since_s - asked_s >= PATIENCE_S)
             if booking:
-                self.book(who, max(ready_s, since_s), releases_s)
+                self.book(who, max(ready_s, since_s, not_before_s), releases_s)
             if ready_s == inf:
                 yield from self._waits.wait(who, lambda: self._standing_on(who, releases_s), self._booked)
             elif ready_s > since_s:
                 yield self._env.timeout(ready_s - since_s + 1e-9)
             if self._env.now > since_s:
-                self.note_wait(who, last, since_s, self._env.now, wagons)
+                self.note_wait(who, last, max(since_s, not_before_s), self._env.now, wagons)
                 since_s = self._env.now
             if booking:
-                return
+                break
+        if not_before_s > self._env.now:
+            yield self._env.timeout(not_before_s - self._env.now)
 
     def book(self, who: str, start_s: float, releases_s: dict[int, float]) -> None:
         """Take resources from `start_s`, or from when each comes free."""

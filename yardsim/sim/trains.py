@@ -51,13 +51,13 @@ def arrive(
 
 
 def depart(yard: Yard, name: str, destination: str, stand: Stand, line: Line, planned_s: float) -> Steps:
-    """Send all that stands on a claimed track out along the reverse of `line`."""
+    """Send all that stands on a claimed track out along the reverse of `line`, not before `planned_s`."""
     way, line = line.ways[-1], line.back
     wagons = stand.wagons(way)
     from_m = stand.length_m - stand.rakes(way)[0][0]
     out_m = min(line.length_m, line.starts_m[-2] + APPROACH_M) + length_m(wagons)
     trace = _trace(yard, out_m - from_m, stopping=False)
-    yield from _reserve(yard, name, line, from_m, wagons, trace)
+    yield from _reserve(yard, name, line, from_m, wagons, trace, planned_s)
     while stand.count:
         stand.take(way, stand.count)
     for position, wagon in enumerate(wagons, 1):
@@ -80,12 +80,20 @@ def _trace(yard: Yard, distance_m: float, *, stopping: bool) -> np.ndarray:
     return np.array([travelled_m, time_s, speed, 0 * speed, 0 * speed])
 
 
-def _reserve(yard: Yard, name: str, line: Line, from_m: float, wagons: Sequence[Wagon], trace: np.ndarray) -> Steps:
+def _reserve(
+    yard: Yard,
+    name: str,
+    line: Line,
+    from_m: float,
+    wagons: Sequence[Wagon],
+    trace: np.ndarray,
+    not_before_s: float = -np.inf,
+) -> Steps:
     tail_m = from_m - length_m(wagons)
     spans = [span for span in line.spans if span[2] > tail_m and span[1] < from_m + trace[0, -1]]
     cleared_s = np.interp([span[2] - tail_m for span in spans], trace[0], trace[1]).tolist()
     releases_s = {span[0]: time_s for span, time_s in zip(spans, cleared_s, strict=True)}
-    yield from yard.interlocking.reserve(name, releases_s, len(wagons), train=True)
+    yield from yard.interlocking.reserve(name, releases_s, len(wagons), train=True, not_before_s=not_before_s)
 
 
 def _run(
