@@ -33,12 +33,14 @@ class Planner:
         self._stacks: dict[Stand, list[Stay]] = {stand: [] for stand in reach.yard.with_role(*ROLE_OF.values())}
         self._placed: set[Stay] = set()
         self._last: dict[Stand, tuple[Stay, Call]] = {}
+        self._longest_m = 0.0
         self._places = cache(self._possible_places)
 
     def plan(self, calls: Sequence[Call], longest_wait_s: float) -> list[Call]:
         """Fill in the tracks and berths; returns the calls in the order in which they can be worked."""
         for call in calls:
             self._refuse_impossible(call)
+            self._longest_m = max([self._longest_m, *(stay.length_m for stay in call.leaves)])
         order: list[Call] = []
         put_off: list[Call] = []
         for call in calls:
@@ -110,7 +112,7 @@ class Planner:
         stack = self._stacks[stand]
         shut_in = sum(other.taker.at_s < stay.taker.at_s for other in stack)
         rush_s = max(0.0, self._last[stand][1].at_s + SLACK_S - now_s) if stand in self._last else 0.0
-        return shut_in, rush_s, len(stack), stand.room_m if stay.kind == "set" else 0.0
+        return shut_in, rush_s, len(stack), min(stand.room_m, self._longest_m) if stay.kind == "set" else 0.0
 
     def _can_service(self, stay: Stay, depot: Stand) -> bool:
         service = stay.donor.service

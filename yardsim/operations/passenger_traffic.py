@@ -145,7 +145,7 @@ class PassengerTraffic:
             wagon.formed_s = from_s
         name = service.departs_as + call.name.removeprefix(service.train) if call.arrives else call.name
         self.yard.recorder.activity(platform.name, "track", "boarding", from_s, max(ready_s, planned_s), name)
-        yield self._until(max(ready_s, planned_s))
+        yield self._until(max(ready_s, planned_s - 60 * self.keys.route_ahead_min))
         yield from claims.wait_for(name, [platform])
         self._leaving[call] = platform.wagons()[0]
         yield from depart(self.yard, name, service.departs_as, platform, line, planned_s)

@@ -44,9 +44,15 @@ def move_cut(loco: Locomotive, cut: Cut, more_m: float, limit_kmh: float | None)
     loco.limit_kmh = limit_kmh or loco.limit_kmh
     if cut.passage.lead:
         yield from loco.draw_onto(cut.passage.lead)
-    yield from loco.set_down(count, cut.goal, more_m, push_in=True, way=cut.to_way)
+    yield from _push_home(loco, count, cut.goal, cut.to_way, more_m)
     if cut.front:
-        yield from loco.set_down(cut.front, cut.source, length_m(cut.wagons))
+        yield from _push_home(loco, cut.front, cut.source, cut.from_way, length_m(cut.wagons))
+
+
+def _push_home(loco: Locomotive, count: int, stand: Stand, way: int, more_m: float) -> Steps:
+    """Set coaches down against those that stand on a track, however far in they are."""
+    gap_m = (stand.face_m(way) or 0.0) - stand.limits_m(way)[0] - length_m(loco.wagons[-count:])
+    yield from loco.set_down(count, stand, max(more_m, gap_m), push_in=True, way=way)
 
 
 class Work(Task):

@@ -38,6 +38,7 @@ class PassengerSettings(Settings):
     coach_mass_t: float = Field(56.0, ge=10, le=100)
     coach_length_m: float = Field(24.5, ge=8, le=30)
     run_in_min: float = Field(3.0, ge=0, le=30)  # a train is at the entry this long before its arrival time
+    route_ahead_min: float = Field(4.0, ge=0, le=30)  # a departure's route is set this long before
     alighting_min: float = Field(10.0, ge=0, le=120)
     boarding_min: float = Field(30.0, ge=0, le=240)
     job_min: float = Field(15.0, ge=1, le=120)  # what the dispatcher allows for one job

@@ -50,20 +50,21 @@ def _depot(
         door = draft.node("J", door_m, y_m - k * draft.spacing_m, "joint")
         draft.join(west[k], End(door), f"{name} approach", "running")
         draft.stub(End(door), door_m + useful_m, name, role)
-    width_m = (len(washers) + 2 * (len(tracks) - 1)) * draft.run_m + 2 * draft.fouling_m + useful_m
-    apex = (x_m + width_m, y_m - len(washers) * draft.spacing_m)
-    first = len(draft.parts.segments)
+    # The far ladder runs parallel to the near one, so that all depot tracks are about as long.
+    rows = len(washers) + len(tracks) + len(repairs) - 1
+    apex = (x_m + rows * draft.run_m + 2 * draft.fouling_m + useful_m, y_m - rows * draft.spacing_m)
     buffer = End(draft.node("B", apex[0] + lead_m + draft.pitch_m / 2, apex[1], "buffer"))
     if len(tracks) + len(repairs) == 1:
         draft.join(west[-1], buffer, *tracks[0])
         return
-    east = draft.ladder("R", buffer, apex, len(tracks) + len(repairs), -1, -1)
+    first = len(draft.parts.segments)
+    east = draft.ladder("R", buffer, apex, len(tracks) + len(repairs), -1, 1)
     draft.parts.segments[first].track = "Lead D"
     draft.parts.tracks.append(TrackRow("Lead D", "lead", lead_m))
-    for track, start, end in zip(tracks, west[len(washers) :], east, strict=False):
+    for track, start, end in zip(tracks, west[len(washers) :], east[::-1], strict=False):
         draft.join(start, end, *track)
-    for k, track in enumerate(repairs, len(tracks)):
-        draft.stub(east[k], apex[0] - k * draft.run_m - draft.fouling_m - siding_m, *track)
+    for k, track in reversed(list(enumerate(repairs[::-1]))):
+        draft.stub(east[k], apex[0] - k * draft.run_m - draft.fouling_m - min(siding_m, useful_m), *track)
 
 
 def with_washing_speed(parts: Parts, washing_kmh: float) -> Parts:
