@@ -143,3 +143,9 @@ def test_a_second_sheet_of_half_runs_is_not_dropped(tmp_path):
             sheet.append(row)
     book.save(tmp_path / "log.xlsx")
     assert "several sheets" in cli("log", "summary", tmp_path / "log.xlsx").err
+
+
+def test_a_stand_of_most_of_a_shift_is_named(tmp_path):
+    found = yardsim.log_fuel(saved(tmp_path, [UKRAINIAN, *later(ROWS[:1], -10), *ROWS[1:]]))
+    assert "row 3: the 10.0 h before it count as idling" in found["warnings"][0]
+    assert found["standing_s"] == 36_000 + 3583 - 2158
