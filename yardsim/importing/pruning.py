@@ -17,7 +17,8 @@ from yardsim.importing.survey import MAIN_END
 from yardsim.track.parts import ROLES, Node, Parts, Point, Segment, TrackRow
 from yardsim.track.sections import flipped
 
-NEIGHBOUR_M = 100.0  # a track this near to those with a role belongs to the picture
+BESIDE_M = 100.0  # a siding this near to the tracks with a role belongs to the yard
+MAIN_BESIDE_M = 25.0  # so does a main line this near
 APPROACH_M = 700.0  # of a line, beyond the last switch that is kept
 STUB_M = 60.0  # of any other track that is cut off, beyond its fouling point
 
@@ -48,7 +49,9 @@ class Pruned:
         needed = own | proposal.shunted
         tree = KDTree(np.vstack([self.survey.probes(index) for index in own]))
         near = {
-            s.index for s in plan.sections if np.mean(tree.query(self.survey.probes(s.index))[0] < NEIGHBOUR_M) > 0.5
+            index
+            for index, trait in enumerate(self.survey.traits)
+            if np.median(tree.query(self.survey.probes(index))[0]) < (MAIN_BESIDE_M if trait.main else BESIDE_M)
         }
         graph = nx.MultiGraph([(plan.sections[k].start, plan.sections[k].end) for k in sorted(needed | near)])
         joined = nx.node_connected_component(graph, plan.sections[min(own)].start)
