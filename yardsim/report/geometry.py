@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from yardsim.report.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from yardsim.report.straightening import densified, find_spine, straightened
+from yardsim.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from yardsim.track.parts import STANDING_ROLES
 
 WORKING_ROLES = (*STANDING_ROLES, "lead")
@@ -24,11 +25,12 @@ ROLE_COLOURS = {
     "mail": "#c2569a",
     "lead": ORANGE,
     "parking": "#8d5b3f",
-    "main": INK,
+    "main": "#46525f",
     "running": GREY,
     "closed": "#d5dbe1",
 }
 TRACK_SPACING_M = 5.3  # the usual distance between tracks, which pictures widen until a name fits into it
+_WORTH_STRAIGHTENING = 0.8  # of the width before
 
 
 class Drawing:
@@ -37,35 +39,45 @@ class Drawing:
     `box` is (left, bottom, right, top) of the working part; the lines to the outside may reach beyond it.
     """
 
-    def __init__(self, plan: Mapping[str, Any]) -> None:
+    def __init__(self, plan: Mapping[str, Any], *, straighten: bool = True) -> None:
+        """A curved yard is unbent if `straighten` allows it and that makes it much narrower."""
         self.plan = plan
         lines = [np.array(section["points"], dtype=float) @ [1, 1j] for section in plan["sections"]]
-        working = [line for line, s in zip(lines, plan["sections"], strict=True) if s["role"] in WORKING_ROLES] or lines
+        chosen = {k for k, s in enumerate(plan["sections"]) if s["role"] in WORKING_ROLES} or set(range(len(lines)))
+        working = [lines[k] for k in sorted(chosen)]
         # Squaring a direction makes it equal to its opposite, so the sum ignores which way a track was drawn.
         chords = np.array([line[-1] - line[0] for line in working])
         self.turned_deg = -round(float(np.degrees(np.angle(np.sum(chords**2)))) / 2, 1)
         self._turn = np.exp(1j * np.radians(self.turned_deg))
-        points = np.concatenate(working) * self._turn
-        self._origin = complex(points.real.min(), points.imag.min())
-        self.lines = [self._placed(line) for line in lines]
+        self._spine, self._origin = None, np.zeros(2)
+        points = np.concatenate(working)
+        if straighten:
+            others = [line * self._turn for k, line in enumerate(lines) if k not in chosen]
+            turned_m = np.ptp(self._placed(points)[:, 1])
+            self._spine = find_spine([line * self._turn for line in working], others)
+            if np.ptp(self._placed(points)[:, 1]) > _WORTH_STRAIGHTENING * turned_m:
+                self._spine = None
+        self.straightened = self._spine is not None
+        self._origin = self._placed(points).min(axis=0)
+        self.lines = [self._placed(densified(line) if self.straightened else line) for line in lines]
         self.nodes = {node["name"]: self.point(node["x_m"], node["y_m"]) for node in plan["nodes"]}
-        self.box = self._box(self._placed(np.concatenate(working)))
+        self.box = self._box(np.concatenate([self.lines[k] for k in chosen]))
 
     def point(self, x_m: float, y_m: float) -> np.ndarray:
         """Where a point of the plan is drawn."""
-        return self._placed(complex(x_m, y_m))
+        return self._placed(np.array([complex(x_m, y_m)]))[0]
 
     def along(self, ways: list[int]) -> np.ndarray:
         return np.concatenate([self.lines[way >> 1][:: -1 if way & 1 else 1] for way in ways])
 
-    def _placed(self, points: Any) -> np.ndarray:
-        turned = points * self._turn - self._origin
-        return np.stack([np.real(turned), np.imag(turned)], axis=-1)
+    def _placed(self, points: np.ndarray) -> np.ndarray:
+        drawn = points * self._turn if self._spine is None else straightened(points * self._turn, self._spine)
+        return np.column_stack([drawn.real, drawn.imag]) - self._origin
 
     def _box(self, working: np.ndarray) -> tuple[float, float, float, float]:
         """The working tracks and the throats beside them."""
         low, high = working.min(axis=0), working.max(axis=0)
-        reach = np.array([500.0, 15.0]) + 0.15 * (high - low)
+        reach = np.array([150.0, 12.0]) + 0.06 * (high - low)
         points = np.array([self.nodes[node["name"]] for node in self.plan["nodes"] if node["kind"] != "entry"] or [low])
         points = np.vstack([working, points[((points > low - reach) & (points < high + reach)).all(axis=1)]])
         low, high = points.min(axis=0), points.max(axis=0)

@@ -73,6 +73,7 @@ def track_plan(scenario: Scenario | Path | str) -> Figure:
         f"{len(plan.switches)} switch{'es' * (len(plan.switches) != 1)}",
         *([f"widths stretched {scale[1] / scale[0]:.1f} times"] if scale[1] > 1.05 * scale[0] else []),
         *([f"turned by {abs(drawing.turned_deg):.0f}°"] if abs(drawing.turned_deg) >= 1 else []),
+        *(["curves straightened"] if drawing.straightened else []),
         *([f"no room for {counted(unnamed, 'name')}"] if unnamed else []),
     ]
     x, line = _LEFT_PT / sheet[0], 1 / sheet[1]

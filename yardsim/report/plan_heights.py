@@ -83,7 +83,9 @@ def draw_profile(axes: Axes, strip: Axes, plan: Plan, drawing: Drawing, route: l
     axes.set_ylabel("Height, m" if surveyed else "Relative height, m")
     names = dict.fromkeys(s.name for s in map(plan.section_of, route) if s.role in WORKING_ROLES)
     over = " – ".join(shortened(name, 18) for name in list(names)[:6])
-    axes.set_title(f"Profile along {over or 'the longest track'}{'' if np.ptp(all_m) else ' (the yard is level)'}")
+    axes.set_title(
+        f"Profile along {over or 'the longest track'}{'' if np.ptp(all_m) > 1e-9 else ' (the yard is level)'}"
+    )
 
     pieces = []  # grade, length, left, right
     for way, points in zip(route, bold, strict=True):

@@ -55,7 +55,7 @@ def replay_data(run: Tables, detail: Detail) -> dict[str, Any]:
         "from_s": from_s,
         "to_s": to_s,
         "days": run.summary["days"],
-        "plan": _plan(run),
+        "plan": _plan(run.plan),
         "destinations": [{"name": name, "colour": colour(k)} for k, name in enumerate(run.summary["destinations"])],
         "notches": len(run.summary["notch_time_s"]) - 1,
         "moves": _columns(_moves(run["moves"], from_s, to_s)),
@@ -73,22 +73,35 @@ def _moves(moves: pd.DataFrame, from_s: float, to_s: float) -> pd.DataFrame:
     return moves[wanted].sort_values("start_s", kind="stable")
 
 
-def _plan(run: Tables) -> dict[str, Any]:
-    plan, drawing = run.plan, Drawing(run.plan)
+def _plan(plan: dict[str, Any]) -> dict[str, Any]:
+    """`shapes` has the plan as first shown and, if that is straightened, as it lies."""
+    drawings = [Drawing(plan)]
+    if drawings[0].straightened:
+        drawings.append(Drawing(plan, straighten=False))
+    kinds = {node["name"]: node["kind"] for node in plan["nodes"]}
+    switches = [name for name, kind in kinds.items() if kind in JUNCTION_KINDS]
     return {
-        "box": drawing.box,
         "spacing_m": TRACK_SPACING_M,
         "roles": {role: {"colour": shade, "working": role in WORKING_ROLES} for role, shade in ROLE_COLOURS.items()},
         "sections": [
-            {"name": s["name"], "role": s["role"], "length_m": s["length_m"], "points": _tenths(line)}
-            for s, line in zip(plan["sections"], drawing.lines, strict=True)
-        ],
-        "switches": [
-            {"name": node["name"], "at": _tenths(drawing.nodes[node["name"]])}
-            for node in plan["nodes"]
-            if node["kind"] in JUNCTION_KINDS
+            {
+                "role": s["role"],
+                "length_m": s["length_m"],
+                "stops": [kinds[s[end]] == "buffer" for end in ("start", "end")],
+            }
+            for s in plan["sections"]
         ],
         "tracks": plan["tracks"],
+        "switches": switches,
+        "shapes": [
+            {
+                "box": drawing.box,
+                "straightened": drawing.straightened,
+                "lines": [_tenths(line) for line in drawing.lines],
+                "switches_at": [_tenths(drawing.nodes[name]) for name in switches],
+            }
+            for drawing in drawings
+        ],
     }
 
 

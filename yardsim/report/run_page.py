@@ -118,9 +118,9 @@ def _norm(page: Page, run: Tables) -> None:
     page.heading("Norm and departures")
     page.headline(
         [
-            ("Norm", amount(formula["per_locomotive"]), "half-runs per locomotive and day shift, by the formula"),
-            ("Simulated", amount(simulated["per_locomotive"]), "the same count, without extra half-runs"),
-            ("With extras", amount(found["day_shift_per_locomotive"]["total"]), "as a recorder would count them"),
+            ("Norm", round(formula["per_locomotive"]), "half-runs per locomotive and day shift, by the formula"),
+            ("Simulated", round(simulated["per_locomotive"]), "the same count, without extra half-runs"),
+            ("With extras", round(found["day_shift_per_locomotive"]["total"]), "as a recorder would count them"),
             ("Late departures", f"{late:,}", f"of {found['departures']:,}"),
             (
                 "Mean delay",

@@ -45,7 +45,7 @@ def plan_schedule(result: Run, day: int = 1) -> Figure:
     run = tables(result)
     require_within("day", day, 1, run.summary["days"], whole=True)
     from_s = (day - 1) * DAY_S
-    bars = run["activities"].query(f"to_s > {from_s} and from_s < {from_s + DAY_S}")
+    bars = pd.concat([_on_leads(run), run["activities"]]).query(f"to_s > {from_s} and from_s < {from_s + DAY_S}")
     bars = bars.assign(from_h=(bars.from_s - from_s).clip(lower=0) / 3600, to_h=(bars.to_s - from_s) / 3600)
     counts = _wagon_counts(run["tracks"], from_s)
     rows = _rows(run, bars, counts)
@@ -72,6 +72,17 @@ def plan_schedule(result: Run, day: int = 1) -> Figure:
     handles = [Patch(facecolor=colour, label=label) for label, colour in keys.items()]
     figure.legend(handles=handles, loc="lower center", ncols=columns, fontsize=8, handlelength=1.2, columnspacing=1.4)
     return figure
+
+
+def _on_leads(run: Tables) -> pd.DataFrame:
+    """Half-runs onto and off a lead, as activities. A job that only reverses there does not book the lead."""
+    log, leads = run["halfruns"], [track["name"] for track in run.plan["tracks"] if track["role"] == "lead"]
+    place = log.to_track.where(log.to_track.isin(leads), log.from_track)
+    bars = pd.DataFrame({"place": place, "kind": "lead", "operation": log.operation, "subject": ""})
+    bars = bars.assign(from_s=log.start_s, to_s=log.end_s)[place.isin(leads)]
+    booked = run["activities"].query("kind == 'lead'")[["place", "from_s", "to_s"]].sort_values("from_s")
+    last = pd.merge_asof(bars.sort_values("from_s"), booked, on="from_s", by="place", suffixes=("", "_booked"))
+    return last[~(last.to_s_booked > last.from_s)][bars.columns]
 
 
 def _wagon_counts(tracks: pd.DataFrame, from_s: float) -> dict[str, tuple[np.ndarray, np.ndarray]]:
@@ -155,6 +166,7 @@ def _draw_bars(axes: Axes, rows: list[_Row], bars: pd.DataFrame, colours: dict[s
     row_of = {(row.kind, row.place): row for row in rows}
     boxes: dict[str, list[np.ndarray]] = {name: [] for name in colours}
     written_to_h: dict[_Row, float] = {}
+    last_train: dict[_Row, str] = {}
     for bar in bars.sort_values("from_s", kind="stable").itertuples():
         row, to_h = row_of[bar.kind, bar.place], min(bar.to_h, 24.0)
         tall_pt = 4.0 if row.group in _ACCUMULATING else _BAR_PT
@@ -164,8 +176,8 @@ def _draw_bars(axes: Axes, rows: list[_Row], bars: pd.DataFrame, colours: dict[s
         if row.group in _WITH_TRAINS and bar.operation in ("arrival", "departure"):
             left_h = float(np.clip(bar.from_h if bar.operation == "arrival" else to_h - text_h, 0, 24 - text_h))
             left_h = max(left_h, written_to_h.get(row, 0.0))
-            if left_h <= min(to_h, 24 - text_h):
-                written_to_h[row] = left_h + text_h + 2 / hour_pt
+            if left_h <= min(to_h, 24 - text_h) and (text != last_train.get(row) or bar.operation == "arrival"):
+                written_to_h[row], last_train[row] = left_h + text_h + 2 / hour_pt, text
                 axes.text(left_h, row.bottom_pt - _BAR_PT - 4.2, text, size=_NOTE_PT, color=INK)
         elif text and row.kind != "track" and text_h < to_h - bar.from_h:
             axes.text((bar.from_h + to_h) / 2, row.bottom_pt - 5, text, size=_NOTE_PT, color="white", ha="center")

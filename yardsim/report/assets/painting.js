@@ -16,7 +16,10 @@ class Labels {
 }
 
 class Painter {
-  constructor(view, vehicles, destinations) {
+  /** Names keep clear of where the `usual` vehicles are. */
+  constructor(view, vehicles, destinations, usual) {
+    this.used = new Set([...vehicles.routes.values()].flatMap(({ ways }) => ways.map((way) => way >> 1)));
+    this.usual = usual.map(({ route, from, to }) => route.at((from + to) / 2));
     Object.assign(this, { view, vehicles, destinations, plan: view.plan });
     [this.tracks, this.names] = [0, 1].map(() => document.createElement("canvas"));
   }
@@ -48,9 +51,9 @@ class Painter {
 
   paintTracks() {
     const { view, plan } = this, context = freshContext(this.tracks, view.width, view.height), project = view.projection;
-    for (const { role, points } of plan.sections) {
-      const colour = plan.roles[role].working ? "#8794a2" : role === "main" ? MUTED : role === "closed" ? RULE : "#b9c3cd";
-      stroke(context, points.map(project), colour, clamp(view.scale[1] / 2.5, 0.7, 1.4));
+    for (const [k, { role }] of plan.sections.entries()) {
+      const colour = plan.roles[role].working ? "#7d8b9a" : this.used.has(k) ? "#9aa6b2" : "#d3dae1";
+      stroke(context, plan.lines[k].map(project), colour, clamp(view.scale[1] / 2.5, 0.7, 1.4));
     }
   }
 
@@ -62,17 +65,12 @@ class Painter {
     const size = clamp(Math.floor(plan.spacing_m * across) - 1, 9, 11);
     context.font = `600 ${size}px ${FONT}`;
     const working = (track) => plan.roles[track.role].working;
+    const cell = (x, y) => Math.round(x / 8) * 4096 + Math.round(y / 5);
+    const busy = new Set(this.usual.map(project).filter((at) => view.shows(at)).map(([x, y]) => cell(x, y)));
     for (const track of [...plan.tracks.filter(working), ...plan.tracks.filter((track) => !working(track) && view.zoom > 2)]) {
-      const route = this.vehicles.route(track.ways.join(" ")), text = shortened(track.name), width = context.measureText(text).width + 4;
-      const backwards = route.at(0)[0] > route.at(route.length)[0], step = Math.max(6 / along, route.length / 400);
-      const first = Math.min((route.length - track.useful_m) / 2, route.length / 3);
-      const places = [];
-      for (let metres = first; metres < route.length - first; metres += step) {
-        places.push(project(route.at(backwards ? route.length - metres : metres)));
-      }
-      // A name on a ladder could be taken for its neighbour's, so level places come first.
-      const level = places.filter(([x, y], k) => k && Math.abs(y - places[k - 1][1]) < 0.35 * Math.abs(x - places[k - 1][0]));
-      for (const [x, y] of [...level, ...places]) {
+      const text = shortened(track.name), width = context.measureText(text).width + 4, places = this.placesFor(track, width);
+      const free = ([x, y]) => [-0.5, -0.25, 0, 0.25, 0.5].every((share) => !busy.has(cell(x + share * width, y)));
+      for (const [x, y] of [...places.filter(free), ...places]) {
         if (!labels.claim(x - width / 2, y - size / 2, width, size)) continue;
         context.fillStyle = "#ffffffe6";
         context.fillRect(x - width / 2, y - size / 2, width, size);
@@ -82,15 +80,29 @@ class Painter {
       }
     }
     Object.assign(context, { font: `10px ${FONT}`, fillStyle: MUTED });
-    for (const { name, at } of along > 1.2 ? plan.switches : []) {
-      const [x, y] = project(at), text = shortened(name), width = context.measureText(text).width;
+    for (const [k, name] of along > 1.2 ? plan.switches.entries() : []) {
+      const [x, y] = project(plan.switches_at[k]), text = shortened(name), width = context.measureText(text).width;
       if (labels.claim(x - width / 2, y - 15, width, 10)) context.fillText(text, x - width / 2, y - 10);
     }
   }
 
+  /** Where a track's name may stand, the best first: past a buffer stop, at either end of its level part, then anywhere. */
+  placesFor(track, width) {
+    const { view, plan } = this, project = view.projection, route = this.vehicles.route(track.ways.join(" "));
+    const count = clamp(Math.round((route.length * view.scale[0]) / 6), 2, 300);
+    const places = Array.from({ length: count + 1 }, (_, k) => project(route.at((route.length * k) / count)));
+    const stops = [track.ways[0], track.ways.at(-1) ^ 1].map((way) => plan.sections[way >> 1].stops[way & 1]);
+    if (places[0][0] > places[count][0]) [places, stops].forEach((list) => list.reverse());
+    const outside = [[places[0], -1], [places[count], 1]].filter((_, k) => stops[k]).map(([[x, y], side]) => [x + side * (width / 2 + 2), y]);
+    const reach = Math.ceil(width / 12) + 1, inner = places.slice(reach, -reach);
+    const level = inner.filter(([x, y], k) => view.shows([x, y]) && [k, k + 2 * reach].every((i) => Math.abs(y - places[i][1]) < 2));
+    return [...outside, ...level.slice(0, 1), ...level.slice(-1), ...level, ...inner, places[count >> 1]];
+  }
+
   paintScale(context, labels) {
     const [along, across] = this.view.scale, metres = roundStep(60 / along), end = 12 + metres * along, y = this.view.height - 12;
-    const text = `${metres} m${across > 1.05 * along ? `, widths × ${(across / along).toFixed(1)}` : ""}`;
+    const stretched = across > 1.05 * along ? `, widths × ${(across / along).toFixed(1)}` : "";
+    const text = `${metres} m${stretched}${this.plan.straightened ? ", curves straightened" : ""}`;
     Object.assign(context, { font: `11px ${FONT}`, fillStyle: "#ffffffe6" });
     const box = [6, y - 12, end + context.measureText(text).width + 4, 20];
     labels.claim(...box);
@@ -130,17 +142,19 @@ class Painter {
     const locos = vehicles.filter((vehicle) => vehicle.loco).map(({ route, from, to, move }) => {
       const [x, y] = project(route.at((from + to) / 2)), spare = Math.max(0, 3.5 / view.scale[0] - (to - from) / 2);
       stroke(context, [route.at(from - spare), route.at(to + spare)].map(project), LOCOMOTIVE, Math.max(girth + 2, 6));
+      labels.taken.push([x - 5, y - 5, 10, 10]);
       return { x, y, text: shortened(move.mover) };
     });
     for (const { x, y, text } of locos.filter(({ x, y }) => view.shows([x, y]))) {
       const width = context.measureText(text).width + 8, off = girth / 2 + 6;
       const tops = [y - off - 15, y + off, y - off - 32, y + off + 17];
-      const top = tops.find((candidate) => labels.claim(x - width / 2, candidate, width, 15)) ?? tops[0];
-      stroke(context, [[x, y], [x, top + 7]], LOCOMOTIVE, 1);
+      const corners = tops.flatMap((top) => [x - width / 2, x + 8, x - width - 8].map((left) => [left, top]));
+      const [left, top] = corners.find((corner) => labels.claim(...corner, width, 15)) ?? corners[0];
+      stroke(context, [[x, y], [left + width / 2, top + 7]], LOCOMOTIVE, 1);
       context.fillStyle = LOCOMOTIVE;
-      context.fillRect(x - width / 2, top, width, 15);
+      context.fillRect(left, top, width, 15);
       context.fillStyle = "#fff";
-      context.fillText(text, x - width / 2 + 4, top + 8);
+      context.fillText(text, left + 4, top + 8);
     }
   }
 }

@@ -1,18 +1,28 @@
 // The replay's clock and controls.
 
-const LEGEND_ITEMS = 40;
+const FIXED_LEGEND = 24; // with more destinations than this, colours repeat, so only those in the yard are listed
 
 class Replay {
   constructor(data) {
-    Object.assign(this, { data, time_s: data.from_s, playing: false, chosen: null, vehicles: new Vehicles(data) });
+    Object.assign(this, { data, time_s: data.from_s, playing: false, chosen: null });
     this.halfruns = new Map(rowsOf(data.log).map((row) => [row.no, row]));
-    this.view = new View($("#yard"), data.plan, () => this.request());
-    this.painter = new Painter(this.view, this.vehicles, data.destinations);
+    this.view = new View($("#yard"), () => this.request());
+    $("#true-scale").checked = false; // a browser may restore it on reload
+    this.shape(false);
     Object.assign($("#time"), { min: data.from_s, max: data.to_s });
     for (const name of this.vehicles.locos.keys()) element($("#follow"), "option", `Follow ${name}`).value = name;
-    this.writeLegend();
     this.listen();
     this.draw();
+  }
+
+  /** As a diagram, widened and perhaps straightened, or in the true shape. */
+  shape(trueScale) {
+    const { data } = this, plan = { ...data.plan, ...data.plan.shapes.at(trueScale ? -1 : 0) };
+    this.vehicles = new Vehicles(data, plan);
+    this.moveOf = new Map(this.vehicles.moves.map((move) => [move.halfrun, move]));
+    this.view.open(plan, trueScale);
+    const samples = Array.from({ length: 16 }, (_, k) => this.vehicles.at(data.from_s + ((data.to_s - data.from_s) * k) / 16));
+    this.painter = new Painter(this.view, this.vehicles, data.destinations, samples.flat());
   }
 
   seek(time_s) {
@@ -27,10 +37,10 @@ class Replay {
     this.request();
   }
 
-  /** Go to the start of a move, mark its route and bring it into view. */
-  show(move) {
-    const { view } = this, head = move.route.at(move.head_m);
-    this.chosen = move;
+  /** Go to the start of a half-run, mark its route and bring it into view. */
+  show(halfrun) {
+    const { view } = this, move = this.moveOf.get(halfrun), head = move.route.at(move.head_m);
+    this.chosen = halfrun;
     $("#follow").value &&= move.mover;
     if (!view.shows(view.projection(head), 10)) [view.x, view.y] = head;
     this.seek(move.start_s);
@@ -49,24 +59,30 @@ class Replay {
   }
 
   draw() {
-    const { time_s, data, chosen, view } = this, day = Math.floor(Math.min(Math.round(time_s), data.to_s - 1) / 86400) + 1;
+    const { time_s, data, view } = this, chosen = this.chosen && this.moveOf.get(this.chosen);
+    const day = Math.floor(Math.min(Math.round(time_s), data.to_s - 1) / 86400) + 1;
     this.shown = this.vehicles.at(time_s);
     const followed = this.shown.find((vehicle) => vehicle.loco && vehicle.move.mover === $("#follow").value);
     if (followed) [view.x, view.y] = followed.route.at((followed.from + followed.to) / 2);
     this.painter.paint(this.shown, chosen && time_s >= chosen.start_s && time_s <= chosen.end_s + 5 ? chosen : null);
+    this.writeLegend();
     $("#time").value = time_s;
     $("#clock").textContent = (data.days > 1 ? `Day ${day}, ` : "") + (time_s + 0.5 >= data.to_s ? "24:00:00" : clockText(time_s));
   }
 
   writeLegend() {
-    const seen = new Set([...this.data.moves.wagons, ...this.data.layouts.layout].join(" ").match(/\d+(?=:\d+:)/g));
-    const present = this.data.destinations.filter((_, k) => seen.has(String(k)));
-    for (const { name, colour } of [{ name: "Locomotive", colour: LOCOMOTIVE }, ...present.slice(0, LEGEND_ITEMS)]) {
-      const item = element($("#legend"), "li");
+    const { destinations } = this.data, legend = $("#legend"), present = new Set(this.shown.map((vehicle) => vehicle.destination));
+    const listed = destinations.filter((_, k) => destinations.length <= FIXED_LEGEND || present.has(k));
+    const key = listed.map(({ name }) => name).join();
+    if (key === this.legendKey) return;
+    this.legendKey = key;
+    legend.style.minHeight = `${legend.offsetHeight}px`; // the page below must not jump while it plays
+    legend.replaceChildren();
+    for (const { name, colour } of [{ name: "Locomotive", colour: LOCOMOTIVE }, ...listed]) {
+      const item = element(legend, "li");
       element(item, "i").style.background = colour;
       item.append(name);
     }
-    if (present.length > LEGEND_ITEMS) element($("#legend"), "li", `and ${present.length - LEGEND_ITEMS} more`);
   }
 
   describe({ loco, destination, track, move, speed }) {
@@ -103,7 +119,7 @@ class Replay {
       this.request();
     };
     $("#true-scale").onchange = (event) => {
-      view.trueScale = event.target.checked;
+      this.shape(event.target.checked);
       this.request();
     };
     view.canvas.addEventListener("pointermove", (event) => this.point(event));

@@ -2,14 +2,13 @@
 
 const records = JSON.parse($("#records").textContent);
 const replay = new Replay(records), trace = new Trace(records.notches);
-const moveOf = new Map(replay.vehicles.moves.map((move) => [move.halfrun, move]));
 const log = new Log(records, (row) => {
-  trace.show(row, moveOf.get(row.no));
-  replay.show(moveOf.get(row.no));
+  trace.show(row, replay.moveOf.get(row.no));
+  replay.show(row.no);
 });
 if (log.rows.length) {
   log.mark(0);
-  trace.show(log.current, moveOf.get(log.current.no));
+  trace.show(log.current, replay.moveOf.get(log.current.no));
 } else {
   $("#halfruns + .hint").textContent = "No locomotive moved in this time.";
   $("#halfruns").hidden = true;

@@ -2,11 +2,11 @@
 
 /** A run of ways as one coordinate. Way 2i runs along section i, and way 2i + 1 back. */
 class Route {
-  constructor(sections, ways) {
+  constructor({ sections, lines }, ways) {
     Object.assign(this, { ways, points: [], along: [], starts: [0] });
     for (const way of ways) {
       const section = sections[way >> 1], start = this.starts.at(-1);
-      const points = way & 1 ? [...section.points].reverse() : section.points;
+      const points = way & 1 ? [...lines[way >> 1]].reverse() : lines[way >> 1];
       let drawn = 0;
       const along = points.map(([x, y], k) => (drawn += k && Math.hypot(x - points[k - 1][0], y - points[k - 1][1])));
       this.points.push(...points);
@@ -80,19 +80,20 @@ class Move {
 }
 
 class Vehicles {
-  constructor(data) {
-    Object.assign(this, { plan: data.plan, to_s: data.to_s, routes: new Map(), locos: new Map(), changes: new Map() });
+  /** `plan` is the records' plan in one of its shapes. */
+  constructor(data, plan) {
+    Object.assign(this, { plan, routes: new Map(), locos: new Map(), changes: new Map() });
     this.moves = rowsOf(data.moves).map((row) => new Move(row, this.route(row.ways)));
     this.free = this.moves.filter((move) => move.kind !== "loco");
     this.longest_s = this.free.reduce((most, move) => Math.max(most, move.times.at(-1)), 0);
     const add = (map, key, item) => map.get(key)?.push(item) ?? map.set(key, [item]);
     for (const move of this.moves) if (move.kind === "loco") add(this.locos, move.mover, move);
-    const sectionOf = new Map(data.plan.tracks.map((track) => [track.name, track.ways[0] >> 1]));
+    const sectionOf = new Map(plan.tracks.map((track) => [track.name, track.ways[0] >> 1]));
     for (const row of rowsOf(data.layouts)) add(this.changes, sectionOf.get(row.track), row);
   }
 
   route(ways) {
-    if (!this.routes.has(ways)) this.routes.set(ways, new Route(this.plan.sections, numbers(ways)));
+    if (!this.routes.has(ways)) this.routes.set(ways, new Route(this.plan, numbers(ways)));
     return this.routes.get(ways);
   }
 

@@ -3,18 +3,23 @@
 const WIDEST_GAP_PX = 24; // between neighbouring tracks; zooming in further brings the widths back to scale
 
 class View {
-  constructor(canvas, plan, changed) {
-    Object.assign(this, { canvas, plan, changed, trueScale: false });
-    this.measure();
-    this.centre();
+  constructor(canvas, changed) {
+    Object.assign(this, { canvas, changed });
     new ResizeObserver(() => canvas.clientWidth && canvas.clientWidth !== this.width && (this.measure(), changed())).observe(canvas);
     this.listen();
+  }
+
+  /** Show the whole of a plan. With `trueScale` its widths are never stretched. */
+  open(plan, trueScale) {
+    Object.assign(this, { plan, trueScale });
+    this.measure();
+    this.centre();
   }
 
   measure() {
     const [left, bottom, right, top] = this.plan.box;
     this.width = this.canvas.clientWidth;
-    this.height = Math.round(clamp(((top - bottom) * 19) / this.plan.spacing_m + 40, 260, clamp(innerHeight - 190, 360, 720)));
+    if (!this.trueScale) this.height = Math.round(clamp(((top - bottom) * 19) / this.plan.spacing_m + 40, 260, clamp(innerHeight - 190, 360, 720)));
     this.canvas.style.height = `${this.height}px`;
     this.fitY = (this.height - 40) / (top - bottom);
     this.fitX = Math.min(this.width / (right - left), this.fitY);
