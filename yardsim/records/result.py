@@ -7,6 +7,7 @@ import typing
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,9 @@ from yardsim.output import from_text, refuse_foreign, staged_folder, write_csv, 
 from yardsim.records.rows import FILES
 from yardsim.scenario.scenario import FILE_NAME, Scenario, load_scenario
 from yardsim.settings import check_format
+from yardsim.track.parts import Segment
 from yardsim.track.plan import Plan
+from yardsim.track.sections import Section
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +41,8 @@ def plan_record(plan: Plan) -> dict[str, Any]:
                 "end": section.end,
                 "length_m": round(section.length_m, 3),
                 "points": [[round(x, 1), round(y, 1)] for x, y in section.points],
+                "crests_m": [round(to_m, 1) for p, _, to_m in _placed(section) if plan.nodes[p.end].kind == "crest"],
+                "retarders_m": [[round(a, 1), round(b, 1)] for p, a, b in _placed(section) if p.retarder_m],
             }
             for section in plan.sections
         ],
@@ -50,6 +55,11 @@ def plan_record(plan: Plan) -> dict[str, Any]:
             for t in plan.tracks.values()
         ],
     }
+
+
+def _placed(section: Section) -> list[tuple[Segment, float, float]]:
+    ends_m = accumulate(piece.length_m for piece in section.pieces)
+    return [(piece, to_m - piece.length_m, to_m) for piece, to_m in zip(section.pieces, ends_m, strict=True)]
 
 
 def refuse_unusable(folder: Path) -> None:
