@@ -13,9 +13,9 @@ from yardsim.physics.consist import Consist
 from yardsim.physics.halfrun import DEFAULT_PRICES, HalfRun, Hold, Prices, integrate
 from yardsim.stock.locomotive import TOP_SPEED_KMH, LocomotiveModel, load_locomotive
 from yardsim.stock.vehicles import Vehicle, read_train
+from yardsim.track.heights import MAX_GRADE_PERMILLE
 from yardsim.track.plan_tables import MAX_SEGMENT_M
 from yardsim.track.profile_table import read_profile
-from yardsim.track.sections import MAX_GRADE_PERMILLE
 
 Train = Sequence[Vehicle] | Path | str
 Profile = Sequence[tuple[float, float]] | Path | str

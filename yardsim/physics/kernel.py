@@ -255,15 +255,25 @@ def _best_coast(
     second_price: float,
     idle_kg_s: float,
 ) -> tuple[float, int]:
-    """The cheapest boundary at which to leave a powered trace: a coarse scan, then halving around the best."""
+    """The cheapest boundary at which to leave a powered trace.
+
+    Halving finds the first from which a coast arrives; the rest gets a coarse scan, refined around its best.
+    """
+    low, first = 0, 1 if even else reached
+    while first - low > 1:
+        middle = (low + first) // 2
+        if _coast_s(table, curve, middle, trace[TRACE_SPEED, middle], False) < inf:
+            first = middle
+        else:
+            low = middle
     best, best_at = inf, reached
-    stride = max(1, reached // 8)
-    low, high, step = 1, reached, stride
+    step = max(1, (reached - first + 5) // 6)
+    low, high = first, reached + step - 1
     while True:
-        centre = best_at if step != stride else -1
-        for i in range(high, low - 1, -step):
-            spent = trace[TRACE_FUEL, i] * fuel_price + trace[TRACE_TIME, i] * second_price
-            if i == centre or i > reached or i < 1 or spent >= best:
+        for at in range(low, high + 1, step):
+            i = min(at, reached)
+            spent = trace[TRACE_FUEL, max(i, 0)] * fuel_price + trace[TRACE_TIME, max(i, 0)] * second_price
+            if i < max(first, 1) or spent >= best or (i == best_at and best < inf):
                 continue
             time_s = _coast_s(table, curve, i, trace[TRACE_SPEED, i], even)
             if time_s < inf and spent + time_s * (second_price + idle_kg_s * fuel_price) < best:

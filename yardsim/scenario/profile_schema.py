@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from yardsim.settings import Settings
-from yardsim.track.sections import MAX_GRADE_PERMILLE
+from yardsim.track.heights import MAX_GRADE_PERMILLE
 
 MAX_APPROACH_M = 10_000.0
 MAX_SAMPLE_TRAINS = 5000

@@ -28,6 +28,7 @@ def flat_yard(
             draft.join(start, east[1][k], name, role)
         else:
             draft.stub(start, draft.pitch_m + k * draft.run_m + draft.fouling_m + useful_m, name, role)
+            draft.parts.tracks[-1].useful_m = useful_m
     return draft.parts
 
 

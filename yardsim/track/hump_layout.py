@@ -77,7 +77,9 @@ def _park(draft: Draft, prefix: str, root: End, tracks: list[tuple[str, str]], u
 def _fan(draft: Draft, prefix: str, root: End, x_m: float, count: int, east: int) -> list[End]:
     """The ends of `count` tracks from north to south: on each side bundles off a ladder at twice the frog angle."""
     if count == 1:
-        return [root._replace(bend=(x_m, 0.0))]
+        joint = draft.node(prefix, x_m, 0.0, "joint")
+        draft.join(root, End(joint), "Hump" if east > 0 else "Tail")
+        return [End(joint)]
     first = draft.node(prefix, x_m, 0.0)
     draft.join(root, End(first, "toe"))
     step_m = BUNDLE_TRACKS * draft.spacing_m

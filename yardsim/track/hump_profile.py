@@ -8,10 +8,10 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from yardsim.errors import InputError
+from yardsim.track.heights import fitted_grades
 from yardsim.track.parts import Node, Parts, Point, Segment
 from yardsim.track.plan import Plan
 from yardsim.track.routing import Router
@@ -74,10 +74,9 @@ def lay_hump(parts: Parts, profile: HumpProfile) -> Parts:
         for stretch in (stretch for path, _ in paths for stretch in path):
             heights_m.setdefault(stretch.near, -_fall_m(grades, beyond, stretch.from_m))
             heights_m.setdefault(stretch.far, -_fall_m(grades, beyond, stretch.from_m + stretch.piece.length_m))
-    heights_m = _spread(plan.graph, heights_m)
-    for segment in laid.segments:
-        rise_m = heights_m[segment.end] - heights_m[segment.start]
-        segment.grade_permille = float(np.clip(1000 * rise_m / max(segment.length_m, 1e-3), -60, 60))
+    open_ones = [replace(segment, grade_permille=None) for segment in laid.segments]
+    for segment, grade in zip(laid.segments, fitted_grades(open_ones, heights_m, [0.0] * len(open_ones)), strict=True):
+        segment.grade_permille = grade
     return laid
 
 
@@ -189,19 +188,3 @@ def _fall_m(grades: Grades, beyond_permille: float, at_m: float) -> float:
         fall_m += permille * min(length_m, max(at_m, 0.0)) / 1000
         at_m -= length_m
     return fall_m
-
-
-def _spread(graph: nx.MultiGraph, known_m: dict[str, float]) -> dict[str, float]:
-    """Heights for all nodes that keep the known ones and make the sum of length times grade² least."""
-    from scipy.sparse import identity
-    from scipy.sparse.linalg import spsolve
-
-    springs = nx.MultiGraph((a, b, {"weight": 1 / max(m, 1.0)}) for a, b, m in graph.edges(data="length_m"))
-    names = [*(name for name in springs if name not in known_m), *known_m]
-    free = len(names) - len(known_m)
-    if not free:
-        return known_m
-    matrix = nx.laplacian_matrix(springs, names).tocsr()
-    pull = -matrix[:free, free:] @ np.array(list(known_m.values()))
-    heights_m = spsolve((matrix[:free, :free] + 1e-12 * identity(free)).tocsc(), pull)
-    return dict(zip(names, np.atleast_1d(heights_m).tolist(), strict=False)) | known_m

@@ -10,6 +10,7 @@ from pathlib import Path
 from yardsim.files import Source
 from yardsim.output import write_csv
 from yardsim.tables import Column, Row, optional, read_table
+from yardsim.track.heights import MAX_GRADE_PERMILLE
 from yardsim.track.parts import (
     LEG_NAMES,
     NODE_KINDS,
@@ -21,7 +22,6 @@ from yardsim.track.parts import (
     Segment,
     TrackRow,
 )
-from yardsim.track.sections import MAX_GRADE_PERMILLE
 
 MAX_SEGMENT_M = 100_000.0
 _FAR_M = 1e8

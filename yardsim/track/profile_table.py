@@ -6,8 +6,8 @@ from pathlib import Path
 
 from yardsim.files import Source
 from yardsim.tables import Column, read_table
+from yardsim.track.heights import MAX_GRADE_PERMILLE
 from yardsim.track.plan_tables import MAX_SEGMENT_M
-from yardsim.track.sections import MAX_GRADE_PERMILLE
 
 
 def read_profile(file: Source | Path | str) -> list[tuple[float, float]]:

@@ -5,15 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, pairwise
 
 import networkx as nx
 
 from yardsim.errors import InputError, suggest
+from yardsim.track.heights import fitted_grades, tilted
 from yardsim.track.parts import Node, Parts, Point, Segment
-
-HEIGHT_TOLERANCE_M = 0.05
-MAX_GRADE_PERMILLE = 100.0
 
 
 @dataclass
@@ -82,8 +79,19 @@ def build_sections(graph: nx.MultiGraph, parts: Parts, default_grade_permille: f
     nodes: dict[str, Node] = dict(graph.nodes(data="node"))
     where = _coordinates(graph, nodes)
     sections = []
-    for index, pieces in enumerate(_chains(graph, parts)):
-        _fill_grades(pieces, nodes, default_grade_permille)
+    chains = list(_chains(graph, parts))
+    every = [piece for pieces in chains for piece in pieces]
+    heights_m = {name: node.height_m for name, node in nodes.items() if node.height_m is not None}
+    surveyed = all(node.x_m is not None for node in nodes.values())
+    if default_grade_permille and not surveyed:
+        remedy = "Give the nodes x_m and y_m, or give grades in the table."
+        raise InputError(
+            "plan.default_grade_permille", "a plan without coordinates has no direction to rise in", remedy
+        )
+    usual = tilted(every, where, default_grade_permille)
+    for piece, grade in zip(every, fitted_grades(every, heights_m, usual), strict=True):
+        piece.grade_permille = grade
+    for index, pieces in enumerate(chains):
         points = [where[pieces[0].start]]
         for piece in pieces:
             points += [*piece.shape, where[piece.end]]
@@ -114,29 +122,6 @@ def _chains(graph: nx.MultiGraph, parts: Parts) -> Iterator[list[Segment]]:
             ahead = list(onward(segment))
             behind = [flipped(piece) for piece in onward(flipped(segment))]
             yield [*behind[::-1], replace(segment), *ahead]
-
-
-def _fill_grades(pieces: list[Segment], nodes: dict[str, Node], default_permille: float) -> None:
-    """Between two surveyed heights, the segments without a grade share what the others leave."""
-    names = [pieces[0].start, *(piece.end for piece in pieces)]
-    known = [(i, height) for i, name in enumerate(names) if (height := nodes[name].height_m) is not None]
-    along_m = [0.0, *accumulate(piece.length_m for piece in pieces)]
-    for (i, from_m), (j, to_m) in pairwise(known):
-        stretch = pieces[i:j]
-        left_m = to_m - from_m - sum((p.grade_permille or 0) * p.length_m / 1000 for p in stretch)
-        open_m = sum(piece.length_m for piece in stretch if piece.grade_permille is None)
-        if abs(left_m) > HEIGHT_TOLERANCE_M + open_m * MAX_GRADE_PERMILLE / 1000:
-            cause = (
-                f"the heights of {names[i]} and {names[j]} differ by {to_m - from_m:.2f} m, "
-                f"which the grades over these {along_m[j] - along_m[i]:.0f} m cannot make"
-            )
-            raise InputError(stretch[0].place, cause, "Correct a height, or leave the grade empty.")
-        for piece in stretch:
-            if piece.grade_permille is None:
-                piece.grade_permille = 1000 * left_m / open_m if open_m else 0.0
-    for piece in pieces:
-        if piece.grade_permille is None:
-            piece.grade_permille = default_permille
 
 
 def _coordinates(graph: nx.MultiGraph, nodes: dict[str, Node]) -> dict[str, Point]:
