@@ -28,6 +28,7 @@ _HOMES = {
     "logs.log": ["Log"],
     "logs.reading": ["read_log"],
     "records.norm": ["halfrun_norm"],
+    "api.specializing": ["specialize"],
     "physics.halfrun": ["HalfRun", "Prices"],
     "records.audit": ["audit"],
     "records.result": ["Result", "open_result"],

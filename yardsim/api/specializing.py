@@ -1,0 +1,53 @@
+"""The specialization of a yard's sorting tracks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from yardsim.errors import InputError, require_within
+from yardsim.output import refuse_foreign
+from yardsim.scenario.scenario import Scenario, load_scenario
+from yardsim.scenario.schema import MAX_DAYS
+from yardsim.studies.saving_check import check_saving
+from yardsim.studies.specialization import Specialization, cheapest_specialization, with_assignment
+from yardsim.studies.specialization_page import FILES, write_specialization
+
+MAX_RUNS = 1000
+WAGONS_PER_RUN, MOST_DAYS = 4000, 20  # what the days of a run come to when they are left out
+
+
+def specialize(
+    scenario: Scenario | Path | str,
+    out: Path | str | None = None,
+    *,
+    runs: int = 5,
+    days: int | None = None,
+    changes: Mapping[str, Any] | None = None,
+    on_run: Callable[[int, int], object] | None = None,
+) -> Specialization:
+    """Find the cheapest assignment of destinations to sorting tracks, and check its saving by simulation.
+
+    Both assignments are run `runs` times for `days`; 0 runs skip that. `out` gets the page and the new scenario.
+    `on_run` is told the runs that are done, and their number.
+    """
+    loaded = load_scenario(scenario, changes)
+    require_within("runs", runs, 0, MAX_RUNS, whole=True)
+    if runs == 1:
+        raise InputError("runs", "one run gives no interval", "Give 2 or more, or 0 to skip the simulation.")
+    if days is not None:
+        require_within("days", days, 1, MAX_DAYS, whole=True)
+    if out is not None:
+        refuse_foreign(Path(out), FILES)
+    found = cheapest_specialization(loaded)
+    if runs and found.moved:
+        wagons_per_day = sum(flow.wagons_per_day for flow in found.flows.values())
+        days = days or min(MOST_DAYS, max(1, round(WAGONS_PER_RUN / wagons_per_day)))
+        predicted = (found.current.cost - found.current.wear) - (found.best.cost - found.best.wear)
+        current = with_assignment(loaded, found.current.tracks)
+        found = replace(found, check=check_saving(current, found.scenario, predicted, int(runs), int(days), on_run))
+    if out is not None:
+        write_specialization(found, Path(out))
+    return found

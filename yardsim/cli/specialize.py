@@ -1,0 +1,46 @@
+"""specialize: which destination gathers on which track."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from yardsim.cli.common import JsonOption, ScenarioArgument, SetOption, aligned, progress, show, warn
+
+app = typer.Typer()
+
+
+@app.command()
+def specialize(
+    scenario: ScenarioArgument,
+    out: Annotated[Path | None, typer.Option(help="A folder for the page, the heat map and the new scenario.")] = None,
+    runs: Annotated[int, typer.Option(help="Simulated runs of each assignment; 0 skips the check.")] = 5,
+    days: Annotated[int | None, typer.Option(help="Of each run; by default enough for some 4,000 wagons.")] = None,
+    changes: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """The cheapest assignment of destinations to sorting tracks, checked by simulation."""
+    from yardsim.api import specializing
+    from yardsim.scenario.scenario import parse_changes
+    from yardsim.studies.specialization_page import assignment_rows, term_rows
+
+    with progress("Runs") as tell:
+        found = specializing.specialize(
+            scenario, out, runs=runs, days=days, changes=parse_changes(changes or ()), on_run=tell
+        )
+    s = found.summary
+    unit = f"{s['currency']} a day".strip()
+    predicted = f"Moving {len(found.moved)} destinations saves {s['saving']:z,.2f} {unit} ({s['saving_percent']:z.1f}%)."
+    lines = [
+        *aligned(assignment_rows(found)),
+        "",
+        *aligned([["Cost per day", "Current", "Cheapest", "Saving"], *term_rows(found)]),
+        "",
+        predicted if found.moved else "The current assignment is the cheapest, so there is no saving to simulate.",
+        *([found.check.text] if found.check else []),
+        *([f"The page and the new scenario are in {out}"] if out else []),
+    ]
+    warn(found.warnings)
+    show(as_json, s, lines)
