@@ -32,7 +32,9 @@ def specialize(
         )
     s = found.summary
     unit = f"{s['currency']} a day".strip()
-    predicted = f"Moving {len(found.moved)} destinations saves {s['saving']:z,.2f} {unit} ({s['saving_percent']:z.1f}%)."
+    predicted = (
+        f"Moving {len(found.moved)} destinations saves {s['saving']:z,.2f} {unit} ({s['saving_percent']:z.1f}%)."
+    )
     lines = [
         *aligned(assignment_rows(found)),
         "",

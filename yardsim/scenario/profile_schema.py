@@ -45,7 +45,7 @@ class Variant(Settings):
 
 
 class ProfileSettings(Settings):
-    # The approach. Without these four it is taken from the plan.
+    # The approach. Without the first three it is taken from the plan.
     existing: Grades | None = None
     receiving_m: float | None = Field(None, ge=100, le=MAX_APPROACH_M)
     throat_m: float | None = Field(None, ge=0, le=MAX_APPROACH_M)
@@ -77,8 +77,8 @@ class ProfileSettings(Settings):
 
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
-        given = [value is not None for value in (self.existing, self.receiving_m, self.throat_m, self.push_up_m)]
-        if not all(given) and (any(given) or self.tracks):
+        given = [value is not None for value in (self.existing, self.receiving_m, self.throat_m)]
+        if (any(given) or self.tracks) and not (all(given) and self.push_up_m):
             raise ValueError("give existing, receiving_m, throat_m and push_up_m together, or leave all to the plan")
         if self.far_height_m is not None and self.crest_height_m is None:
             raise ValueError("give crest_height_m with far_height_m")

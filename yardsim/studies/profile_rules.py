@@ -99,3 +99,12 @@ class Rules:
                 listed = ", ".join(outside[:3]) + ", …" * (len(outside) > 3)
                 found.append(Breach(band.rule, f"it has {listed}, and the rule is {band.demand}"))
         return [*found, *filter(None, [self.restart(grades)])]
+
+    def existing_breaches(self) -> list[Breach]:
+        """Each rule that some track breaks as it lies. The end heights are those of the longest."""
+        found = {breach.rule: breach for breach in self.breaches(self.approach.grades)}
+        for track in self.approach.tracks:
+            for rule, detail in self.breaches(track.grades):
+                if rule != "end heights":
+                    found.setdefault(rule, Breach(rule, f"from track {track.name}, {detail}"))
+        return list(found.values())

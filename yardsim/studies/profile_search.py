@@ -13,7 +13,7 @@ import numpy as np
 from scipy import optimize
 
 from yardsim.errors import MovementError
-from yardsim.studies.approach import Grades
+from yardsim.studies.approach import Grades, elements
 from yardsim.studies.profile_rules import Rules
 from yardsim.studies.push_sample import PushSample
 
@@ -21,7 +21,7 @@ SEARCH_PUSHES = 96
 POPULATION_PER_VARIABLE, GENERATIONS, REFINING_STEPS = 6, 30, 600
 MIN_FIRST_M = 5.0
 _BEYOND = 0.15  # the cube is searched this far past its faces, since the best profile usually lies on them
-_REFUSED_KG = 1e6
+_REFUSED_KG, _NO_SAVING = 1e6, 1e-5
 
 
 class Shapes:
@@ -70,8 +70,8 @@ class Shapes:
 
 def search_profile(
     rules: Rules, sample: PushSample, seed: int, on_step: Callable[[int, int], object] | None = None
-) -> list[Grades]:
-    """The best admissible profiles that were met, to be judged on the whole sample; empty if there were none."""
+) -> Grades | None:
+    """The best admissible profile that was met, if there was any."""
     shapes, pushes = Shapes(rules), sample.thinned(SEARCH_PUSHES)
     met: dict[tuple[tuple[float, float], ...], float] = {}
 
@@ -79,6 +79,9 @@ def search_profile(
         grades, missed_m = shapes.decode(point)
         if missed_m > 1e-6:
             return _REFUSED_KG * (2 + missed_m)
+        return judged_kg(grades)
+
+    def judged_kg(grades: Grades) -> float:
         key = tuple(grades)
         if key not in met:
             try:
@@ -105,4 +108,14 @@ def search_profile(
     inward = np.diag(np.where(point > 0.5, -0.1, 0.1))
     options = {"maxfev": REFINING_STEPS, "initial_simplex": [point, *(point + inward)], "fatol": 1e-6, "xatol": 1e-4}
     fine = optimize.minimize(mean_fuel_kg, point, method="Nelder-Mead", options=options)
-    return [shapes.decode(found.x)[0] for found in (rough, fine) if found.fun < _REFUSED_KG]
+    return _simplified(shapes.decode(fine.x)[0], rules, judged_kg) if fine.fun < _REFUSED_KG else None
+
+
+def _simplified(grades: Grades, rules: Rules, judged_kg: Callable[[Grades], float]) -> Grades:
+    """Without the break points that save nothing."""
+    for k, (first, second) in enumerate(pairwise(elements(grades, rules.approach.length_m))):
+        grade = np.average([first[2], second[2]], weights=[first[1] - first[0], second[1] - second[0]])
+        joined = [*grades[:k], (first[0], round(float(grade), 4) + 0.0), *grades[k + 2 :]]
+        if not rules.breaches(joined) and judged_kg(joined) <= judged_kg(grades) * (1 + _NO_SAVING):
+            return _simplified(joined, rules, judged_kg)
+    return grades

@@ -13,6 +13,7 @@ from yardsim.scenario.profile_schema import ProfileSettings
 from yardsim.scenario.scenario import Scenario
 from yardsim.settings import FORMAT
 from yardsim.studies.approach import Approach, Grades, elements, given_approach
+from yardsim.studies.plan_approach import plan_approach
 from yardsim.studies.profile_rules import Breach, Rules
 from yardsim.studies.profile_search import search_profile
 from yardsim.studies.push_sample import PushSample
@@ -125,6 +126,7 @@ def study_profile(
     sample = PushSample(scenario, keys, approach)
     rules = Rules(keys, approach, sample.heaviest)
     existing = _rated("existing", approach.grades, rules, sample, sample.fuel_kg(None))
+    existing = replace(existing, breaches=rules.existing_breaches())
     listed = [*((variant.name, variant.grades) for variant in keys.variants), *variants.items()]
     rated = [_tried(name, grades, rules, sample) for name, grades in listed]
     best, warnings = None, []
@@ -133,7 +135,7 @@ def study_profile(
     if search:
         _refuse_impossible_rise(scenario, rules)
         found = search_profile(rules, sample, scenario.settings.run.seed, on_step)
-        candidates = [existing, *rated, *(_tried("", grades, rules, sample) for grades in found)]
+        candidates = [existing, *rated, *([_tried("", found, rules, sample)] if found else [])]
         best = min((c for c in candidates if not c.breaches), key=lambda c: c.fuel_kg, default=None)
         if best is None:
             cause = f"no admissible profile was found for the heaviest train, of {sample.heaviest.mass_t:,.0f} t"
@@ -149,9 +151,7 @@ _NO_SEARCH = "--no-search rates the given profiles alone."
 
 
 def _approach(scenario: Scenario, keys: ProfileSettings) -> Approach:
-    if keys.existing is None:
-        raise scenario.error("profile", "the approach is not given", "Give existing and the three lengths.")
-    approach = given_approach(scenario, keys)
+    approach = given_approach(scenario, keys) if keys.existing else plan_approach(scenario, keys.push_up_m)
     if keys.crest_height_m is None:
         return approach
     rise_m = approach.rise_m if keys.far_height_m is None else keys.crest_height_m - keys.far_height_m

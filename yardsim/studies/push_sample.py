@@ -9,7 +9,7 @@ import numpy as np
 
 from yardsim.errors import MovementError
 from yardsim.physics.consist import Consist
-from yardsim.physics.pushup import HUMPING_KMH, push_up
+from yardsim.physics.pushup import push_up
 from yardsim.scenario.profile_schema import ProfileSettings
 from yardsim.scenario.scenario import Scenario
 from yardsim.scenario.traffic import Traffic
@@ -35,7 +35,7 @@ class PushSample:
 
     def __init__(self, scenario: Scenario, keys: ProfileSettings, approach: Approach) -> None:
         self.approach, self.at_speed = approach, keys.at_speed
-        self.speed_kmh = keys.speed_kmh or HUMPING_KMH
+        self.speed_kmh = keys.speed_kmh or scenario.settings.hump.speed_kmh
         self.hold = keys.hold or scenario.settings.locomotives.hold
         self.starts_m = [track.start_m if keys.start_m is None else keys.start_m for track in approach.tracks]
         rooms_m = [start_m - track.far_m for start_m, track in zip(self.starts_m, approach.tracks, strict=True)]
@@ -50,7 +50,10 @@ class PushSample:
         if not self.trains:
             raise scenario.error("traffic.wagons_per_day", "there are no trains to push", "Give more than 0.")
         self.pushes = [
-            Push(k, train) for k, room_m in enumerate(rooms_m) for train in self.trains if train.length_m <= room_m
+            Push(k, train)
+            for k, room_m in enumerate(rooms_m)
+            for train in self.trains
+            if train.length_m <= room_m + 1e-6
         ]
         if not self.pushes:
             cause = f"no train fits into the {max(0, *rooms_m):.0f} m behind the start"

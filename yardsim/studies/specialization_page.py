@@ -71,7 +71,9 @@ def _page(found: Specialization) -> Page:
     page.table(header, rows)
     if check:
         page.heading("Simulation")
-        page.text(f"{len(check.savings)} pairs of runs of {check.days} days each. Both runs of a pair get the same trains.")
+        page.text(
+            f"{len(check.savings)} pairs of runs of {check.days} days each. Both runs of a pair get the same trains."
+        )
         parts = [(name.replace("_", " ").capitalize(), estimate_text(part)) for name, part in check.parts.items()]
         page.table(["Part", f"Saving, {unit}, with 95% interval"], [*parts, ("Total", estimate_text(check.saving))])
     _add_inputs(page, found)
