@@ -10,6 +10,10 @@ import pytest
 from support import cli, cli_json
 
 import yardsim
+from yardsim.operations.freight import FreightYard
+from yardsim.physics.halfrun import integrate
+from yardsim.physics.pushup import leaving_m, push_up
+from yardsim.sim.yard import Yard
 
 EXISTING = [[-1000, 1.0], [-100, 8.0]]  # climbs 1.7 m
 TRAINS = {"A": [(12, 85), (6, 22)], "B": [(40, 80)], "C": [(8, 22), (15, 70)]}  # (wagons, mass_t) from the head
@@ -163,3 +167,50 @@ def test_bad_keys_are_refused(small, change, told):
     outcome = cli("profile", small, "--set", change)
     assert outcome.code == 2
     assert told in outcome.err
+
+
+def test_baranovichi_has_the_published_geometry():
+    study = yardsim.optimize_profile("baranovichi", search=False, changes={"profile.trains": 4})
+    approach = study.approach
+    assert list(study.existing.tracks) == [str(number) for number in range(81, 89)]
+    assert (approach.length_m, approach.throat_m, approach.push_up_m) == pytest.approx((2262.9, 247.5, 93.9))
+    assert approach.rise_m == pytest.approx(195.75 - 192.53)
+    assert [[breach.rule for breach in rated.breaches] for rated in study.profiles] == [
+        [],
+        [],
+        [],
+        ["coupler bunching"],
+    ]
+    assert len(yardsim.check("baranovichi").tracks["receiving"]) == 8
+
+
+def test_the_approach_comes_from_the_plan_when_no_key_gives_it():
+    study = yardsim.optimize_profile("baranovichi", search=False, changes={"profile": {"trains": 4}})
+    assert np.array(study.existing.profile) == pytest.approx(
+        np.array([(-2262.9, 1.156), (-341.4, 1), (-93.9, 8)]), abs=0.15
+    )
+    assert (study.approach.push_up_m, study.approach.rise_m) == pytest.approx((94, 3.22), abs=0.01)
+    means = [track.mean_kg for track in study.existing.tracks.values()]
+    assert means[:7] == sorted(set(means[:7]))  # each track up the ladder lies farther from the crest
+
+    # The same push on the line that a simulated day uses, with its switches and curves.
+    yard = Yard(study.scenario)
+    feed = FreightYard(yard).sorter.routes.feeds[yard.stands["R8"]]
+    consist, start_m = study.sample.trains[0].consist, study.sample.starts_m[7]
+    ours = push_up(consist, study.approach.tracks[7].path(), start_m, at_speed=True)
+    driving = {"notch": 8, "coast_m": 0, "limit_kmh": 5, "start_kmh": 5, "stop": "none"}
+    theirs = integrate(
+        consist,
+        ours.length_m,
+        feed.lead.line.alignment,
+        head_m=feed.crest_m + start_m,
+        leave_m=leaving_m(consist, start_m),
+        **driving,
+    )
+    assert (ours.resistance_mj, ours.lift_mj) == pytest.approx((theirs.resistance_mj, theirs.lift_mj), rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["flat", "passenger"])
+def test_a_station_without_a_hump_is_refused(name):
+    with pytest.raises(yardsim.InputError, match="no hump"):
+        yardsim.optimize_profile(name)

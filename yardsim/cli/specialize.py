@@ -24,7 +24,7 @@ def specialize(
     """The cheapest assignment of destinations to sorting tracks, checked by simulation."""
     from yardsim.api import specializing
     from yardsim.scenario.scenario import parse_changes
-    from yardsim.studies.specialization_page import assignment_rows, term_rows
+    from yardsim.studies.specialization_page import NOTHING_TO_MOVE, assignment_rows, term_rows
 
     with progress("Runs") as tell:
         found = specializing.specialize(
@@ -32,15 +32,13 @@ def specialize(
         )
     s = found.summary
     unit = f"{s['currency']} a day".strip()
-    predicted = (
-        f"Moving {len(found.moved)} destinations saves {s['saving']:z,.2f} {unit} ({s['saving_percent']:z.1f}%)."
-    )
+    predicted = f"The five terms predict a saving of {s['saving']:z,.2f} {unit} ({s['saving_percent']:z.2f}%)."
     lines = [
         *aligned(assignment_rows(found)),
         "",
         *aligned([["Cost per day", "Current", "Cheapest", "Saving"], *term_rows(found)]),
         "",
-        predicted if found.moved else "The current assignment is the cheapest, so there is no saving to simulate.",
+        predicted if found.moved else NOTHING_TO_MOVE,
         *([found.check.text] if found.check else []),
         *([f"The page and the new scenario are in {out}"] if out else []),
     ]

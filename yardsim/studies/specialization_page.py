@@ -17,6 +17,7 @@ from yardsim.studies.track_costs import TERM_LABELS
 
 SUMMARY, PAGE, HEAT_MAP, MATRIX = "specialization.json", "report.html", "matrix.png", "matrix.csv"
 FILES = (SUMMARY, PAGE, HEAT_MAP, MATRIX, FILE_NAME)
+NOTHING_TO_MOVE = "The current assignment is the cheapest, so there is no saving to simulate."
 _RATE_LABELS = (
     "A kg of fuel",
     "A wagon-hour",
@@ -46,7 +47,7 @@ def _heat_map(found: Specialization) -> Figure:
 
 def _page(found: Specialization) -> Page:
     s, check = found.summary, found.check
-    unit = f"{s['currency']} a day".strip()
+    unit = f"{s['currency']} per day".strip()
     subtitle = f"{len(found.moved)} of {len(found.matrix)} destinations get other tracks"
     page = Page(f"Track specialization: {s['name'] or 'yard'}", subtitle)
     simulated = [("Simulated saving", estimate_text(check.saving), f"{unit}; {check.verdict}")] if check else []
@@ -60,10 +61,12 @@ def _page(found: Specialization) -> Page:
     )
     if check:
         page.finding(check.text, warning=check.verdict != "agrees")
+    elif not found.moved:
+        page.finding(NOTHING_TO_MOVE)
     page.heading("Costs")
     caption = "A destination with several tracks has its share on each, with the transfer to its main track."
     page.figure(_heat_map(found), caption * any(flow.tracks > 1 for flow in found.flows.values()))
-    page.table(["Term", "Current", "Cheapest", "Saving"], term_rows(found), f"The five terms, {unit}")
+    page.table(["Term", "Current", "Cheapest", "Saving"], term_rows(found), "The five terms, per day")
     for warning in found.warnings:
         page.finding(warning, warning=True)
     page.heading("Assignment")
@@ -75,7 +78,7 @@ def _page(found: Specialization) -> Page:
             f"{len(check.savings)} pairs of runs of {check.days} days each. Both runs of a pair get the same trains."
         )
         parts = [(name.replace("_", " ").capitalize(), estimate_text(part)) for name, part in check.parts.items()]
-        page.table(["Part", f"Saving, {unit}, with 95% interval"], [*parts, ("Total", estimate_text(check.saving))])
+        page.table(["Part", f"Saving {unit}, with its 95% interval"], [*parts, ("Total", estimate_text(check.saving))])
     _add_inputs(page, found)
     return page
 
