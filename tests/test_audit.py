@@ -41,7 +41,11 @@ GONE = "departed_s != ''"
 CORRUPTIONS = {
     "a wagon dropped": ("wagons", lambda table: table.drop(5), "no wagon lost"),
     "a wagon doubled": ("wagons", lambda table: table.assign(wagon=["same"] * 2 + [*table.wagon[2:]]), "no wagon lost"),
-    "a wagon off its track": ("tracks", lambda table: table.assign(wagons=table.wagons.astype(int) + 1), "no wagon lost"),
+    "a wagon off its track": (
+        "tracks",
+        lambda table: table.assign(wagons=table.wagons.astype(int) + 1),
+        "no wagon lost",
+    ),
     "a wagon left early": ("wagons", change("departed_s", -1e6, GONE), "no wagon lost"),
     "a wagon missent": ("wagons", change("outbound_destination", "Elsewhere", GONE), "no wagon missent"),
     "a train out of order": ("wagons", swap_groups, "no wagon missent"),
@@ -73,7 +77,9 @@ def test_a_corrupted_record_fails_its_check_and_no_other(sound, tmp_path, name, 
     assert cli("audit", file.parent).code == 1
 
 
-@pytest.mark.parametrize(("name", "text"), [("halfruns.csv", "no,start\n1"), ("summary.json", '{"format": 1}'), ("plan.json", "[")])
+@pytest.mark.parametrize(
+    ("name", "text"), [("halfruns.csv", "no,start\n1"), ("summary.json", '{"format": 1}'), ("plan.json", "[")]
+)
 def test_a_damaged_file_is_named(sound, tmp_path, name, text):
     (shutil.copytree(sound, tmp_path / "run") / name).write_text(text)
     outcome = cli("audit", tmp_path / "run")

@@ -25,7 +25,9 @@ def test_the_bundled_yard_keeps_up_and_passes_the_audit(locomotives, days):
     assert not result.summary["saturated"]
     if days == 30:  # Little's law
         stock = result.summary["wagon_hours"] / (24 * days)
-        assert stock == pytest.approx(result.summary["wagons_out"] / (24 * days) * result.summary["mean_dwell_h"], rel=0.02)
+        assert stock == pytest.approx(
+            result.summary["wagons_out"] / (24 * days) * result.summary["mean_dwell_h"], rel=0.02
+        )
         done = result.table("activities").operation.value_counts()
         assert done["shift change"] == 2 * 2 * 30
         assert done["refuelling"] == pytest.approx(result.summary["fuel_kg"] / 3000, abs=2)
@@ -85,7 +87,9 @@ def test_seeded_traffic_has_the_stated_volume_and_mix():
     loads = [load for train in trains for load in train.loads]
     assert len(loads) / trains[-1].arrival_s * 86_400 == pytest.approx(400, rel=0.001)
     assert sum(load.vehicle.axles == 8 for load in loads) / len(loads) == pytest.approx(0.1, abs=0.01)
-    assert sum(load.vehicle.mass_t > 6 * load.vehicle.axles for load in loads) / len(loads) == pytest.approx(0.65, abs=0.02)
+    assert sum(load.vehicle.mass_t > 6 * load.vehicle.axles for load in loads) / len(loads) == pytest.approx(
+        0.65, abs=0.02
+    )
     for destination in traffic.destinations:
         share = sum(load.destination == destination.name for load in loads) / len(loads)
         assert share == pytest.approx(destination.share, abs=0.01)
@@ -141,7 +145,9 @@ def test_check_refuses_what_cannot_run(change, message):
 )
 def test_check_names_impossible_roles(tmp_path, table, old, new, message):
     write_parts(yardsim.load_scenario("flat", {"plan.leads": 1}).plan.parts, tmp_path)
-    (tmp_path / "scenario.toml").write_text("[plan]\n" + "\n".join(f'{n}="{n}.csv"' for n in ("nodes", "segments", "tracks")))
+    (tmp_path / "scenario.toml").write_text(
+        "[plan]\n" + "\n".join(f'{n}="{n}.csv"' for n in ("nodes", "segments", "tracks"))
+    )
     assert cli_json("check", tmp_path)["tracks"]["receiving"] == ["R1", "R2", "R3"]
     file = tmp_path / f"{table}.csv"
     file.write_bytes(file.read_bytes().replace(old.encode(), new.encode()))

@@ -9,9 +9,9 @@ import pytest
 
 import yardsim
 from yardsim.operations.ordering import chains, next_track, pull_outs
+from yardsim.operations.run import open_station
 from yardsim.physics.alignment import Alignment
 from yardsim.physics.rolling import Course, Runner, sample_resistance
-from yardsim.operations.run import open_station
 from yardsim.sim.yard import Yard
 from yardsim.stock.vehicles import wagon
 from yardsim.track.hump_profile import HumpProfile, lay_hump
@@ -147,7 +147,11 @@ def test_ordering_takes_the_logarithm_of_the_fewest_chains():
     dice = random.Random(1)
     for _ in range(150):
         ranks = [dice.randrange(5) for _ in range(dice.randint(1, 6))]
-        numberings = (p for p in itertools.permutations(range(len(ranks))) if sorted(ranks) == [r for _, r in sorted(zip(p, ranks, strict=True))])
+        numberings = (
+            p
+            for p in itertools.permutations(range(len(ranks)))
+            if sorted(ranks) == [r for _, r in sorted(zip(p, ranks, strict=True))]
+        )
         chain_of = chains(ranks)
         assert pull_outs(chain_of) == math.ceil(math.log2(min(map(fewest_chains, numberings))))
         tracks = {-1: list(zip(ranks, chain_of, strict=True))}

@@ -1,5 +1,6 @@
 """Plans and routes: legal turns, geometry, heights, and the router against NetworkX."""
 
+import itertools
 import math
 
 import networkx as nx
@@ -39,7 +40,7 @@ def test_legs_follow_from_directions(bearings, legs, kind):
 def test_a_generated_ladder_has_the_textbook_geometry(frog):
     plan = yardsim.load_scenario("flat", {"plan.switch_type": f"1/{frog}", "plan.useful_m": 700}).plan
     useful_m = [plan.tracks[f"S{k}"].useful_m for k in range(2, 9)]
-    assert [a - b for a, b in zip(useful_m, useful_m[1:], strict=False)] == pytest.approx([2 * 5.3 * frog] * 6)
+    assert [a - b for a, b in itertools.pairwise(useful_m)] == pytest.approx([2 * 5.3 * frog] * 6)
     assert min(track.useful_m for track in plan.with_role("receiving", "sorting", "overflow", "departure")) >= 700
     section = plan.sections[plan.tracks["S3"].section]
     assert section.clear_m[0] * math.sin(math.atan(1 / frog)) == pytest.approx(4.1)
@@ -123,7 +124,9 @@ def test_a_plan_survives_its_tables(name, tmp_path):
     write_parts(plan.parts, tmp_path)
     again = Plan(read_parts(*(Source.read(tmp_path / f"{table}.csv") for table in ("nodes", "segments", "tracks"))))
     assert again.onward == plan.onward
-    assert [t.useful_m for t in again.tracks.values()] == pytest.approx([t.useful_m for t in plan.tracks.values()], abs=0.05)
+    assert [t.useful_m for t in again.tracks.values()] == pytest.approx(
+        [t.useful_m for t in plan.tracks.values()], abs=0.05
+    )
 
 
 @pytest.mark.parametrize(

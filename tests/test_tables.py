@@ -58,7 +58,10 @@ def test_western_accents_are_not_taken_for_cyrillic():
     [
         ("track,length_m\nA,33,3", "row 2: the row has more cells than the header"),
         ("track;length_m\nA;1.250\nB;33,3", "row 2, column length_m: '1.250' is ambiguous"),
-        *((f"track,length_m\nA,1\nB,{cell}", "row 3, column length_m") for cell in ("nan", "inf", "1e999", "-1", "9 m", "")),
+        *(
+            (f"track,length_m\nA,1\nB,{cell}", "row 3, column length_m")
+            for cell in ("nan", "inf", "1e999", "-1", "9 m", "")
+        ),
         ("track,length_km\nA,1", "'length_km' is not known. Did you mean 'length_m'"),
         ("track,length_m,length_m\nA,1,2", "stands twice"),
         ("track\nA", "no column length_m"),
