@@ -80,12 +80,13 @@ class Estimator:
         total_s = 0.0
         for indices in self.log.by_loco.values():
             for before, entry in pairwise(self.log.entries[index] for index in indices):
-                stood_h = max(0.0, entry.start_s - before.end_s) / 3600
-                off = stood_h >= self.shift_h and not self.log.run
-                total_s += 0.0 if off else max(0.0, entry.start_s - before.end_s)
-                if stood_h > self.shift_h / 2 and not self.log.run:
-                    counted = "time off" if off else "idling"
-                    self.warnings.append(f"{entry.place}: the {stood_h:.1f} h before it count as {counted}.")
+                stood_s, shift_s = max(0.0, entry.start_s - before.end_s), self.shift_h * 3600
+                simulated = entry.job and entry.fuel_kg is not None
+                idling = simulated or stood_s < shift_s
+                total_s += stood_s if idling else 0.0
+                if stood_s > shift_s / 2 and not simulated:
+                    counted = "idling" if idling else "time off"
+                    self.warnings.append(f"{entry.place}: the {stood_s / 3600:.1f} h before it count as {counted}.")
         return total_s
 
 
