@@ -28,10 +28,16 @@ _FREIGHT_ONLY = (
     *(f"plan.{name}" for name in (*FREIGHT_ROLES, "leads")),
     *("times.arrival_inspection_min", "times.departure_inspection_min", "times.finishing_min_per_wagon"),
 )
-_LAYOUT_OF_PASSENGER = (*(f"passenger.{role}_tracks" for role in PASSENGER_ROLES), "passenger.siding_m")
+_GENERATED_LAYOUT = (
+    *(f"passenger.{role}_tracks" for role in PASSENGER_ROLES),
+    *(f"hump.{name}" for name in ("approach", "descent", "track_permille", "upper_retarder_m", "track_retarder_m")),
+    "passenger.siding_m",
+)
 _UNITS = {
     "_min_per_wagon": "min per wagon",
     "_t_per_axle": "t per axle",
+    "_n_kn": "N/kN",
+    "_m2": "m²",
     "_permille": "‰",
     "_kmh": "km/h",
     "_m_s": "m/s",
@@ -65,6 +71,24 @@ _LABELS = {
     "traffic.mean_cut_wagons": "Mean wagons per cut",
     "traffic.no_hump_share": "Share barred from the hump",
     "traffic.max_inbound_m": "Longest inbound train",
+    "traffic.eight_axle_share": "Eight-axle share",
+    "hump.locomotives": "Locomotives (0 is half)",
+    "hump.speed_kmh": "Humping speed",
+    "hump.approach_kmh": "Push-up speed",
+    "hump.trim_below_m": "Trim at a free length of",
+    "hump.approach": "Approach, m at ‰",
+    "hump.descent": "Descent, m at ‰",
+    "hump.track_permille": "Fall of the sorting tracks",
+    "rolling.aim_kmh": "Coupling speed aimed for",
+    "rolling.throw_s": "Throwing a switch",
+    "rolling.wind_sd_m_s": "Wind, daily SD",
+    "rolling.temperature_sd_c": "Temperature, daily SD",
+    "rolling.front_drag_m2": "Cx·S of the first wagon",
+    "rolling.next_drag_m2": "Cx·S of each further one",
+    "rolling.kick_kmh": "Fastest kick",
+    "passenger.stop_min": "Stop of a through train",
+    "passenger.job_min": "Allowed for a job",
+    "passenger.siding_m": "Siding length",
     "passenger.sets": "Home trainsets a day",
     "passenger.through": "Through groups a day",
     "passenger.mail": "Mail groups a day",
@@ -103,7 +127,8 @@ def assumed_inputs(scenario: Scenario, kind: str) -> dict[str, list[Input]]:
         inputs = list(_inputs(getattr(settings, table), table))
         if from_tables.get(table):
             inputs = [i for i in inputs if i.key in FILE_KEYS or i.key.partition(".")[2] in _KEPT_BESIDE_TABLES]
-        unused = _FREIGHT_ONLY * (not freight) + _LAYOUT_OF_PASSENGER * from_tables["plan"]
+        unused = _FREIGHT_ONLY * (not freight) + _GENERATED_LAYOUT * from_tables["plan"]
+        unused += ("traffic.destinations",) * bool(settings.destinations) + ("plan.leads",) * (method == "hump")
         unused += tuple(_VOLUME_KEYS) * bool(settings.passenger and settings.passenger.timetable)
         groups[sentence_case(table)] = [i for i in inputs if i.key not in unused]
     return {title: inputs for title, inputs in groups.items() if inputs}
@@ -141,5 +166,6 @@ def _text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, tuple | list):
-        return ", ".join(map(_text, value)) if len(value) <= 4 else f"{len(value)} values"
+        between = ", " if not value or isinstance(value[0], tuple | list | str) else " at "
+        return between.join(map(_text, value)) if len(value) <= 4 else f"{len(value)} values"
     return f"{value:,.10g}" if isinstance(value, float) else "a table" if isinstance(value, BaseModel) else str(value)

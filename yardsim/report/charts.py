@@ -139,7 +139,7 @@ def _axes_row(count: int, height_pt: float) -> tuple[Figure, list[Axes]]:
     boxes = [((k * cell_pt + 50) / _PAGE_PT, 36 / height_pt, (cell_pt - 64) / _PAGE_PT, tall) for k in range(count)]
     panels = [figure.add_axes(box) for box in boxes]
     for axes in panels:
-        axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
         axes.grid(False, axis="x")
     return figure, panels
 

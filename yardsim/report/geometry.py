@@ -61,6 +61,14 @@ class Drawing:
         self._origin = self._placed(points).min(axis=0)
         self.lines = [self._placed(densified(line) if self.straightened else line) for line in lines]
         self.nodes = {node["name"]: self.point(node["x_m"], node["y_m"]) for node in plan["nodes"]}
+        self.crests = [self.nodes[node["name"]] for node in plan["nodes"] if node["kind"] == "crest"]
+        self.retarders: list[np.ndarray] = []
+        for section, line in zip(plan["sections"], self.lines, strict=True):
+            inside_m = [at_m for at_m in section.get("crests_m", ()) if at_m < section["length_m"] - 0.1]
+            self.crests += [at_share(line, at_m / section["length_m"]) for at_m in inside_m]
+            self.retarders += [
+                at_share(line, np.array(r) / section["length_m"]) for r in section.get("retarders_m", ())
+            ]
         self.box = self._box(np.concatenate([self.lines[k] for k in chosen]))
 
     def point(self, x_m: float, y_m: float) -> np.ndarray:
@@ -75,15 +83,26 @@ class Drawing:
         return np.column_stack([drawn.real, drawn.imag]) - self._origin
 
     def _box(self, working: np.ndarray) -> tuple[float, float, float, float]:
-        """The working tracks and the throats beside them."""
+        """The working tracks, the throats beside them, and loops such as a bypass that keep close."""
         low, high = working.min(axis=0), working.max(axis=0)
         reach = np.array([150.0, 12.0]) + 0.06 * (high - low)
         points = np.array([self.nodes[node["name"]] for node in self.plan["nodes"] if node["kind"] != "entry"] or [low])
         points = np.vstack([working, points[((points > low - reach) & (points < high + reach)).all(axis=1)]])
         low, high = points.min(axis=0), points.max(axis=0)
-        margin = np.array([20.0, TRACK_SPACING_M]) + 0.015 * (high - low)
+        loops = [
+            line
+            for line in self.lines
+            if _within(line[[0, -1]], low, high) and _within(line, low - reach, high + reach)
+        ]
+        points = np.vstack([points, *loops])
+        low, high = points.min(axis=0), points.max(axis=0)
+        margin = np.array([20.0, TRACK_SPACING_M]) + [0.035, 0.015] * (high - low)
         left, bottom, right, top = np.concatenate([low - margin, high + margin]).round(1).tolist()
         return left, bottom, right, top
+
+
+def _within(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> bool:
+    return bool(((points >= low) & (points <= high)).all())
 
 
 def distances(line: np.ndarray) -> np.ndarray:

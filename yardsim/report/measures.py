@@ -26,7 +26,8 @@ class Wait(NamedTuple):
     def label(self) -> str:
         """Such as "track S5", or "receiving tracks" where the cause names its own kind."""
         plural = self.cause.endswith(_KINDS.get(self.kind, self.kind))
-        return self.cause if plural or self.kind in self.cause.lower() else f"{self.kind} {self.cause}"
+        plain = plural or self.kind in self.cause.lower() or (self.kind == "lead" and "hump" in self.cause.lower())
+        return self.cause if plain else f"{self.kind} {self.cause}"
 
 
 class Tables:

@@ -15,6 +15,8 @@ from yardsim.report.lettering import shortened, width_pt
 from yardsim.report.style import GREY, INK, RED
 from yardsim.track.plan import Plan
 
+_ROUTE_ROLES = set(WORKING_ROLES) - {"parking"}
+_BEFORE_CREST_M, _AFTER_CREST_M = 150.0, 450.0
 _MIN_RANGE_M = 2.0  # of the height axis, so that a nearly level yard looks level
 
 
@@ -25,16 +27,40 @@ def through_route(plan: Plan, drawing: Drawing) -> list[int]:
 
     def rank(way: int) -> tuple[bool, bool, bool, float]:
         section = plan.section_of(way)
-        crest = any(plan.nodes[name].kind == "crest" for piece in section.pieces for name in (piece.start, piece.end))
-        return crest, section.role in ("sorting", "platform"), section.role in WORKING_ROLES, section.length_m
+        return (
+            _has_crest(plan, way),
+            section.role in ("sorting", "platform"),
+            section.role in WORKING_ROLES,
+            section.length_m,
+        )
+
+    def cost(_: int, way: int, __: object) -> float:
+        return plan.length_m(way) * (1 if plan.section_of(way).role in _ROUTE_ROLES else 3)
 
     def farthest(graph: nx.DiGraph, sign: int) -> list[int]:
-        paths = nx.single_source_dijkstra_path(graph, anchor, weight=lambda _, way, __: plan.length_m(way))
-        ends = [way for way in paths if plan.section_of(way).role in WORKING_ROLES] or [anchor]
+        paths = nx.single_source_dijkstra_path(graph, anchor, weight=cost)
+        ends = [way for way in paths if plan.section_of(way).role in _ROUTE_ROLES] or [anchor]
         return list(paths[max(ends, key=lambda way: (sign * drawing.lines[way >> 1][:, 0]).max())])
 
     anchor = max(ahead, key=rank)
     return farthest(turns.reverse(copy=False), -1)[:0:-1] + farthest(turns, 1)
+
+
+def hump_span_m(plan: Plan, drawing: Drawing, route: list[int]) -> list[tuple[float, float]]:
+    """The stretch around the route's crest, if it has one, reaching farther on the side of the sorting tracks."""
+    humps = [drawing.lines[way >> 1] for way in route if _has_crest(plan, way)]
+    if not humps or not drawing.crests:
+        return []
+    x_m = float(min(drawing.crests, key=lambda at: np.hypot(*(humps[0] - at).T).min())[0])
+    sorting_m = [drawing.lines[way >> 1][0, 0] for way in route if plan.section_of(way).role == "sorting"]
+    leftward = bool(sorting_m) and sorting_m[0] < x_m
+    return [
+        (x_m - _AFTER_CREST_M, x_m + _BEFORE_CREST_M) if leftward else (x_m - _BEFORE_CREST_M, x_m + _AFTER_CREST_M)
+    ]
+
+
+def _has_crest(plan: Plan, way: int) -> bool:
+    return any(plan.nodes[name].kind == "crest" for p in plan.section_of(way).pieces for name in (p.start, p.end))
 
 
 def way_profile(plan: Plan, way: int) -> tuple[np.ndarray, np.ndarray]:
@@ -104,8 +130,8 @@ def _draw_grades(strip: Axes, pieces: list[tuple[float, ...]], pt_per_m: float) 
     edges = []
     for grade, run in groupby(pieces, key=lambda piece: piece[0]):
         _, lengths_m, lefts_m, rights_m = zip(*run, strict=True)
-        left_m, right_m = lefts_m[0], rights_m[-1]
-        edges += [left_m, right_m]
+        edges += [lefts_m[0], rights_m[-1]]
+        left_m, right_m = np.clip(edges[-2:], *strip.get_xlim())
         texts, room_pt = (f"{grade:+g}".replace("-", "−") if grade else "0", f"{sum(lengths_m):.0f}"), right_m - left_m
         room_pt *= pt_per_m
         upright = max(width_pt(text, 7.5) for text in texts) + 2 < room_pt

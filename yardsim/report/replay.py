@@ -98,6 +98,8 @@ def _plan(plan: dict[str, Any]) -> dict[str, Any]:
                 "box": drawing.box,
                 "straightened": drawing.straightened,
                 "lines": [_tenths(line) for line in drawing.lines],
+                "crests": [_tenths(at) for at in drawing.crests],
+                "retarders": [_tenths(ends) for ends in drawing.retarders],
                 "switches_at": [_tenths(drawing.nodes[name]) for name in switches],
             }
             for drawing in drawings

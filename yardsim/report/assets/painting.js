@@ -39,13 +39,13 @@ class Painter {
     const context = freshContext(view.canvas, view.width, view.height);
     context.lineJoin = "round";
     if (chosen) {
-      const length = chosen.consist.reduce((sum, vehicle) => sum + vehicle.length, 0);
-      const covered = chosen.route.between(chosen.head_m - length, chosen.state(Infinity).head);
+      const covered = chosen.route.between(chosen.head_m - chosen.length_m, chosen.state(Infinity).head);
       stroke(context, covered.map(view.projection), HIGHLIGHT, this.girth + 6);
     }
     context.drawImage(this.tracks, 0, 0, view.width, view.height);
-    this.paintVehicles(context, vehicles);
+    this.paintVehicles(context, vehicles.filter((vehicle) => !vehicle.move));
     context.drawImage(this.names, 0, 0, view.width, view.height);
+    this.paintVehicles(context, vehicles.filter((vehicle) => vehicle.move));
     this.paintLocomotives(context, vehicles);
   }
 
@@ -54,6 +54,11 @@ class Painter {
     for (const [k, { role }] of plan.sections.entries()) {
       const colour = plan.roles[role].working ? "#7d8b9a" : this.used.has(k) ? "#9aa6b2" : "#d3dae1";
       stroke(context, plan.lines[k].map(project), colour, clamp(view.scale[1] / 2.5, 0.7, 1.4));
+    }
+    for (const ends of plan.retarders) stroke(context, ends.map(project), "#e9b3b1", this.girth);
+    for (const [x, y] of plan.crests.map(project)) {
+      const top = y + this.girth / 2 + 2;
+      stroke(context, [[x - 5, top + 7], [x, top], [x + 5, top + 7]], "#cc4440", 2);
     }
   }
 
@@ -96,7 +101,8 @@ class Painter {
     const outside = [[places[0], -1], [places[count], 1]].filter((_, k) => stops[k]).map(([[x, y], side]) => [x + side * (width / 2 + 2), y]);
     const reach = Math.ceil(width / 12) + 1, inner = places.slice(reach, -reach);
     const level = inner.filter(([x, y], k) => view.shows([x, y]) && [k, k + 2 * reach].every((i) => Math.abs(y - places[i][1]) < 2));
-    return [...outside, ...level.slice(0, 1), ...level.slice(-1), ...level, ...inner, places[count >> 1]];
+    const above = track.role === "lead" && !level.length ? [[places[count >> 1][0], places[count >> 1][1] - 14]] : [];
+    return [...outside, ...above, ...level.slice(0, 1), ...level.slice(-1), ...level, ...inner, places[count >> 1]];
   }
 
   paintScale(context, labels) {
@@ -120,16 +126,18 @@ class Painter {
       if (vehicle.loco) continue;
       const [a, b] = (vehicle.ends ??= [vehicle.route.at(vehicle.from), vehicle.route.at(vehicle.to)]).map(project);
       if (!view.shows(a, -300)) continue;
-      const cut = gap / vehicle.length, dx = (b[0] - a[0]) * cut, dy = (b[1] - a[1]) * cut;
+      const dx = b[0] - a[0], dy = b[1] - a[1];
       if (!paths.has(vehicle.destination)) paths.set(vehicle.destination, new Path2D());
-      for (const path of [paths.get(vehicle.destination), ...(vehicle.move?.kind === "cut" ? [rolling] : [])]) {
-        path.moveTo(a[0] + dx, a[1] + dy);
-        path.lineTo(b[0] - dx, b[1] - dy);
-      }
+      const add = (path, share) => {
+        path.moveTo(a[0] + share * dx, a[1] + share * dy);
+        path.lineTo(b[0] - share * dx, b[1] - share * dy);
+      };
+      add(paths.get(vehicle.destination), gap / vehicle.length);
+      if (vehicle.move?.kind === "cut") add(rolling, -1 / (Math.hypot(dx, dy) || 1));
     }
-    Object.assign(context, { strokeStyle: INK, lineWidth: girth + 3, lineCap: "round" });
+    Object.assign(context, { strokeStyle: INK, lineWidth: girth + 2 });
     context.stroke(rolling);
-    Object.assign(context, { lineWidth: girth, lineCap: "butt" });
+    context.lineWidth = girth;
     for (const [destination, path] of paths) {
       context.strokeStyle = this.destinations[destination]?.colour ?? MUTED;
       context.stroke(path);

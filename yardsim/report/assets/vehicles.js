@@ -1,5 +1,8 @@
 // Where every vehicle is at a given time, from the moves and the tracks' layouts. Nothing here draws.
 
+const SAME_PLACE_M = 6;
+const LONGEST_COUPLING_S = 300; // after a locomotive's very last move, changes of its track are then other people's work
+
 /** A run of ways as one coordinate. Way 2i runs along section i, and way 2i + 1 back. */
 class Route {
   constructor({ sections, lines }, ways) {
@@ -45,7 +48,18 @@ class Move {
   constructor(row, route) {
     Object.assign(this, row, { route, times: numbers(row.time_s), travelled: numbers(row.travelled_m) });
     this.speeds = numbers(row.speed_kmh).map((kmh) => kmh / 3.6);
+    if (row.kind === "cut") this.holdBack();
     this.end_s = this.start_s + this.times.at(-1);
+    this.freed_s = []; // by place in the consist, for the wagons whose cut is known
+  }
+
+  /** A cut that runs on behind a slower one has the speeds of its own free run; its times tell what it really did. */
+  holdBack() {
+    const { times, travelled } = this, means = times.slice(1).map((to, k) => (travelled[k + 1] - travelled[k]) / (to - times[k] || 1));
+    this.speeds = this.speeds.map((speed, k) => {
+      const beside = means.slice(Math.max(k - 1, 0), k + 1);
+      return k && speed > 1.05 * Math.max(...beside) ? (beside[0] + beside.at(-1)) / 2 : speed;
+    });
   }
 
   /** From the leading end. */
@@ -57,6 +71,10 @@ class Move {
     return this.listed;
   }
 
+  get length_m() {
+    return this.consist.reduce((sum, vehicle) => sum + vehicle.length, 0);
+  }
+
   /** Where the head is and how fast it goes: a cubic through the samples that never runs backwards. */
   state(time_s) {
     const { times, travelled, speeds } = this, k = lastAtMost(times, time_s - this.start_s);
@@ -64,15 +82,31 @@ class Move {
     const span = times[k + 1] - times[k], way = travelled[k + 1] - travelled[k], u = (time_s - this.start_s - times[k]) / span;
     const [a, b] = [k, k + 1].map((i) => Math.min(speeds[i] * span, 3 * way));
     const gone = u * (a + u * (3 * way - 2 * a - b + u * (a + b - 2 * way)));
-    return { head: this.head_m + travelled[k] + gone, speed: speeds[k] + u * (speeds[k + 1] - speeds[k]) };
+    const pushed = k === 0 && this.pusher ? this.pusher.state(time_s).head - this.pusher.state(this.start_s).head : 0;
+    return { head: this.head_m + travelled[k] + Math.max(gone, Math.min(pushed, way)), speed: speeds[k] + u * (speeds[k + 1] - speeds[k]) };
+  }
+
+  /** A cut leaves whole, so its wagons stay in the train until then. It is known by where its head is when it starts. */
+  release(cut) {
+    const [x, y] = cut.route.at(cut.head_m);
+    let { head } = this.state(cut.start_s), first = -1, least = SAME_PLACE_M;
+    for (const [k, vehicle] of this.consist.entries()) {
+      const [a, b] = this.route.at(head), distance = Math.hypot(x - a, y - b);
+      if (distance < least && this.freed_s[k] === undefined) [first, least] = [k, distance];
+      head -= vehicle.length;
+    }
+    if (first < 0) return;
+    cut.consist.forEach((_, k) => (this.freed_s[first + k] = cut.start_s));
+    cut.pusher = this;
   }
 
   vehicles(time_s) {
     let { head, speed } = this.state(time_s);
     const found = [];
-    for (const vehicle of this.consist) {
+    for (const [k, vehicle] of this.consist.entries()) {
       const to = head, from = (head -= vehicle.length), middle = (from + to) / 2;
-      const freed = !vehicle.loco && this.freed_at_m !== null && middle > this.freed_at_m;
+      const past = !vehicle.loco && this.freed_at_m !== null && middle > this.freed_at_m;
+      const freed = this.freed_s[k] === undefined ? past : time_s >= this.freed_s[k];
       if (!freed && middle > 0 && middle < this.route.length) found.push({ ...vehicle, route: this.route, from, to, speed, move: this });
     }
     return found;
@@ -88,6 +122,12 @@ class Vehicles {
     this.longest_s = this.free.reduce((most, move) => Math.max(most, move.times.at(-1)), 0);
     const add = (map, key, item) => map.get(key)?.push(item) ?? map.set(key, [item]);
     for (const move of this.moves) if (move.kind === "loco") add(this.locos, move.mover, move);
+    for (const cut of this.free.filter((move) => move.kind === "cut")) {
+      for (const moves of this.locos.values()) {
+        const move = moves[lastAtMost(moves, cut.start_s, ({ start_s }) => start_s)];
+        if (move && cut.start_s <= move.end_s + 1) move.release(cut);
+      }
+    }
     const sectionOf = new Map(plan.tracks.map((track) => [track.name, track.ways[0] >> 1]));
     for (const row of rowsOf(data.layouts)) add(this.changes, sectionOf.get(row.track), row);
   }
@@ -100,10 +140,7 @@ class Vehicles {
   /** Each vehicle with its route and its ends along it. One that does not stand on a track has a `move`. */
   at(time_s) {
     const found = [];
-    for (const [section, changes] of this.changes) {
-      const row = changes[lastAtMost(changes, time_s, (change) => change.time_s)];
-      if (row) found.push(...(row.vehicles ??= this.standing(section, row)));
-    }
+    for (const section of this.changes.keys()) found.push(...this.standing(section, time_s));
     for (let k = lastAtMost(this.free, time_s, (move) => move.start_s); k >= 0; k--) {
       if (this.free[k].start_s < time_s - this.longest_s) break;
       if (time_s < this.free[k].end_s) found.push(...this.free[k].vehicles(time_s));
@@ -112,29 +149,39 @@ class Vehicles {
     return found;
   }
 
-  standing(section, { track, layout }) {
+  standing(section, time_s) {
+    const changes = this.changes.get(section), row = changes[lastAtMost(changes, time_s, (change) => change.time_s)];
+    if (!row) return [];
     const route = this.route(String(2 * section));
-    return layout.split("|").flatMap((rake) => {
+    return (row.vehicles ??= row.layout.split("|").flatMap((rake) => {
       const [start, ...groups] = rake.split(" ");
       let to = Number(start);
-      return wagonsOf(groups).map((wagon) => ({ ...wagon, route, from: to, to: (to += wagon.length), track }));
-    });
+      return wagonsOf(groups).map((wagon) => ({ ...wagon, route, from: to, to: (to += wagon.length), track: row.track }));
+    }));
   }
 
-  /** After a stop a locomotive keeps its wagons until the track under it changes, which is when it couples or uncouples. */
+  /**
+   * Between two moves a locomotive couples and uncouples, which shows as changes of the track under it. Before the
+   * first it has the wagons of its last move and after the last those of its next. In between it holds whatever
+   * was there when it stopped and does not stand on the track now.
+   */
   withLocomotive(moves, time_s) {
     const k = Math.max(0, lastAtMost(moves, time_s, (move) => move.start_s)), move = moves[k], next = moves[k + 1];
-    if (time_s <= move.end_s || time_s < (move.changed_s ??= this.changeAfter(move, next))) return move.vehicles(time_s);
-    return next ? next.vehicles(time_s) : move.vehicles(time_s).filter((vehicle) => vehicle.loco);
+    if (time_s <= move.end_s) return move.vehicles(time_s);
+    const { sections, first_s, last_s } = (move.stop ??= this.stopAfter(move, next));
+    if (time_s < first_s) return move.vehicles(time_s);
+    if (time_s >= last_s) return next ? next.vehicles(time_s) : move.vehicles(time_s).filter((vehicle) => vehicle.loco);
+    const standing = (at_s) => sections.flatMap((section) => this.standing(section, at_s));
+    const middle = ({ route, from, to }) => route.at((from + to) / 2), now = standing(time_s).map(middle);
+    const held = ([x, y]) => now.every(([a, b]) => Math.hypot(x - a, y - b) > SAME_PLACE_M / 2);
+    return [...move.vehicles(time_s), ...standing(move.end_s - 0.1)].filter((vehicle) => vehicle.loco || held(middle(vehicle)));
   }
 
-  changeAfter(move, next) {
-    const { head } = move.state(Infinity), length = move.consist.reduce((sum, vehicle) => sum + vehicle.length, 0);
-    let first = next?.start_s ?? Infinity;
-    for (const section of move.route.sectionsUnder(head - length - 1, head + 1)) {
-      const changes = this.changes.get(section) ?? [];
-      first = Math.min(first, changes[lastAtMost(changes, move.end_s - 0.1, (row) => row.time_s) + 1]?.time_s ?? Infinity);
-    }
-    return first;
+  stopAfter(move, next) {
+    const { head } = move.state(Infinity), until_s = next?.start_s ?? Infinity;
+    const sections = move.route.sectionsUnder(head - move.length_m - 1, head + 1).filter((section) => this.changes.has(section));
+    const times = sections.flatMap((section) => this.changes.get(section).map((row) => row.time_s));
+    const during = times.filter((time_s) => time_s > move.end_s - 0.1 && time_s <= until_s + 0.1);
+    return { sections, first_s: Math.min(until_s, ...during), last_s: next ? Math.max(-Infinity, ...during) : during[0] + LONGEST_COUPLING_S };
   }
 }
