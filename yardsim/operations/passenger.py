@@ -24,7 +24,6 @@ from yardsim.tables import DAY_S
 from yardsim.track.parts import PASSENGER_ROLES
 
 SPARE_PATIENCE_S = 6 * 3600.0
-_LENGTH_KEYS = ("set_coaches", "train_coaches", "through_coaches", "mail_coaches")
 
 
 class PassengerStation(Station):
@@ -46,30 +45,36 @@ class PassengerStation(Station):
 
     def _made(self) -> tuple[Timetable, list[Call]]:
         """A timetable from the volumes, with its trains cut to what the tracks take."""
-        keys = self.keys
+        keys, causes = self.keys, {}
         while True:
             timetable = made_timetable(self.yard.scenario, keys)
             try:
                 calls = self._plan(timetable)
                 break
             except ImpossibleError as error:
-                shortened = [key for key in error.keys if getattr(keys, key) > 1]
-                if not shortened:
+                key = max(error.keys, key=lambda key: getattr(keys, key))
+                if getattr(keys, key) == 1:
                     raise
-                key = max(shortened, key=lambda key: getattr(keys, key))
-                keys = keys.model_copy(update={key: getattr(keys, key) - 1})
-        for key in _LENGTH_KEYS:
-            if getattr(keys, key) < getattr(self.keys, key):
-                self.warnings.append(
-                    f"passenger.{key} is cut to {getattr(keys, key)}: the tracks and leads take no more."
-                )
+                keys, causes[key] = keys.model_copy(update={key: getattr(keys, key) - 1}), error.cause
+        for key, cause in causes.items():
+            self.warnings.append(f"passenger.{key} is cut to {getattr(keys, key)}. With one more, {cause}.")
         return timetable, calls
 
     def _plan(self, timetable: Timetable) -> list[Call]:
         calls = unroll(timetable, self.keys, self.yard.env.now, self.yard.recorder.period_s)
         longest_s = max((service.departure_s - service.arrival_s for service in timetable.services), default=0.0)
         planner = Planner(self._reach, list(self._lines), self.keys.coach_length_m)
-        return planner.plan(calls, 3 * (timetable.cycle_s + longest_s))
+        calls = planner.plan(calls, 3 * (timetable.cycle_s + longest_s))
+        for roles, trains in planner.crowded.items():
+            self._warn(f"will wait outside for room on the {roles} tracks", trains)
+        servicing_s = 3600 * self.keys.servicing_h
+        hasty = [s.departs_as for s in timetable.services if s.home and s.departure_s - s.arrival_s < servicing_s]
+        self._warn("will leave late, as their turnaround is shorter than passenger.servicing_h", hasty)
+        return calls
+
+    def _warn(self, trouble: str, trains: list[str]) -> None:
+        if names := list(dict.fromkeys(trains)):
+            self.warnings.append(f"These trains {trouble}: {', '.join(names[:10])}{', …' * (len(names) > 10)}.")
 
     def close(self) -> dict[str, Any]:
         self.traffic.close()

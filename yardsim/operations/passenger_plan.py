@@ -34,6 +34,7 @@ class Planner:
         self._placed: set[Stay] = set()
         self._last: dict[Stand, tuple[Stay, Call]] = {}
         self._longest_m = 0.0
+        self.crowded: dict[str, list[str]] = {}  # the trains that must wait for room, by the roles that they need
         self._places = cache(self._possible_places)
 
     def plan(self, calls: Sequence[Call], longest_wait_s: float) -> list[Call]:
@@ -50,6 +51,8 @@ class Planner:
                 order.append(done)
                 put_off.remove(done)
                 trying = put_off
+            if call in put_off[-1:] and self._placed.issuperset(call.takes):
+                self.crowded.setdefault(_roles(call), []).append(call.service.train)
             if put_off and call.at_s - put_off[0].at_s > longest_wait_s:
                 break
         if put_off:
@@ -205,12 +208,15 @@ class Planner:
         if missing := [stay.donor.service.train for stay in call.takes if stay not in self._placed]:
             cause = f"waits for coaches of train {missing[0]}, which cannot come in before it"
             return _error(call, cause, "Two trains cannot take coaches from each other in one stop; change one.")
-        roles = " and ".join(dict.fromkeys(ROLE_OF[stay.kind] for stay in call.leaves or call.takes))
         cause = (
-            f"never finds {roles} tracks that have room and share a platform with its other work, "
+            f"never finds {_roles(call)} tracks that have room and share a platform with its other work, "
             f"however long it waits from {clock(call.at_s)[:5]}"
         )
         return _error(call, cause, "Give more tracks these roles, shorten the train, or change its connections.")
+
+
+def _roles(call: Call) -> str:
+    return " and ".join(dict.fromkeys(ROLE_OF[stay.kind] for stay in call.leaves or call.takes))
 
 
 def _error(call: Call, cause: str, remedy: str, stay: Stay | None = None) -> ImpossibleError:
