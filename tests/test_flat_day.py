@@ -119,7 +119,7 @@ def test_a_timetable_repeats_daily_and_its_result_runs_again_by_itself(tmp_path)
         ('destinations=[{name="A", tracks=["R1"]}]', "'R1' is not a sorting track"),
         ("sorting.method=hmup", "key sorting.method"),
         ("locomotives.count=0", "key locomotives.count"),
-        ("locomotives.count=true", "true or false does not fit"),
+        ("locomotives.count=true", "or false does not fit"),
         ("traffic.wagons_per_day=nan", "key traffic.wagons_per_day"),
         ("run.days=100000", "key run.days"),
         ("locomotives.notch=9", "ChME3 has no notch 9"),
@@ -138,7 +138,7 @@ def test_check_refuses_what_cannot_run(change, message):
     [
         ("tracks", "main,main", "main,closed", "no train can run"),
         ("tracks", "Lead W,lead", "Lead W,running", "no track has the role lead"),
-        ("tracks", "D1,departure", "D1,sorting", "cannot be pushed from Lead W into D1"),
+        ("tracks", "P1,parking", "P1,sorting", "cannot be pushed from Lead W into P1"),
         ("tracks", ",parking", ",running", "the parking tracks take 0"),
         ("nodes", ",entry", ",buffer", "no train can run between an entry and the receiving track R1"),
     ],

@@ -72,7 +72,8 @@ class Plan:
 
     def entries(self) -> list[int]:
         """The ways by which trains come in."""
-        return [self.leaving[name][0] for name, node in self.nodes.items() if node.kind == "entry"]
+        ways = [self.leaving[name][0] for name, node in self.nodes.items() if node.kind == "entry"]
+        return [way for way in ways if self.section_of(way).role != "closed"]
 
     def crests(self) -> list[tuple[int, float]]:
         """Each crest twice: the way that passes it, in either direction, and how far along that way it lies."""
@@ -145,7 +146,7 @@ class Plan:
                 ways = (2 * max(sections, key=lambda section: section.useful_m).index,)
             for section in [self.section_of(ways[0])] if row.role in STANDING_ROLES else sections:
                 section.role = row.role
-            if row.useful_m is not None:
+            if row.useful_m is not None and row.role in (*STANDING_ROLES, "lead"):
                 self._set_useful(ways, row.useful_m, row.place)
             tracks[row.name] = Track(row.name, row.role, ways, self.useful_m(ways))
         return tracks
