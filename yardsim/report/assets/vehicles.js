@@ -1,6 +1,6 @@
 // Where every vehicle is at a given time, from the moves and the tracks' layouts. Nothing here draws.
 
-const SAME_PLACE_M = 6;
+const SAME_PLACE_M = 11; // the records give only the mean length of a group's wagons
 const LONGEST_COUPLING_S = 300; // after a locomotive's very last move, changes of its track are then other people's work
 
 /** A run of ways as one coordinate. Way 2i runs along section i, and way 2i + 1 back. */
@@ -75,7 +75,10 @@ class Move {
     return this.consist.reduce((sum, vehicle) => sum + vehicle.length, 0);
   }
 
-  /** Where the head is and how fast it goes: a cubic through the samples that never runs backwards. */
+  /**
+   * Where the head is and how fast it goes: a cubic through the samples that never runs backwards. Between its
+   * samples a cut stays clear of the train that pushes it and of the cut ahead.
+   */
   state(time_s) {
     const { times, travelled, speeds } = this, k = lastAtMost(times, time_s - this.start_s);
     if (k < 0 || k === times.length - 1) return { head: this.head_m + travelled[Math.max(k, 0)], speed: 0 };
@@ -83,7 +86,9 @@ class Move {
     const [a, b] = [k, k + 1].map((i) => Math.min(speeds[i] * span, 3 * way));
     const gone = u * (a + u * (3 * way - 2 * a - b + u * (a + b - 2 * way)));
     const pushed = k === 0 && this.pusher ? this.pusher.state(time_s).head - this.pusher.state(this.start_s).head : 0;
-    return { head: this.head_m + travelled[k] + Math.max(gone, Math.min(pushed, way)), speed: speeds[k] + u * (speeds[k + 1] - speeds[k]) };
+    const tail = this.ahead?.end_s > time_s ? this.ahead.state(time_s).head - this.ahead.length_m : Infinity;
+    const head = this.head_m + travelled[k] + Math.max(gone, Math.min(pushed, way));
+    return { head: Math.min(head, Math.max(tail, this.head_m + travelled[k])), speed: speeds[k] + u * (speeds[k + 1] - speeds[k]) };
   }
 
   /** A cut leaves whole, so its wagons stay in the train until then. It is known by where its head is when it starts. */
@@ -122,7 +127,10 @@ class Vehicles {
     this.longest_s = this.free.reduce((most, move) => Math.max(most, move.times.at(-1)), 0);
     const add = (map, key, item) => map.get(key)?.push(item) ?? map.set(key, [item]);
     for (const move of this.moves) if (move.kind === "loco") add(this.locos, move.mover, move);
+    const lastOn = new Map();
     for (const cut of this.free.filter((move) => move.kind === "cut")) {
+      cut.ahead = lastOn.get(cut.route);
+      lastOn.set(cut.route, cut);
       for (const moves of this.locos.values()) {
         const move = moves[lastAtMost(moves, cut.start_s, ({ start_s }) => start_s)];
         if (move && cut.start_s <= move.end_s + 1) move.release(cut);
@@ -130,6 +138,12 @@ class Vehicles {
     }
     const sectionOf = new Map(plan.tracks.map((track) => [track.name, track.ways[0] >> 1]));
     for (const row of rowsOf(data.layouts)) add(this.changes, sectionOf.get(row.track), row);
+    for (const move of this.free) {
+      // Samples are rounded to 0.1 s, so a train or cut is handed to its track at the track's own time.
+      const changes = this.changes.get(move.route.ways.at(-1) >> 1) ?? [];
+      const time_s = changes[lastAtMost(changes, move.end_s + 0.07, (row) => row.time_s)]?.time_s;
+      if (time_s > move.end_s - 0.07) move.end_s = time_s;
+    }
   }
 
   route(ways) {
@@ -142,7 +156,7 @@ class Vehicles {
     const found = [];
     for (const section of this.changes.keys()) found.push(...this.standing(section, time_s));
     for (let k = lastAtMost(this.free, time_s, (move) => move.start_s); k >= 0; k--) {
-      if (this.free[k].start_s < time_s - this.longest_s) break;
+      if (this.free[k].start_s < time_s - this.longest_s - 1) break;
       if (time_s < this.free[k].end_s) found.push(...this.free[k].vehicles(time_s));
     }
     for (const moves of this.locos.values()) found.push(...this.withLocomotive(moves, time_s));
@@ -172,8 +186,8 @@ class Vehicles {
     if (time_s < first_s) return move.vehicles(time_s);
     if (time_s >= last_s) return next ? next.vehicles(time_s) : move.vehicles(time_s).filter((vehicle) => vehicle.loco);
     const standing = (at_s) => sections.flatMap((section) => this.standing(section, at_s));
-    const middle = ({ route, from, to }) => route.at((from + to) / 2), now = standing(time_s).map(middle);
-    const held = ([x, y]) => now.every(([a, b]) => Math.hypot(x - a, y - b) > SAME_PLACE_M / 2);
+    const middle = ({ route, from, to }) => route.at((from + to) / 2), now = standing(time_s).map((wagon) => [...middle(wagon), wagon.length]);
+    const held = ([x, y]) => now.every(([a, b, length]) => Math.hypot(x - a, y - b) > 0.52 * length);
     return [...move.vehicles(time_s), ...standing(move.end_s - 0.1)].filter((vehicle) => vehicle.loco || held(middle(vehicle)));
   }
 
