@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench soak
+.PHONY: demo test lint bench soak install-check
 
 $(VENV)/installed: setup.cfg pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -19,4 +19,19 @@ lint: $(VENV)/installed
 	$(BIN)/lint-imports
 
 test: lint
-	$(BIN)/python -m pytest -q -rs -n auto
+	$(BIN)/python -m pytest -q -rs -n auto --dist loadfile --nbmake tests notebooks
+
+soak: $(VENV)/installed
+	YARDSIM_SOAK_DAYS=1000 $(BIN)/python -m pytest -q -n auto tests/test_properties.py
+
+install-check: $(VENV)/installed
+	YARDSIM_INSTALL_CHECK=1 $(BIN)/python -m pytest -q tests/test_install.py
+
+# The peer of the benchmarks pins an old NumPy, so it gets an environment of its own.
+.venv-altrios/installed:
+	$(PYTHON) -m venv .venv-altrios
+	.venv-altrios/bin/python -m pip install --quiet altrios==1.1.0
+	touch $@
+
+bench: $(VENV)/installed .venv-altrios/installed
+	ALTRIOS_PYTHON=.venv-altrios/bin/python $(BIN)/python -m pytest -q -rs -o addopts= tests/benchmarks
