@@ -13,13 +13,15 @@ import networkx as nx
 
 from yardsim.errors import InputError, YardsimError, suggest
 from yardsim.importing import network
-from yardsim.importing.freight_roles import flat_proposals
+from yardsim.importing.flat_roles import flat_proposals
+from yardsim.importing.hump_roles import hump_proposals
+from yardsim.importing.passenger_roles import passenger_proposals
 from yardsim.importing.proposal import Proposal
 from yardsim.importing.pruning import Pruned
 from yardsim.importing.reading import read_map
 from yardsim.importing.scenario_text import TABLES, notes, scenario_text
 from yardsim.importing.survey import Survey
-from yardsim.importing.trial import fitting_traffic
+from yardsim.importing.trial import fitting_volumes
 from yardsim.operations.run import check
 from yardsim.output import refuse_occupied, replacing
 from yardsim.scenario.scenario import FILE_NAME, load_scenario
@@ -32,6 +34,8 @@ MAX_PROPOSALS_TRIED = 10
 _log = logging.getLogger(__name__)
 _KINDS: dict[str, tuple[Callable[[Survey], list[Proposal]], str]] = {
     "flat": (flat_proposals, "a lead with at least three tracks for wagons, two of which trains can reach"),
+    "hump": (hump_proposals, "a fan of at least four tracks behind one neck, and two tracks that trains can reach"),
+    "passenger": (passenger_proposals, "a platform track that trains can reach, and sidings for coaches"),
 }
 
 
@@ -65,9 +69,8 @@ def import_map(
         raise InputError(f"{osm}, --bbox {','.join(map(str, box))}", "the box holds no track", remedy)
     track_km = round(graph.size("length_m") / 1000, 2)
     junctions = sum(degree > 2 for _, degree in graph.degree)
-    propose, needs = _KINDS[kind]
     failures = []
-    for proposal in itertools.islice(_proposals(graph, propose), MAX_PROPOSALS_TRIED):
+    for proposal in itertools.islice(_proposals(graph, kind), MAX_PROPOSALS_TRIED):
         with tempfile.TemporaryDirectory() as scratch:
             try:
                 told = _try_out(proposal, Path(scratch), Path(osm))
@@ -80,13 +83,13 @@ def import_map(
         return MapImport(folder, kind, track_km, junctions, tracks, told)
     cause = f"no usable {kind} yard in its {track_km:g} km of track with {junctions} junctions"
     cause += f" (the best one fails, as {failures[0]})" if failures else ""
-    remedy = f"It takes {needs}. Give a map or --bbox that holds the whole station with both its throats."
+    remedy = f"It takes {_KINDS[kind][1]}. Give a map or --bbox that holds the whole station with both its throats."
     raise InputError(str(osm), cause, remedy)
 
 
-def _proposals(graph: nx.Graph, propose: Callable[[Survey], list[Proposal]]) -> Iterator[Proposal]:
+def _proposals(graph: nx.Graph, kind: str) -> Iterator[Proposal]:
     """The proposals for the largest few groups of sidings, best first; then those for the next few."""
-    centres = itertools.islice(network.yard_centres(graph), MAX_YARDS)
+    centres, propose = itertools.islice(network.yard_centres(graph, kind), MAX_YARDS), _KINDS[kind][0]
     while batch := list(itertools.islice(centres, YARDS_COMPARED)):
         windows: dict[frozenset[int], nx.Graph] = {}
         for part in (network.window(graph, centre) for centre in batch):
@@ -104,12 +107,9 @@ def _try_out(proposal: Proposal, scratch: Path, osm: Path) -> list[str]:
         (scratch / FILE_NAME).write_text(scenario_text(name, told, proposal.keys), encoding="utf-8", newline="\n")
 
     write([])
-    traffic = proposal.keys["traffic"]
-    traffic["wagons_per_day"] = fitting_traffic(load_scenario(scratch))
-    proposal.notes.append(
-        f"The traffic is made up to fit the tracks: {traffic['wagons_per_day']} wagons a day to "
-        f"{traffic['destinations']} destinations, with {proposal.keys['locomotives']['count']} ChME3."
-    )
+    for key, volume in fitting_volumes(load_scenario(scratch)).items():
+        table, field = key.split(".")
+        proposal.keys[table][field] = volume
     write(told := notes(pruned))
     return told
 

@@ -17,10 +17,13 @@ import pyproj
 from scipy.spatial import KDTree
 
 from yardsim.errors import InputError
+from yardsim.importing import polylines
 from yardsim.importing.reading import LonLat, RailMap, Tags
 
 YARD_RADIUS_M = 350.0  # sidings this near each other count as one group
 WINDOW_M = 4000.0  # along the track from a group's middle: all that its yard can need
+MARK_M = 3000.0  # a crest, a retarder or a platform weighs as much as this length of siding
+HUMP_MARKS = ("hump_yard", "rail_brake")
 _GLOBE = pyproj.Geod(ellps="WGS84")
 
 
@@ -78,6 +81,7 @@ def rail_graph(rails: RailMap, box: Box | None) -> nx.Graph:
                 enters, leaves = box.inside(rails.where[a], rails.where[b]) if box else (0.0, 1.0)
                 if enters < leaves:
                     graph.add_edge(point(a, b, enters), point(b, a, 1 - leaves), tags=tags)
+    graph.graph["platforms"] = [[rails.where[n] for n in nodes if n in rails.where] for nodes in rails.platforms]
     nx.set_node_attributes(graph, dict.fromkeys(loose, True), "cut")
     for a, b, edge in graph.edges(data=True):
         edge["length_m"] = _GLOBE.inv(*graph.nodes[a]["at"], *graph.nodes[b]["at"])[2]
@@ -114,8 +118,8 @@ def freight_worth(tags: Tags) -> float:
     return worth * (0.8 if tags.get("usage") == "industrial" else 1.0)
 
 
-def yard_centres(graph: nx.Graph) -> Iterator[int]:
-    """A point in each group of sidings, the largest group first."""
+def yard_centres(graph: nx.Graph, kind: str) -> Iterator[int]:
+    """A point in each group of sidings, the largest first. Crests or platforms count most where they are wanted."""
     middles, weights = [], []
     for chain in chains(graph):
         edges = [graph.edges[pair] for pair in pairwise(chain)]
@@ -126,10 +130,14 @@ def yard_centres(graph: nx.Graph) -> Iterator[int]:
             back = (ends_m[k] - ends_m[-1] / 2) / edges[k]["length_m"]
             middles.append((chain[k], to_lon + back * (lon - to_lon), to_lat + back * (lat - to_lat)))
             weights.append(min(ends_m[-1] - 60, 700) * freight_worth(edges[k]["tags"]))
+            if kind == "hump" and any(graph.nodes[p]["tags"].get("railway") in HUMP_MARKS for p in chain):
+                weights[-1] += MARK_M
     if not middles:
         return
     points, lons, lats = zip(*middles, strict=True)
     tree, left = KDTree(np.column_stack(projection((lons[0], lats[0]))(lons, lats))), np.array(weights)
+    if kind == "passenger" and len(edges_xy := _platform_points(graph, (lons[0], lats[0]))):
+        left += MARK_M * (KDTree(edges_xy).query(tree.data)[0] < 20)
     piece_of = {point: k for k, piece in enumerate(nx.connected_components(graph)) for point in piece}
     piece = np.array([piece_of[point] for point in points])
     groups = tree.query_ball_point(tree.data, YARD_RADIUS_M)
@@ -154,7 +162,16 @@ def window(graph: nx.Graph, centre: int) -> nx.Graph:
     lons, lats = zip(*(at for _, at in part.nodes(data="at")), strict=True)
     xs, ys = projection(part.graph["origin"])(lons, lats)
     nx.set_node_attributes(part, dict(zip(part, zip(xs, ys, strict=True), strict=True)), "xy")
+    part.graph["platforms"] = _platform_points(graph, part.graph["origin"])
     return part
+
+
+def _platform_points(graph: nx.Graph, origin: LonLat) -> np.ndarray:
+    project, points = projection(origin), [np.empty((0, 2))]
+    for line in filter(None, graph.graph["platforms"]):
+        flat = [project(lon, lat) for lon, lat in line]
+        points.append(polylines.sampled(flat, np.arange(0, min(polylines.along_m(flat)[-1], 3000) + 1, 5)))
+    return np.vstack(points)
 
 
 def projection(origin: LonLat) -> pyproj.Proj:

@@ -6,16 +6,21 @@ the routes that it needs, and their sections are then kept free of standing role
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
 from yardsim.importing.survey import BUFFER_END, Survey
 from yardsim.stock.locomotive import load_locomotive
+from yardsim.track.parts import Parts
 from yardsim.track.routing import Blocked, Route
 
 DETOUR_M = 500.0  # assumed: worth running to leave a usable track free for wagons
 MIN_ROOM_M = 45.0  # assumed: three wagons
+MAX_TRANSFER_M = 4000.0  # assumed: the longest move between two tracks of one yard, reversals counted
+SHORTEST_CONSIST_M = 45.0  # a locomotive and a long wagon or a coach
+
+Move = tuple[int, int, bool | None]  # the start, goal and `turned` of `Router.route`
 
 
 @cache
@@ -25,8 +30,18 @@ def locomotive_m() -> float:
 
 def room_m(survey: Survey, index: int) -> float:
     """For wagons, with a locomotive at each open end."""
-    section = survey.plan.sections[index]
-    return section.useful_m - (locomotive_m() + 1) * len(survey.open_ways(section))
+    return survey.plan.sections[index].useful_m - (locomotive_m() + 1) * len(survey.open_ways(index))
+
+
+def distances_m(survey: Survey, starts: Sequence[int]) -> dict[int, float]:
+    """What it costs a light engine to get from some ways to each section near them on which it could stand."""
+    found = {}
+    for section in survey.plan.sections:
+        ways = survey.open_ways(section.index) if section.useful_m > locomotive_m() + 1 else []
+        routes = filter(None, (survey.router.route(start, way, locomotive_m()) for start in starts for way in ways))
+        if (cost_m := min((route.cost_m for route in routes), default=MAX_TRANSFER_M)) < MAX_TRANSFER_M:
+            found[section.index] = cost_m
+    return found
 
 
 class TrainLine(NamedTuple):
@@ -40,8 +55,8 @@ class TrainLine(NamedTuple):
 class Proposal:
     """`keys` are the scenario's tables; `spared` are sections that routes avoid if they can."""
 
-    def __init__(self, survey: Survey, spared: Iterable[int]) -> None:
-        self.survey, self.spared = survey, frozenset(spared)
+    def __init__(self, survey: Survey) -> None:
+        self.survey, self.spared = survey, frozenset[int]()
         self.roles: dict[int, str] = {}
         self.leads: list[tuple[int, ...]] = []  # each points toward its fan
         self.through: set[int] = set()
@@ -80,19 +95,35 @@ class Proposal:
         """What a route from this section may not pass."""
         return frozenset({index, *self.roles, *(self.spared - self.through if sparing else ())})
 
-    def route(self, index: int, find: Callable[[Blocked], Route | None], max_m: float) -> Route | None:
-        """A route for this section, around the spared sections unless that is a long way."""
+    def route(self, index: int, moves: Sequence[Move], length_m: float) -> Route | None:
+        """The cheapest of some moves for this section, around the spared sections unless that is a long way."""
+
+        def find(blocked: Blocked) -> Route | None:
+            routes = (self.survey.router.route(a, b, length_m, turned, blocked) for a, b, turned in moves)
+            return min(filter(None, routes), key=lambda route: route.cost_m, default=None)
+
         direct = find(self.blocked(index, sparing=False))
-        if direct is None or direct.cost_m > max_m:
+        if direct is None or direct.cost_m > MAX_TRANSFER_M:
             return None
         eaten = len(direct.through & self.spared - self.through)
         around = find(self.blocked(index, sparing=True)) if eaten else None
         return around if around and around.cost_m < direct.cost_m + DETOUR_M * eaten else direct
 
+    def longest_route(self, index: int, moves: Sequence[Move], length_m: float) -> tuple[Route, float] | None:
+        """A route for as large a share of a consist as there is one for, and that share."""
+        for share in (1.0, 0.6, 0.25):
+            if route := self.route(index, moves, max(share * length_m, SHORTEST_CONSIST_M)):
+                return route, share
+        return None
+
+    def finish(self, parts: Parts) -> Parts:
+        """Whatever the kind of yard adds to its pruned plan."""
+        return parts
+
     def train_lines(self, index: int) -> list[TrainLine]:
         """The best line out from each end of a section, or from the better end if they differ in rank."""
         found = []
-        for way in self.survey.open_ways(self.survey.plan.sections[index]):
+        for way in self.survey.open_ways(index):
             options = [self.line_out(way ^ 1, self.blocked(index, sparing=sparing)) for sparing in (True, False)]
             found += sorted(filter(None, options), key=lambda line: (line.rank, self.eaten(line)))[:1]
         found.sort(key=lambda line: (line.rank, self.eaten(line), line.cost_m))

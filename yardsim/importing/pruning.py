@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 from scipy.spatial import KDTree
 
-from yardsim.importing import polylines
+from yardsim.importing.cutting import divided, xy
 from yardsim.importing.proposal import Proposal
 from yardsim.importing.survey import MAIN_END
 from yardsim.track.parts import ROLES, Node, Parts, Point, Segment, TrackRow
@@ -23,7 +23,7 @@ APPROACH_M = 700.0  # of a line, beyond the last switch that is kept
 STUB_M = 60.0  # of any other track that is cut off, beyond its fouling point
 
 _TRACK_PREFIX = {"parking": "P", "platform": "Pl", "stabling": "St", "depot": "Dp", "repair": "Rp"}
-_NODE_PREFIX = {"buffer": "B", "entry": "X", "joint": "J", "crest": "Crest "}
+_NODE_PREFIX = {"buffer": "B", "entry": "X", "joint": "J"}
 
 
 class Pruned:
@@ -41,6 +41,7 @@ class Pruned:
         self._names = self._track_names()
         self._add_sections()
         self.node_names = self._number()
+        self.parts = proposal.finish(self.parts)
 
     def _neighbourhood(self) -> set[int]:
         """The sections that the roles need, and those joined to them that lie mostly beside them."""
@@ -137,7 +138,7 @@ class Pruned:
 
     def _add_stub(self, way: int, most_m: float, track: str, kind: str) -> None:
         pieces = self._split(way, min(most_m, self.plan.length_m(way)))[0]
-        end = self._new_node(self._xy(pieces[-1].end), kind)
+        end = self._new_node(xy(self._nodes[pieces[-1].end]), kind)
         self._add([*pieces[:-1], replace(pieces[-1], end=end, end_leg="", end_clear_m=None)], track)
 
     def _split(self, way: int, at_m: float) -> tuple[list[Segment], list[Segment]]:
@@ -153,9 +154,6 @@ class Pruned:
             at_m -= piece.length_m
         return pieces, []
 
-    def _xy(self, name: str) -> Point:
-        return self._nodes[name].x_m or 0.0, self._nodes[name].y_m or 0.0
-
     def _new_node(self, at: Point, kind: str) -> str:
         name = f"new{len(self._nodes)}"
         self._nodes[name] = Node(name, *at, kind)
@@ -163,7 +161,9 @@ class Pruned:
 
     def _number(self) -> dict[str, str]:
         """Switches keep the map's numbers where those are unique; all else is numbered from west to east."""
-        used = sorted({name for s in self.parts.segments for name in (s.start, s.end)}, key=lambda n: (self._xy(n), n))
+        used = sorted(
+            {name for s in self.parts.segments for name in (s.start, s.end)}, key=lambda n: (xy(self._nodes[n]), n)
+        )
         refs = Counter(self.survey.refs.get(name, "") for name in used)
         counts, names = Counter[str](), {}
         for old in used:
@@ -179,18 +179,3 @@ class Pruned:
         for k, segment in enumerate(self.parts.segments, 1):
             segment.name, segment.start, segment.end = f"s{k}", names[segment.start], names[segment.end]
         return names
-
-
-def divided(piece: Segment, at_m: float, nodes: dict[str, Node]) -> tuple[Segment, Segment]:
-    """A segment as two, with a joint between them that is added to `nodes`."""
-    start, end = ((nodes[name].x_m or 0.0, nodes[name].y_m or 0.0) for name in (piece.start, piece.end))
-    points, share = [start, *piece.shape, end], at_m / piece.length_m
-    drawn_m = polylines.along_m(points)[-1]
-    before, after = polylines.between(points, 0, share * drawn_m), polylines.between(points, share * drawn_m, drawn_m)
-    joint = f"new{len(nodes)}"
-    nodes[joint] = Node(joint, *after[0], "joint")
-    near = replace(piece, end=joint, end_leg="", end_clear_m=None, shape=tuple(before[1:-1]))
-    far = replace(piece, start=joint, start_leg="", start_clear_m=None, shape=tuple(after[1:-1]))
-    near.length_m, far.length_m = at_m, piece.length_m - at_m
-    near.curve_deg, far.curve_deg = share * piece.curve_deg, (1 - share) * piece.curve_deg
-    return near, far

@@ -34,6 +34,7 @@ class RailMap:
     ways: list[tuple[list[int], Tags]] = field(default_factory=list)
     where: dict[int, LonLat] = field(default_factory=dict)
     node_tags: dict[int, Tags] = field(default_factory=dict)
+    platforms: list[list[int]] = field(default_factory=list)
 
 
 def read_map(file: Path | str) -> RailMap:
@@ -50,6 +51,8 @@ def read_map(file: Path | str) -> RailMap:
             text = re.sub(r"^<\?xml[^>]*>", "", text)
             text = re.sub(r"<osm(?=[\s>])(?![^>]*\bversion)", '<osm version="0.6"', text, count=1)
             rails = _read_osm(name, text.encode(), "osm")
+    rails.platforms = [nodes for nodes, tags in rails.ways if tags["railway"] != "rail"]
+    rails.ways = [way for way in rails.ways if way[1]["railway"] == "rail"]
     if not rails.ways:
         remedy = "Export a map with the station's tracks; trams, metros and disused lines are not read."
         raise InputError(name, "holds no way tagged railway=rail", remedy)
@@ -81,6 +84,13 @@ def _text(name: str, data: bytes) -> str:
         raise InputError(error.place, error.cause, _AGAIN) from None
 
 
+def _wanted(tags: Any) -> bool:
+    """A track, or a platform for trains."""
+    if tags.get("railway") in ("platform", "platform_edge"):
+        return tags.get("train") == "yes" or "yes" not in [tags.get(mode) for mode in ("tram", "subway", "light_rail")]
+    return tags.get("railway") == "rail"
+
+
 def _within_limit(name: str, points: int) -> int:
     if points > MAX_RAIL_POINTS:
         raise InputError(name, f"its tracks have more than {MAX_RAIL_POINTS:,} points", _SMALLER)
@@ -98,19 +108,19 @@ def _read_osm(name: str, data: bytes, form: str) -> RailMap:
             raise InputError(f"{name}, node {node}", "its coordinates are not on the globe", "Correct lat and lon.")
 
     rails, points, both = RailMap(), 0, osmium.osm.NODE | osmium.osm.WAY
-    is_rail = osmium.filter.TagFilter(("railway", "rail"))
+    railway = osmium.filter.KeyFilter("railway")
     try:
-        for item in objects(both).with_filter(osmium.filter.KeyFilter("railway")):
+        for item in objects(both).with_filter(railway):
             if item.is_node():
                 rails.node_tags[item.id] = dict(item.tags)
-            elif item.tags["railway"] == "rail" and item.visible:
+            elif _wanted(item.tags) and item.visible:
                 points = _within_limit(name, points + len(item.nodes))
                 rails.ways.append(([node.ref for node in item.nodes], dict(item.tags)))
                 for node in item.nodes:  # Overpass can put the coordinates here
                     locate(node.ref, node.location)
         if form == "pbf":  # may be a whole region: let osmium look the nodes up
-            for item in objects(both).with_locations().with_filter(is_rail):
-                for node in item.nodes if item.is_way() else ():
+            for item in objects(both).with_locations().with_filter(railway):
+                for node in item.nodes if item.is_way() and _wanted(item.tags) else ():
                     locate(node.ref, node.location)
         missing = {node for nodes, _ in rails.ways for node in nodes if node not in rails.where}
         if missing and (form != "pbf" or not rails.where or min(missing) < 0):
@@ -141,7 +151,7 @@ def _read_overpass(name: str, text: str) -> RailMap:
                 rails.where[int(element["id"])] = _lon_lat(element)
                 if tags:
                     rails.node_tags[int(element["id"])] = tags
-            elif element["type"] == "way" and tags.get("railway") == "rail":
+            elif element["type"] == "way" and _wanted(tags):
                 nodes = [int(node) for node in element.get("nodes") or ()]
                 line = [_lon_lat(point) if point else None for point in element.get("geometry") or ()]
                 points = _within_limit(name, points + max(len(nodes), len(line)))

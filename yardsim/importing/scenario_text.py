@@ -31,6 +31,9 @@ _COMMENTS = {
     "traffic.destinations": "one for each sorting track",
     "traffic.inbound_wagons": "fits the receiving tracks",
     "traffic.outbound_wagons": "fits the sorting and departure tracks",
+    "passenger.sets": "a day's volumes: what the station took with ease in a trial run",
+    "passenger.set_coaches": "this and the next fit the tracks",
+    "hump.locomotives": "the others work at the tail end",
     "prices.fuel_kg": "in any one currency; these are assumed, in kg of fuel",
     "prices.locomotive_hour": "without fuel",
 }
@@ -45,8 +48,8 @@ def notes(pruned: Pruned) -> list[str]:
         f"Kept {kept_km:.1f} km of track and {junctions} junctions around the yard. x_m and y_m count east and "
         f"north from longitude {lon:.6f}, latitude {lat:.6f}.",
         "Every role is a guess from the shape of the tracks and their tags; the real yard may use them otherwise.",
-        "Switch types, fouling points and curves are measured from the drawing. Tracks are level, as the map has "
-        "no heights, and have a speed limit only where it gives one.",
+        "Switch types, fouling points and curves are measured from the drawing. Speed limits are the map's, where "
+        "it has any. It has no heights, so a track without a grade in the tables has plan.default_grade_permille.",
     ]
     for guess, text in _GUESSES.items():
         if found := [names[node] for node, its in proposal.survey.guesses.items() if its == guess and node in names]:
@@ -61,7 +64,17 @@ def notes(pruned: Pruned) -> list[str]:
         lines.append(f"Track tagged as a main line is used for: {', '.join(mains)}.")
     if proposal.parking_on_lead_m:
         lines.append(f"The locomotive parks on the last {proposal.parking_on_lead_m:g} m of the lead.")
-    return [*lines, *proposal.notes, CREDIT]
+    return [*lines, *proposal.notes, _traffic_note(proposal.keys), CREDIT]
+
+
+def _traffic_note(keys: dict[str, dict[str, Any]]) -> str:
+    if "passenger" in keys:
+        work = "{sets} home trainsets, {through} through groups and {mail} mail groups a day".format(
+            **keys["passenger"]
+        )
+    else:
+        work = "{wagons_per_day} wagons a day to {destinations} destinations".format(**keys["traffic"])
+    return f"The traffic is made up to fit the tracks: {work}, with {keys['locomotives']['count']} ChME3."
 
 
 def listed(names: list[str], most: int = 12) -> str:

@@ -18,7 +18,6 @@ from yardsim.track.junctions import LOOK_AHEAD_M
 from yardsim.track.parts import Node, Parts, Point, Segment
 from yardsim.track.plan import Plan
 from yardsim.track.routing import Router
-from yardsim.track.sections import Section
 
 SHAPE_TOLERANCE_M = 0.25  # wobbles smaller than this are the mapper's, not the track's
 STRAIGHT_M = 200.0  # a straight this long is a segment of its own, so that curves stay where they are
@@ -43,6 +42,7 @@ class Survey:
 
     def __init__(self, graph: nx.Graph) -> None:
         self.origin: tuple[float, float] = graph.graph["origin"]
+        self.platforms: np.ndarray = graph.graph["platforms"]  # points along their edges
         self._graph, self._parts = graph, Parts()
         self._legs: dict[int, dict[int, tuple[str, float | None]]] = {}
         self._ends: dict[str, int] = {}
@@ -148,9 +148,9 @@ class Survey:
         own = self.probes(index)
         return float(polylines.gaps_m(own[len(own) // 2][None], self.plan.sections[other].points)[0])
 
-    def open_ways(self, section: Section) -> list[int]:
+    def open_ways(self, index: int) -> list[int]:
         """The ways by which a section can be entered."""
-        return [way for way in (2 * section.index, 2 * section.index + 1) if self.plan.onward[way ^ 1]]
+        return [way for way in (2 * index, 2 * index + 1) if self.plan.onward[way ^ 1]]
 
 
 def speed_kmh(tags: Tags) -> float | None:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import statistics
 
 from yardsim.errors import MovementError
-from yardsim.operations.run import check, simulate
+from yardsim.operations.passenger_plan import ImpossibleError
+from yardsim.operations.run import simulate
 from yardsim.records.audit import audit
 from yardsim.records.result import Result
 from yardsim.scenario.scenario import Scenario
+from yardsim.tables import DAY_S
 
 # All assumed.
 TRIAL_DAYS = 3
@@ -16,6 +18,7 @@ MARGIN = 1.2  # the trial has this much more traffic than is proposed
 STEP = 0.7  # what is left of the traffic after a failed trial
 MAX_QUEUE_H = 0.75  # mean wait outside the yard
 MAX_UTILIZATION = 0.85
+MAX_LATE_SHARE = 0.15  # of a passenger station's departures
 MAX_TRIALS = 6
 
 
@@ -26,22 +29,38 @@ def audited(scenario: Scenario) -> Result:
     return result
 
 
-def fitting_traffic(scenario: Scenario) -> int:
-    """The scenario's wagons a day, or as many fewer as it takes. Raises whatever keeps it from running."""
-    check(scenario)
-    per_day = int(scenario.settings.traffic.wagons_per_day)
-    for _ in range(MAX_TRIALS):
-        changes = {"traffic.wagons_per_day": MARGIN * per_day, "run.days": TRIAL_DAYS, "run.warmup_days": 1}
-        if _copes(audited(scenario.changed(changes))):
-            summary = audited(scenario.changed({"traffic.wagons_per_day": per_day})).summary
-            if not summary["saturated"]:
-                return per_day
-        per_day = max(1, 5 * round(STEP * per_day / 5) if per_day > 20 else int(STEP * per_day))
-    raise MovementError(f"The yard is saturated even with {per_day} wagons a day.")
+def fitting_volumes(scenario: Scenario) -> dict[str, int]:
+    """The keys that give a scenario's traffic, lowered as far as it takes. Raises whatever keeps it from running."""
+    passenger = scenario.settings.passenger
+    wanted = {"traffic.wagons_per_day": scenario.settings.traffic.wagons_per_day}
+    if passenger:
+        wanted = {f"passenger.{key}": getattr(passenger, key) for key in ("sets", "through", "mail", "repair", "wash")}
+
+    def scaled(share: float) -> dict[str, int]:
+        return {key: _rounded(share * volume) for key, volume in wanted.items()}
+
+    cause = "the yard is saturated even by a little traffic"
+    for trial in range(MAX_TRIALS):
+        days = {"run.days": TRIAL_DAYS, "run.warmup_days": 1}
+        try:
+            volumes, busier = scaled(STEP**trial), scenario.changed(scaled(MARGIN * STEP**trial) | days)
+            if _copes(audited(busier)) and not audited(scenario.changed(volumes)).summary["saturated"]:
+                return volumes
+        except ImpossibleError as error:  # a timetable that cannot be planned onto the tracks
+            cause = error.cause
+    raise MovementError(cause)
+
+
+def _rounded(volume: float) -> int:
+    return 10 * round(volume / 10) if volume > 100 else max(round(volume), int(volume > 0))
 
 
 def _copes(result: Result) -> bool:
-    end_s = result.summary["days"] * 86400.0
+    summary = result.summary
+    if summary["saturated"] or summary["utilization"] > MAX_UTILIZATION:
+        return False
+    if trains := summary.get("passenger"):
+        return trains["late_departures"] <= MAX_LATE_SHARE * trains["departures"]
+    end_s = summary["days"] * DAY_S
     waits_s = [(end_s if w.received_s is None else w.received_s) - w.arrived_s for w in result.rows["wagons"]]
-    queue_h = statistics.fmean(waits_s or [0.0]) / 3600
-    return not result.summary["saturated"] and queue_h < MAX_QUEUE_H and result.summary["utilization"] < MAX_UTILIZATION
+    return statistics.fmean(waits_s or [0.0]) < 3600 * MAX_QUEUE_H

@@ -1,0 +1,182 @@
+"""A hump yard: the crest that the map tags, or else the neck before the best fan."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+from yardsim.importing import polylines
+from yardsim.importing.cutting import carve
+from yardsim.importing.fans import FanTrack, fan_of, lead_to, sections_of, track_value
+from yardsim.importing.freight_roles import FreightRoles, propose_traffic
+from yardsim.importing.proposal import Move, Proposal, distances_m, locomotive_m, room_m
+from yardsim.importing.survey import Survey
+from yardsim.track.hump_profile import TRACK_RETARDER_M, UPPER_RETARDER_M, HumpProfile, lay_hump
+from yardsim.track.parts import Parts, Point
+from yardsim.track.routing import Route
+
+# All assumed.
+MAX_DESTINATIONS = 24
+MAX_WAGONS_PER_DAY = 1500
+TRAIN_WAGONS = 45
+MIN_FAN = 4
+HUMP_THROAT_M = 550.0  # a cut cannot be relied on to roll farther before it is in its track
+CREST_TO_SWITCH_M = 35.0
+TAGGED_WORTH = 3.0  # how much more a crest counts that the map tags
+CRESTS_TRIED = 4
+
+
+class HumpProposal(Proposal):
+    def __init__(self, survey: Survey, crest: Point) -> None:
+        super().__init__(survey)
+        self.crest, self.profile = crest, HumpProfile()
+        self.retarders: dict[Point, bool] = {}  # the map's; True for one in a sorting track
+
+    def finish(self, parts: Parts) -> Parts:
+        for at, in_track in self.retarders.items():
+            retarder = carve(parts, at, TRACK_RETARDER_M if in_track else UPPER_RETARDER_M)
+            retarder.retarder_m = self.profile.track_retarder_m if in_track else self.profile.upper_retarder_m
+        top = carve(parts, self.crest, 3.0)
+        for name in (top.start, top.end):
+            if crest := next((node for node in parts.nodes if node.name == name and node.kind == "joint"), None):
+                crest.kind = "crest"
+                break
+        laid = lay_hump(parts, self.profile)
+        added = sum(bool(segment.retarder_m) for segment in laid.segments) - len(self.retarders)
+        descent = ", ".join(f"{length_m:g} m at {permille:g}‰" for length_m, permille in self.profile.descent)
+        self.notes += [
+            f"The hump's profile is assumed: from the crest it falls {descent}, then at "
+            f"{self.profile.track_permille:g}‰. The other tracks are graded to join up with it.",
+            f"Retarders: {len(self.retarders)} from the map, {max(added, 0)} added; their power is assumed.",
+        ]
+        return laid
+
+
+def hump_proposals(survey: Survey) -> list[Proposal]:
+    values = [track_value(survey, section.index) for section in survey.plan.sections]
+    proposals: list[Proposal] = []
+    for lead, fan in _necks(survey, values):
+        if proposal := _hump_yard(survey, lead, fan, values):
+            proposals.append(proposal)
+            if len(proposals) == CRESTS_TRIED:
+                break
+    return proposals
+
+
+def _marked(survey: Survey, sections: set[int], mark: str) -> list[tuple[int, Point]]:
+    return [(k, at) for k in sorted(sections) for its, at in survey.traits[k].marks if its == mark]
+
+
+def _likeliness(survey: Survey, apex: int, fan: list[FanTrack]) -> float:
+    """Retarders tell which side of a crest is the fan."""
+    tagged = TAGGED_WORTH if _marked(survey, {apex >> 1}, "hump_yard") else 1.0
+    braked = sum(bool(_marked(survey, sections_of([track]), "rail_brake")) for track in fan) / len(fan)
+    return tagged * (1 + 2 * braked) * (0.3 if survey.traits[apex >> 1].main else 1.0)
+
+
+def _necks(survey: Survey, values: list[float]) -> Iterator[tuple[tuple[int, ...], list[FanTrack]]]:
+    plan, found = survey.plan, []
+    for apex in [way for way in plan.turns if len(plan.onward[way]) > 1 and plan.length_m(way) > 12]:
+        fan = fan_of(survey, apex, values, HUMP_THROAT_M)
+        quality, lead = lead_to(survey, apex, sections_of(fan))
+        if quality and len(fan) >= MIN_FAN:
+            behind = fan_of(survey, apex ^ 1, values, HUMP_THROAT_M)
+            worth = sum(track.value for track in fan) * (1 + 0.1 * sum(track.value for track in behind[:5]))
+            found.append((quality * worth * _likeliness(survey, apex, fan), lead, fan))
+    found.sort(key=lambda option: -option[0])
+    return ((lead, fan) for worth, lead, fan in found[: 4 * CRESTS_TRIED] if worth > 0.15 * found[0][0])
+
+
+def _hump_yard(survey: Survey, lead: tuple[int, ...], fan: list[FanTrack], values: list[float]) -> Proposal | None:
+    apex, section = lead[-1], survey.plan.section_of(lead[-1])
+    tagged = _marked(survey, {apex >> 1}, "hump_yard")
+    back_m = min(CREST_TO_SWITCH_M, section.length_m / 2)
+    guessed = polylines.between(section.points[:: 1 if apex & 1 else -1], 0, back_m)[-1]
+    proposal = HumpProposal(survey, tagged[0][1] if tagged else guessed)
+    yard = _HumpRoles(proposal, lead, fan, values)
+    good = len(yard.good_fan())
+    for role, count in (("receiving", min(6, 2 + good // 5)), ("departure", min(5, 1 + good // 5))):
+        while len(proposal.with_role(role)) < count and yard.add_train_track(role):
+            pass
+        if not proposal.with_role(role):
+            return None
+    yard.open_tail_ends()
+    locomotives = yard.add_parking(min(5, 2 + good // 7))
+    if not locomotives or not yard.add_sorting(MAX_DESTINATIONS):
+        return None
+    below = [yard.fan[index] for index in proposal.with_role("sorting", "overflow")]
+    for index, at in _marked(survey, sections_of(below), "rail_brake"):
+        if all(math.dist(at, other) > TRACK_RETARDER_M or k != index for k, other in yard.braked):
+            yard.braked.append((index, at))
+            proposal.retarders[at] = index in proposal.roles
+    propose_traffic(proposal, locomotives, MAX_WAGONS_PER_DAY * min(1.0, (locomotives + 1) / 6), TRAIN_WAGONS)
+    proposal.keys["sorting"] = {"method": "hump"}
+    where = "where the map tags one" if tagged else "a guess, in the neck before the fan: the map tags none there"
+    proposal.notes.append(f"The crest is {where}.")
+    proposal.score = yard.score() * _likeliness(survey, apex, fan) * locomotives**0.3
+    return proposal
+
+
+class _HumpRoles(FreightRoles):
+    """Trains come to the crest from behind, and leave the sorting tracks by their tail end where they have one."""
+
+    def __init__(self, proposal: Proposal, lead: tuple[int, ...], fan: list[FanTrack], values: list[float]) -> None:
+        super().__init__(proposal, lead, fan, values)
+        self.braked: list[tuple[int, Point]] = []
+
+    @cached_property
+    def _exits(self) -> list[int]:
+        """The ways by which wagons leave a few typical sorting tracks."""
+        ways = [track.ways[-1] for track in self.good_fan()]
+        tails = [way for way in ways if self.survey.plan.onward[way]]
+        return (tails or [way ^ 1 for way in ways])[:2]
+
+    @cached_property
+    def _from_tail_m(self) -> dict[int, float]:
+        return distances_m(self.survey, self._exits)
+
+    def nearness_m(self, role: str) -> dict[int, float]:
+        near_m = self.near_m if role == "receiving" else self._from_tail_m
+        return {index: cost_m for index, cost_m in near_m.items() if role == "departure" or index not in self.fan}
+
+    def access(self, index: int, role: str) -> tuple[list[Route], float] | None:
+        proposal, ways = self.proposal, self.survey.open_ways(index)
+        whole_m = room_m(self.survey, index) + locomotive_m()
+        if role == "departure":
+            exits = [way for way in self._exits if way >> 1 != index]
+            return self._joined(index, [(way ^ 1, out ^ 1, None) for way in ways for out in exits], whole_m)
+        for way in ways:  # in line with the hump, if a locomotive can get behind the train
+            push = proposal.route(index, [(way, self.lead[-1], False)], whole_m)
+            if push and (light := self.light_route(index, [way ^ 1])):
+                return [push, light], 1.0
+        found = self._joined(index, [(way ^ 1, self.lead[-1], True) for way in ways], whole_m)
+        return found and (found[0], 0.5 * found[1])
+
+    def _joined(self, index: int, moves: list[Move], length_m: float) -> tuple[list[Route], float] | None:
+        """A route for wagons out of a section, with those for a light engine from each end that has one."""
+        if not (found := self.proposal.longest_route(index, moves, length_m)):
+            return None
+        route, share = found
+        light = {way: self.light_route(index, [way ^ 1]) for way in self.survey.open_ways(index)}
+        if not light[route.legs[0][0] ^ 1] and not any(light.values()):
+            return None
+        return [route, *filter(None, light.values())], share * (1.0 if all(light.values()) else 0.6)
+
+    def open_tail_ends(self) -> None:
+        """Keep routes from the sorting tracks' tail ends to the departure tracks; give up tracks that have none."""
+        proposal, good = self.proposal, self.good_fan()
+        goals = [way for index in proposal.with_role("departure") for way in self.survey.open_ways(index)]
+        proposal.spared |= {track.section for track in good}
+        shut = []
+        for track in good:
+            way, whole_m = track.ways[-1], room_m(self.survey, track.section)
+            if proposal.is_free(track.section):
+                found = proposal.longest_route(track.section, [(way, goal, None) for goal in goals], whole_m)
+                light = found and self.light_route(track.section, [way])
+                if found and light:
+                    proposal.keep_free(found[0].through | light.through)
+                else:
+                    shut.append(track.section)
+        if len(shut) < len(good) / 2:  # otherwise the fan is worked from the hump end alone
+            self.fan = {index: track for index, track in self.fan.items() if index not in shut}
