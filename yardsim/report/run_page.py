@@ -76,8 +76,8 @@ def _detail(page: Page, run: Tables, detail: Detail) -> None:
     if detail != (1, days):
         shown = f"day {detail.first}" if detail.first == detail.last else f"days {detail.first} to {detail.last}"
         page.finding(
-            f"The plan-schedule, the replay and the half-run log show {shown} of {days}; all else covers the whole "
-            "run. For another day, use: yardsim report DIR --day N"
+            f"The plan-schedule, replay and log show {shown} of {days}; “yardsim report DIR --day N” gives others. "
+            "All other figures cover the whole run."
         )
     for day in range(detail.first, detail.last + 1):
         caption = "At the right is the largest number of vehicles that stood on each track."

@@ -1,6 +1,6 @@
 // Drawing the plan and its vehicles. Tracks and names are drawn again only when the view changes.
 
-const LOCOMOTIVE = "#111820", HIGHLIGHT = "#ffd84d";
+const LOCOMOTIVE = "#111820", HIGHLIGHT = "#ffd84d", RETARDER = "#cc4440";
 
 /** Places boxes on the canvas so that none covers another. */
 class Labels {
@@ -51,14 +51,17 @@ class Painter {
 
   paintTracks() {
     const { view, plan } = this, context = freshContext(this.tracks, view.width, view.height), project = view.projection;
+    for (const ends of plan.retarders) {
+      stroke(context, ends.map(project), RETARDER, this.girth + 2);
+      stroke(context, ends.map(project), "#fff", this.girth - 0.5);
+    }
     for (const [k, { role }] of plan.sections.entries()) {
       const colour = plan.roles[role].working ? "#7d8b9a" : this.used.has(k) ? "#9aa6b2" : "#d3dae1";
       stroke(context, plan.lines[k].map(project), colour, clamp(view.scale[1] / 2.5, 0.7, 1.4));
     }
-    for (const ends of plan.retarders) stroke(context, ends.map(project), "#e9b3b1", this.girth);
     for (const [x, y] of plan.crests.map(project)) {
       const top = y + this.girth / 2 + 2;
-      stroke(context, [[x - 5, top + 7], [x, top], [x + 5, top + 7]], "#cc4440", 2);
+      stroke(context, [[x - 5, top + 7], [x, top], [x + 5, top + 7]], RETARDER, 2);
     }
   }
 
@@ -101,7 +104,7 @@ class Painter {
     const outside = [[places[0], -1], [places[count], 1]].filter((_, k) => stops[k]).map(([[x, y], side]) => [x + side * (width / 2 + 2), y]);
     const reach = Math.ceil(width / 12) + 1, inner = places.slice(reach, -reach);
     const level = inner.filter(([x, y], k) => view.shows([x, y]) && [k, k + 2 * reach].every((i) => Math.abs(y - places[i][1]) < 2));
-    const above = track.role === "lead" && !level.length ? [[places[count >> 1][0], places[count >> 1][1] - 14]] : [];
+    const above = track.role === "lead" ? [[places[count >> 1][0], places[count >> 1][1] - 14]] : [];
     return [...outside, ...above, ...level.slice(0, 1), ...level.slice(-1), ...level, ...inner, places[count >> 1]];
   }
 

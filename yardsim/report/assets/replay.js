@@ -78,9 +78,14 @@ class Replay {
     this.legendKey = key;
     legend.style.minHeight = `${legend.offsetHeight}px`; // the page below must not jump while it plays
     legend.replaceChildren();
-    for (const { name, colour } of [{ name: "Locomotive", colour: LOCOMOTIVE }, ...listed]) {
+    const signs = [
+      { name: "Locomotive", colour: LOCOMOTIVE },
+      ...(this.data.moves.kind.includes("cut") ? [{ name: "Rolling cut", border: `1.5px solid ${INK}` }] : []),
+      ...(this.view.plan.retarders.length ? [{ name: "Retarder", borderBlock: `1.5px solid ${RETARDER}` }] : []),
+    ];
+    for (const { name, colour = "", ...style } of [...signs, ...listed]) {
       const item = element(legend, "li");
-      element(item, "i").style.background = colour;
+      Object.assign(element(item, "i").style, { background: colour, ...style });
       item.append(name);
     }
   }
