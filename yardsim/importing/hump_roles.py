@@ -18,7 +18,7 @@ from yardsim.track.routing import Route
 
 # All assumed.
 MAX_DESTINATIONS = 24
-MAX_WAGONS_PER_DAY = 1500
+MAX_WAGONS_PER_DAY = 1200
 TRAIN_WAGONS = 45
 MIN_FAN = 4
 HUMP_THROAT_M = 550.0  # a cut cannot be relied on to roll farther before it is in its track

@@ -13,11 +13,13 @@ from yardsim.scenario.passenger_schema import PassengerSettings
 from yardsim.track.routing import Route
 
 # All assumed.
-BESIDE_PLATFORM_M = 7.0  # from a track's centre to a platform drawn as a line or an area
+BESIDE_PLATFORM_M = 8.0  # from a track's centre to a platform drawn as a line or an area
 UNMAPPED_WORTH = 0.15  # of a platform track without a platform on the map
+THROAT_KMH = 40
 MIN_PLATFORM_M = 100.0
 GROUP_M = 100.0  # room for a group of coaches
-STATIONS_TRIED = 5
+MAX_SIDING_M = 1000.0  # a longer track is a line
+STATIONS_TRIED = 4
 
 _FULL = PassengerSettings()  # the largest station that is proposed has these volumes and tracks
 _LOCOMOTIVES = 5
@@ -70,8 +72,8 @@ class _Station:
         self.near_m = distances_m(survey, [way ^ 1 for way in survey.open_ways(first)])
         self.near_m.pop(first, None)
         self.beside = [k for k in worths if worths[k] > 0.4 * worths[first] and survey.gap_m(k, first) < 150]
-        sidings = [k for k in self.near_m if not survey.traits[k].main and room_m(survey, k) > GROUP_M]
-        self.proposal.spared = frozenset([*self.beside, *sidings])
+        self.sidings = [k for k in self.near_m if not survey.traits[k].main and room_m(survey, k) < MAX_SIDING_M]
+        self.proposal.spared = frozenset([*self.beside, *(k for k in self.sidings if room_m(survey, k) > GROUP_M)])
         self.set_m = min(_SET_M, room_m(survey, first))
         self._costs_m: list[float] = []
         self._tried: set[tuple[int, str]] = set()
@@ -124,7 +126,7 @@ class _Station:
 
     def _add(self, role: str) -> bool:
         proposal, survey = self.proposal, self.survey
-        among = self.beside if role == "platform" else [k for k in self.near_m if not survey.traits[k].main]
+        among = self.beside if role == "platform" else self.sidings
         need_m = self._length_m(role) * (0.7 if role == "platform" else 1)
         fitting = [k for k in among if proposal.is_free(k) and (role == "parking" or room_m(survey, k) >= need_m)]
         untried = [index for index in fitting if (index, role) not in self._tried]
@@ -142,9 +144,9 @@ class _Station:
         proposal, ways = self.proposal, self.survey.open_ways(index)
         if role == "parking":
             home = proposal.with_role("parking")[:1] or [self.first]
-            moves: list[Move] = [(way ^ 1, goal, None) for way in ways for goal in self.survey.open_ways(home[0])]
-            route = proposal.route(index, moves, locomotive_m())
-            return route and [route]
+            goals = self.survey.open_ways(home[0])
+            route = proposal.route(index, [(way ^ 1, goal, None) for way in ways for goal in goals], locomotive_m())
+            return [route] if route else None
         partners = {"platform": ("depot", "stabling", "mail"), "repair": ("depot",), "washer": ("depot",)}
         others = [(k, its) for its in partners.get(role, ("platform",)) for k in proposal.with_role(its)[:1]]
         links = [self._link(index, other, its if role == "platform" else role) for other, its in others]
@@ -165,25 +167,23 @@ class _Station:
             if (route := proposal.route(index, [(way ^ 1, home, None) for home in homes], locomotive_m()))
         }
         ends = [(a, b) for a in open_ways(index) for b in open_ways(other) if a in light and b in light]
-        moves: list[Move] = [(a ^ 1, b, True) for a, b in ends]  # drawn out and pushed in
+        moves: dict[Move, tuple[int, int]] = {(a ^ 1, b, True): (a, b) for a, b in ends}  # drawn out and pushed in
         if role in ("depot", "washer"):  # a whole set can also be hauled in, or pushed out
-            moves += [(a ^ 1, b ^ 1, False) for a, b in ends if b ^ 1 in open_ways(other)]
-            moves += [(a, b, False) for a, b in ends if a ^ 1 in open_ways(index)]
-        route = proposal.route(index, moves, locomotive_m() + coaches_m)
+            moves |= {(a ^ 1, b ^ 1, False): (a, b) for a, b in ends if b ^ 1 in open_ways(other)}
+            moves |= {(a, b, False): (a, b) for a, b in ends if a ^ 1 in open_ways(index)}
+        route = proposal.route(index, list(moves), locomotive_m() + coaches_m)
         if route is None:
             return []
-        first, last, turned = route.legs[0][0], route.legs[-1][-1], len(route.pivots) % 2
-        used = [
-            (a, b) for a, b in ends if (b == last and (a == first ^ 1) == turned) or (a, b) == (first ^ 1, last ^ 1)
-        ]
-        a, b = (used or ends)[0]
+        a, b = moves[route.legs[0][0], route.legs[-1][-1], len(route.pivots) % 2 == 1]
         return [route, light[a], light[b]]
 
     def _propose_volumes(self) -> float:
         """The published volumes, each cut in proportion to the tracks that it needs; their sum."""
         proposal = self.proposal
+        places = sum(1 + (own_m > 2 * locomotive_m()) for own_m in proposal.rooms_m("parking"))
+        locomotives = min(places, _LOCOMOTIVES, 1 + len(proposal.roles) // 6)
         shares = {role: min(1.0, len(proposal.with_role(role)) / count) for role, count in _TRACKS.items()}
-        most = min(1.0, len(proposal.with_role("platform")) / _FULL.platform_tracks, 0.1 + shares["parking"])
+        most = min(1.0, len(proposal.with_role("platform")) / _FULL.platform_tracks, locomotives / _LOCOMOTIVES)
         sets = min(most, shares["depot"])
         volumes = {
             key: max(round(share * getattr(_FULL, key)), int(share > 0))
@@ -197,7 +197,8 @@ class _Station:
         }
         platform_m = statistics.median_low(proposal.rooms_m("platform"))
         groups = _FULL.through_coaches + _FULL.mail_coaches
-        proposal.keys["locomotives"] = {"count": len(proposal.with_role("parking")), "train_brakes": True}
+        proposal.keys["locomotives"] = {"count": locomotives, "train_brakes": True}
+        proposal.keys["traffic"] = {"train_speed_kmh": THROAT_KMH}
         proposal.keys["passenger"] = {
             **volumes,
             "set_coaches": max(1, int(min(self.set_m, platform_m) / _FULL.coach_length_m + 1e-6)),

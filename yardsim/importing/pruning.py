@@ -22,7 +22,7 @@ MAIN_BESIDE_M = 25.0  # so does a main line this near
 APPROACH_M = 700.0  # of a line, beyond the last switch that is kept
 STUB_M = 60.0  # of any other track that is cut off, beyond its fouling point
 
-_TRACK_PREFIX = {"parking": "P", "platform": "Pl", "stabling": "St", "depot": "Dp", "repair": "Rp"}
+_TRACK_PREFIX = {"parking": "P", "platform": "Pl", "stabling": "St", "depot": "Dp", "repair": "Rp", "washer": "Wash"}
 _NODE_PREFIX = {"buffer": "B", "entry": "X", "joint": "J"}
 
 

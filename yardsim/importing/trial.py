@@ -13,13 +13,13 @@ from yardsim.scenario.scenario import Scenario
 from yardsim.tables import DAY_S
 
 # All assumed.
-TRIAL_DAYS = 3
+TRIAL_DAYS = 2
 MARGIN = 1.2  # the trial has this much more traffic than is proposed
-STEP = 0.7  # what is left of the traffic after a failed trial
+STEP = 0.75  # what is left of the traffic after a failed trial
 MAX_QUEUE_H = 0.75  # mean wait outside the yard
 MAX_UTILIZATION = 0.85
 MAX_LATE_SHARE = 0.15  # of a passenger station's departures
-MAX_TRIALS = 6
+MAX_TRIALS = 7
 
 
 def audited(scenario: Scenario) -> Result:
