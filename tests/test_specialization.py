@@ -146,6 +146,7 @@ def test_a_plan_from_tables_and_a_timetable(small, tmp_path):
     )
     found = yardsim.specialize(tmp_path, tmp_path / "out", runs=0)
     assert found.flows == {"A": pytest.approx((6, 10, 2, 3, 1)), "B": pytest.approx((5, 10, 2.5, 2.5, 1))}
+    assert "more wagons than arrive" in " ".join(found.warnings)
     falls = [abs(figures.falling_permille) for figures in found.figures["A"].values()]
     assert falls == pytest.approx([0, 0.8, 2.4, 0, 0])
     assert yardsim.run(tmp_path / "out").summary["assignment"] == found.best.tracks

@@ -201,6 +201,8 @@ def _warnings(scenario: Scenario, tables: Sequence[CostTable]) -> list[str]:
         for name, count in negative.items()
         if count
     ]
+    if over := sum(track_costs.resorted_wagons_per_day(*pair) > pair[0].wagons_per_day > 0 for pair in pairs):
+        warnings.append(f"For {over} pairs the re-sorting regression gives more wagons than arrive; do not trust it.")
     if unworkable := sum(len(table.figures) for table in tables) - len(pairs):
         warnings.append(f"For {unworkable} pairs the train cannot be moved to a departure track; they are ruled out.")
     if scenario.settings.sorting.method != "hump":
