@@ -157,8 +157,8 @@ def _check_header(place: str, typed: list[str], header: list[str | None], column
         if name and header.count(name) > 1:
             raise InputError(place, f"the column {name} stands twice", "Keep one of them.")
         for column in absent if cell and not name else ():
-            if _is_slip(cell, column.name):
-                raise InputError(place, f"the heading '{cell}' is not known", f"Did you mean '{column.name}'?")
+            if meant := next((known for known in (column.name, *column.aliases) if _is_slip(cell, known)), None):
+                raise InputError(place, f"the heading '{cell}' is not known", f"Did you mean '{meant}'?")
     missing = [column.name for column in absent if column.required]
     if missing:
         wanted = ", ".join(column.name for column in columns if column.required)
