@@ -1,13 +1,10 @@
 """Costs by hand, the break-even on known curves, the searches on a model yard, and the whole command."""
 
-import csv
-import json
 
 import pytest
-from support import cli, cli_json
+from support import cli
 
 import yardsim
-from yardsim.studies import processes
 from yardsim.studies.break_even import break_even, sensitivity
 from yardsim.studies.designs import Design, paired, price_warnings
 from yardsim.studies.fleets import Point, find_capacity, find_point
@@ -53,7 +50,9 @@ def test_a_further_track_is_a_switch_at_each_open_end_and_its_length():
 
 
 def point(*totals, **sums):
-    return Point("ok", 1, (), [{"total": t, "of_hump": 0, "of_queue": 0, "fuel": 0, "wagons": 0, **sums} for t in totals])
+    return Point(
+        "ok", 1, (), [{"total": t, "of_hump": 0, "of_queue": 0, "fuel": 0, "wagons": 0, **sums} for t in totals]
+    )
 
 
 def straight_lines(volumes, noise=0.0):
@@ -156,7 +155,9 @@ def test_a_fleet_that_fails_or_saturates_on_later_seeds_is_not_used(model_yard):
 
 
 def test_unlike_yards_get_the_same_trains():
-    other = flat(plan__useful_m=500, plan__sorting=13, traffic__destinations=12, traffic__mean_cut_wagons=9, run__seed=7)
+    other = flat(
+        plan__useful_m=500, plan__sorting=13, traffic__destinations=12, traffic__mean_cut_wagons=9, run__seed=7
+    )
     designs, _, notes = paired([other, "flat"], {"run.days": 1, "run.warmup_days": 0.1}, [{}, {}])
     columns = ["wagon", "destination", "arrived_s", "inbound_train", "mass_t"]
     first, second = (yardsim.run(d.at(250, 1)).table("wagons").query("arrived_s >= 0") for d in designs)
@@ -168,7 +169,12 @@ def test_unlike_yards_get_the_same_trains():
 def test_a_timetable_on_a_drawn_plan_becomes_traffic_of_any_volume(tmp_path):
     write_parts(flat().plan.parts, tmp_path)
     (tmp_path / "trains.csv").write_text("train,arrival\nA,01:00\nB,09:00\n")
-    wagons = ["train,destination,axles,mass_t,length_m,count", "A,Київ,4,80,14,6", "A,Львів,4,22,14,5", "B,Київ,4,80,14,9"]
+    wagons = [
+        "train,destination,axles,mass_t,length_m,count",
+        "A,Київ,4,80,14,6",
+        "A,Львів,4,22,14,5",
+        "B,Київ,4,80,14,9",
+    ]
     (tmp_path / "wagons.csv").write_text("\n".join(wagons), encoding="utf-8")
     data = {"plan": {table: f"{table}.csv" for table in ("nodes", "segments", "tracks")}}
     data["traffic"] = {"timetable": "trains.csv", "wagon_list": "wagons.csv"}
@@ -176,7 +182,10 @@ def test_a_timetable_on_a_drawn_plan_becomes_traffic_of_any_volume(tmp_path):
     designs, _, _ = paired(["flat", yardsim.Scenario(data, folder=tmp_path)], {}, [{}, {}])
     for design, tracks in zip(designs, [(), ("S7",)], strict=True):
         keys = design.scenario.settings
-        assert [(d.name, d.share, d.mean_cut_wagons) for d in keys.destinations] == [("Київ", 0.75, 7.5), ("Львів", 0.25, 5)]
+        assert [(d.name, d.share, d.mean_cut_wagons) for d in keys.destinations] == [
+            ("Київ", 0.75, 7.5),
+            ("Львів", 0.25, 5),
+        ]
         assert (keys.traffic.timetable, keys.traffic.inbound_wagons, keys.traffic.loaded_share) == ("", 10, 0.75)
         assert keys.destinations[0].tracks == tracks
 

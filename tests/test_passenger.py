@@ -155,6 +155,12 @@ def test_too_much_traffic_saturates(changes):
     assert yardsim.audit(result).passed
 
 
+def test_a_train_many_hours_late_means_saturated_though_it_has_left(tmp_path):
+    summary = worked(tmp_path, ["1,home,1:00,5:00,12"], passenger__servicing_h=11).summary
+    assert summary["saturated"]
+    assert summary["passenger"]["overdue_at_end"] == 0
+
+
 @pytest.fixture(scope="module")
 def month():
     return yardsim.run("passenger", days=30)

@@ -88,3 +88,15 @@ def test_a_made_timetable_has_the_volumes_and_the_share(share):
 def test_repairs_need_sets():
     with pytest.raises(yardsim.InputError, match="with sets = 0 make them 0 too"):
         yardsim.load_scenario("passenger", {"passenger.sets": 0})
+
+
+def test_a_misspelt_ukrainian_heading_is_not_passed_over(tmp_path):
+    (tmp_path / "t.csv").write_text(UKRAINIAN.replace("Ремонт", "Ремонти"), encoding="utf-8")
+    with pytest.raises(yardsim.InputError, match="Did you mean 'ремонт'"):
+        read(tmp_path / "t.csv")
+
+
+def test_one_shift_of_24_hours_has_all_the_work():
+    scenario = yardsim.Scenario({"passenger": {"sets": 24}, "times": {"shift_h": 24}})
+    services = made_timetable(scenario, scenario.settings.passenger).services
+    assert [service.arrival_s // 3600 for service in services if service.home] == list(range(24))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from math import inf
 from typing import Any
 
 from yardsim.operations.dispatch import Dispatcher
@@ -18,7 +17,7 @@ from yardsim.operations.station import Station
 from yardsim.records.norm import halfrun_norm
 from yardsim.records.rows import count_kinds, halfrun_kinds
 from yardsim.scenario.passenger_schema import PassengerSettings
-from yardsim.scenario.passenger_timetable import Timetable, in_day_shift, made_timetable, read_timetable
+from yardsim.scenario.passenger_timetable import Timetable, in_day_shift, made_timetable, read_timetable, wanted_share
 from yardsim.sim.yard import Yard
 from yardsim.tables import DAY_S
 from yardsim.track.parts import PASSENGER_ROLES
@@ -106,24 +105,27 @@ class PassengerStation(Station):
         }
 
     def _saturated(self) -> bool:
-        """Whether some train was overdue at every moment of the run's last hours."""
+        """Whether some train was overdue all through the run's last hours, or one of its last day for as long."""
         since_s = now_s = self.yard.env.now
-        for due_s, left_s in sorted(
-            self.traffic.departures_s(), key=lambda times_s: -inf if times_s[1] is None else -times_s[1]
-        ):
-            if left_s is None or left_s >= since_s:
+        worst_s = 0.0
+        times_s = [(now_s if left_s is None else left_s, due_s) for due_s, left_s in self.traffic.departures_s()]
+        for left_s, due_s in sorted(times_s, reverse=True):
+            if left_s >= since_s:
                 since_s = min(since_s, due_s)
-        return now_s - since_s >= 3600 * self.yard.settings.run.saturated_after_h
+            if left_s >= now_s - DAY_S:
+                worst_s = max(worst_s, left_s - due_s)
+        return max(worst_s, now_s - since_s) >= 3600 * self.yard.settings.run.saturated_after_h
 
     def _halfruns(self) -> dict[str, Any]:
         settings, runs = self.yard.settings, self.yard.recorder.rows["halfruns"]
         days, locos, volumes = settings.run.days, settings.locomotives.count, self.timetable.volumes()
-        share = self.timetable.day_shift_share(settings.times) if self.keys.timetable else self.keys.day_shift_share
+        times = settings.times
+        share = self.timetable.day_shift_share(times) if self.keys.timetable else wanted_share(self.keys, times)
         cycle_days = self.timetable.cycle_s / DAY_S
         sets, through, mail, repair, wash = (round(count * cycle_days) for count in volumes.values())
         norm = halfrun_norm(sets, through, mail, repair, wash, share, locos)
         kinds = halfrun_kinds([(run.loco, run.direction, run.wagons) for run in runs])
-        by_day = count_kinds(k for k, run in zip(kinds, runs, strict=True) if in_day_shift(run.start_s, settings.times))
+        by_day = count_kinds(k for k, run in zip(kinds, runs, strict=True) if in_day_shift(run.start_s, times))
         working = Counter(run.operation for kind, run in zip(kinds, runs, strict=True) if kind == "working")
         per_shift = (by_day["working"] + by_day["light"]) / days
         simulated = {

@@ -96,6 +96,11 @@ def in_day_shift(time_s: float, times: TimeSettings) -> bool:
     return (time_s / 3600 - times.first_shift_at_h) % 24 < times.shift_h
 
 
+def wanted_share(keys: PassengerSettings, times: TimeSettings) -> float:
+    """The day shift's share of a timetable made from volumes. A shift of 24 hours has all of it."""
+    return keys.day_shift_share if times.shift_h < 24 else 1.0
+
+
 def read_timetable(scenario: Scenario, keys: PassengerSettings) -> Timetable:
     source = scenario.files[keys.timetable]
     rows = read_table(source, _COLUMNS)
@@ -160,7 +165,7 @@ def made_timetable(scenario: Scenario, keys: PassengerSettings) -> Timetable:
     Through trains come in pairs: the first leaves a through group, a mail group or both for the second.
     """
     random = stream(scenario.settings.run.seed, "passenger timetable")
-    clock = _BusyClock(scenario.settings.times, keys.day_shift_share, random)
+    clock = _BusyClock(scenario.settings.times, wanted_share(keys, scenario.settings.times), random)
 
     def up_to(most: int, least_share: float) -> int:
         least = max(1, math.ceil(least_share * most))
