@@ -48,9 +48,9 @@ def carve(parts: Parts, at: Point, length_m: float) -> Segment:
     from_m = float(min(middle_m - length_m / 2, piece.length_m - length_m))
     before: list[Segment] = []
     after: list[Segment] = []
-    if from_m > 2:
+    if from_m > 1:
         *before, piece = divided(piece, from_m, nodes)
-    if piece.length_m > length_m + 2:
+    if piece.length_m > length_m + 1:
         piece, *after = divided(piece, length_m, nodes)
     parts.segments[k : k + 1] = [*before, piece, *after]
     parts.nodes = list(nodes.values())

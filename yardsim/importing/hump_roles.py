@@ -24,20 +24,30 @@ MIN_FAN = 4
 HUMP_THROAT_M = 550.0  # a cut cannot be relied on to roll farther before it is in its track
 CREST_TO_SWITCH_M = 35.0
 TAGGED_WORTH = 3.0  # how much more a crest counts that the map tags
-CRESTS_TRIED = 4
+CRESTS_TRIED = 3
 
 
 class HumpProposal(Proposal):
-    def __init__(self, survey: Survey, crest: Point) -> None:
+    def __init__(self, survey: Survey, apex: int) -> None:
+        """The crest is on the way `apex`, far enough from the first switch for cuts to draw apart if it can be."""
         super().__init__(survey)
-        self.crest, self.profile = crest, HumpProfile()
+        self.profile, backward = HumpProfile(), survey.plan.section_of(apex).points[:: 1 if apex & 1 else -1]
+        back_m = min(max(CREST_TO_SWITCH_M - _to_switch_m(survey, apex), 4.0), survey.plan.length_m(apex) - 4.0)
+        self.crest = polylines.between(backward, 0, back_m)[-1]
+        where = "a guess, in the neck before the fan: the map tags none there"
+        for _, tagged in _marked(survey, {apex >> 1}, "hump_yard")[:1]:
+            moved_m = math.dist(self.crest, backward[0]) - math.dist(tagged, backward[0])
+            where = f"{moved_m:.0f} m behind the map's, so that cuts draw apart before the first switch"
+            if moved_m < 1:
+                self.crest, where = tagged, "where the map tags it"
+        self.notes.append(f"The crest is {where}.")
         self.retarders: dict[Point, bool] = {}  # the map's; True for one in a sorting track
 
     def finish(self, parts: Parts) -> Parts:
         for at, in_track in self.retarders.items():
             retarder = carve(parts, at, TRACK_RETARDER_M if in_track else UPPER_RETARDER_M)
             retarder.retarder_m = self.profile.track_retarder_m if in_track else self.profile.upper_retarder_m
-        top = carve(parts, self.crest, 3.0)
+        top = carve(parts, self.crest, 2.0)
         for name in (top.start, top.end):
             if crest := next((node for node in parts.nodes if node.name == name and node.kind == "joint"), None):
                 crest.kind = "crest"
@@ -68,16 +78,31 @@ def _marked(survey: Survey, sections: set[int], mark: str) -> list[tuple[int, Po
     return [(k, at) for k in sorted(sections) for its, at in survey.traits[k].marks if its == mark]
 
 
+def _to_switch_m(survey: Survey, way: int) -> float:
+    """From the end of a way to the first switch at which tracks part."""
+    plan, gone_m = survey.plan, 0.0
+    while len(plan.onward[way]) == 1 and gone_m < HUMP_THROAT_M:
+        way = plan.onward[way][0]
+        gone_m += plan.length_m(way)
+    return gone_m
+
+
 def _likeliness(survey: Survey, apex: int, fan: list[FanTrack]) -> float:
     """Retarders tell which side of a crest is the fan."""
     tagged = TAGGED_WORTH if _marked(survey, {apex >> 1}, "hump_yard") else 1.0
     braked = sum(bool(_marked(survey, sections_of([track]), "rail_brake")) for track in fan) / len(fan)
-    return tagged * (1 + 2 * braked) * (0.3 if survey.traits[apex >> 1].main else 1.0)
+    run_m = survey.plan.length_m(apex) + _to_switch_m(survey, apex)
+    return (
+        tagged
+        * (1 + 2 * braked)
+        * min(1.0, run_m / CREST_TO_SWITCH_M)
+        * (0.3 if survey.traits[apex >> 1].main else 1.0)
+    )
 
 
 def _necks(survey: Survey, values: list[float]) -> Iterator[tuple[tuple[int, ...], list[FanTrack]]]:
     plan, found = survey.plan, []
-    for apex in [way for way in plan.turns if len(plan.onward[way]) > 1 and plan.length_m(way) > 12]:
+    for apex in [w for w in plan.turns if plan.onward[w] and plan.length_m(w) > 10 and _to_switch_m(survey, w) < 60]:
         fan = fan_of(survey, apex, values, HUMP_THROAT_M)
         quality, lead = lead_to(survey, apex, sections_of(fan))
         if quality and len(fan) >= MIN_FAN:
@@ -89,11 +114,7 @@ def _necks(survey: Survey, values: list[float]) -> Iterator[tuple[tuple[int, ...
 
 
 def _hump_yard(survey: Survey, lead: tuple[int, ...], fan: list[FanTrack], values: list[float]) -> Proposal | None:
-    apex, section = lead[-1], survey.plan.section_of(lead[-1])
-    tagged = _marked(survey, {apex >> 1}, "hump_yard")
-    back_m = min(CREST_TO_SWITCH_M, section.length_m / 2)
-    guessed = polylines.between(section.points[:: 1 if apex & 1 else -1], 0, back_m)[-1]
-    proposal = HumpProposal(survey, tagged[0][1] if tagged else guessed)
+    proposal = HumpProposal(survey, lead[-1])
     yard = _HumpRoles(proposal, lead, fan, values)
     good = len(yard.good_fan())
     for role, count in (("receiving", min(6, 2 + good // 5)), ("departure", min(5, 1 + good // 5))):
@@ -112,9 +133,7 @@ def _hump_yard(survey: Survey, lead: tuple[int, ...], fan: list[FanTrack], value
             proposal.retarders[at] = index in proposal.roles
     propose_traffic(proposal, locomotives, MAX_WAGONS_PER_DAY * min(1.0, (locomotives + 1) / 6), TRAIN_WAGONS)
     proposal.keys["sorting"] = {"method": "hump"}
-    where = "where the map tags one" if tagged else "a guess, in the neck before the fan: the map tags none there"
-    proposal.notes.append(f"The crest is {where}.")
-    proposal.score = yard.score() * _likeliness(survey, apex, fan) * locomotives**0.3
+    proposal.score = yard.score() * _likeliness(survey, lead[-1], fan) * locomotives**0.3
     return proposal
 
 

@@ -145,7 +145,7 @@ def yard_centres(graph: nx.Graph, kind: str) -> Iterator[int]:
     for k in np.argsort(sizes, kind="stable")[::-1]:
         if left[k]:
             yield points[k]
-            left[[j for j in tree.query_ball_point(tree.data[k], WINDOW_M / 3) if piece[j] == piece[k]]] = 0
+            left[[j for j in tree.query_ball_point(tree.data[k], 0.55 * WINDOW_M) if piece[j] == piece[k]]] = 0
 
 
 def window(graph: nx.Graph, centre: int) -> nx.Graph:

@@ -91,22 +91,23 @@ class Proposal:
             self.lines.append(line)
             self.through.update(way >> 1 for way in line.ways[1:])
 
-    def blocked(self, index: int, *, sparing: bool) -> Blocked:
-        """What a route from this section may not pass."""
-        return frozenset({index, *self.roles, *(self.spared - self.through if sparing else ())})
+    def blocked(self, *, sparing: bool) -> Blocked:
+        return frozenset({*self.roles, *(self.spared - self.through if sparing else ())})
 
     def route(self, index: int, moves: Sequence[Move], length_m: float) -> Route | None:
         """The cheapest of some moves for this section, around the spared sections unless that is a long way."""
 
         def find(blocked: Blocked) -> Route | None:
-            routes = (self.survey.router.route(a, b, length_m, turned, blocked) for a, b, turned in moves)
-            return min(filter(None, routes), key=lambda route: route.cost_m, default=None)
+            routes = (self.survey.router.route(start, goal, length_m, turned, blocked) for start, goal, turned in moves)
+            route = min(filter(None, routes), key=lambda route: route.cost_m, default=None)
+            # Most routes never come back to their own section, and searches that ignore it share their work.
+            return find(blocked | {index}) if route and index in route.through and index not in blocked else route
 
-        direct = find(self.blocked(index, sparing=False))
+        direct = find(self.blocked(sparing=False))
         if direct is None or direct.cost_m > MAX_TRANSFER_M:
             return None
         eaten = len(direct.through & self.spared - self.through)
-        around = find(self.blocked(index, sparing=True)) if eaten else None
+        around = find(self.blocked(sparing=True)) if eaten else None
         return around if around and around.cost_m < direct.cost_m + DETOUR_M * eaten else direct
 
     def longest_route(self, index: int, moves: Sequence[Move], length_m: float) -> tuple[Route, float] | None:
@@ -124,7 +125,7 @@ class Proposal:
         """The best line out from each end of a section, or from the better end if they differ in rank."""
         found = []
         for way in self.survey.open_ways(index):
-            options = [self.line_out(way ^ 1, self.blocked(index, sparing=sparing)) for sparing in (True, False)]
+            options = [self.line_out(way ^ 1, self.blocked(sparing=sparing) | {index}) for sparing in (True, False)]
             found += sorted(filter(None, options), key=lambda line: (line.rank, self.eaten(line)))[:1]
         found.sort(key=lambda line: (line.rank, self.eaten(line), line.cost_m))
         return found[:1] + [line for line in found[1:] if line.rank == found[0].rank and not self.eaten(line)]

@@ -18,7 +18,7 @@ MARGIN = 1.2  # the trial has this much more traffic than is proposed
 STEP = 0.75  # what is left of the traffic after a failed trial
 MAX_QUEUE_H = 0.75  # mean wait outside the yard
 MAX_UTILIZATION = 0.85
-MAX_LATE_SHARE = 0.15  # of a passenger station's departures
+MAX_DELAY_MIN = 3.0  # mean of all a passenger station's departures
 MAX_TRIALS = 7
 
 
@@ -39,11 +39,12 @@ def fitting_volumes(scenario: Scenario) -> dict[str, int]:
     def scaled(share: float) -> dict[str, int]:
         return {key: _rounded(share * volume) for key, volume in wanted.items()}
 
+    margin = 1.0 if passenger else MARGIN  # a timetable is the same every day, and so are its peaks
     cause = "the yard is saturated even by a little traffic"
     for trial in range(MAX_TRIALS):
         days = {"run.days": TRIAL_DAYS, "run.warmup_days": 1}
         try:
-            volumes, busier = scaled(STEP**trial), scenario.changed(scaled(MARGIN * STEP**trial) | days)
+            volumes, busier = scaled(STEP**trial), scenario.changed(scaled(margin * STEP**trial) | days)
             if _copes(audited(busier)) and not audited(scenario.changed(volumes)).summary["saturated"]:
                 return volumes
         except ImpossibleError as error:  # a timetable that cannot be planned onto the tracks
@@ -60,7 +61,7 @@ def _copes(result: Result) -> bool:
     if summary["saturated"] or summary["utilization"] > MAX_UTILIZATION:
         return False
     if trains := summary.get("passenger"):
-        return trains["late_departures"] <= MAX_LATE_SHARE * trains["departures"]
+        return trains["late_departures"] * trains["mean_delay_min"] <= MAX_DELAY_MIN * trains["departures"]
     end_s = summary["days"] * DAY_S
     waits_s = [(end_s if w.received_s is None else w.received_s) - w.arrived_s for w in result.rows["wagons"]]
     return statistics.fmean(waits_s or [0.0]) < 3600 * MAX_QUEUE_H
