@@ -1,14 +1,19 @@
 """Costs by hand, the break-even on known curves, the searches on a model yard, and the whole command."""
 
+import csv
+import json
+import shutil
 
 import pytest
-from support import cli
+from support import cli, cli_json
 
 import yardsim
+from yardsim.studies import processes
 from yardsim.studies.break_even import break_even, sensitivity
 from yardsim.studies.designs import Design, paired, price_warnings
 from yardsim.studies.fleets import Point, find_capacity, find_point
 from yardsim.studies.intervals import estimate
+from yardsim.studies.ledger import LEDGER
 from yardsim.studies.trial import Outcome
 from yardsim.studies.yard_costs import Works, annuity, works_of, yearly_costs
 from yardsim.track.plan_tables import write_parts
@@ -215,3 +220,56 @@ def test_bad_options_are_refused_and_leave_nothing(tmp_path, options, told):
     outcome = cli("compare", "flat", "flat", "--out", tmp_path / "out", *options)
     assert outcome.code == 2 and told in outcome.err
     assert not (tmp_path / "out").exists()
+
+
+# Long cuts and slow uncoupling make an overloaded day few half-runs.
+COMMAND = ["compare", "flat", "hump", "--volumes=100,900", "--runs=2", "--days=1", "--jobs=1"]
+COMMAND += ["--set=run.warmup_days=0.5", "--set=traffic.mean_cut_wagons=6", "--set-first=times.uncouple_s=300"]
+COMMAND += ["--set-second=name=<script>Гірка</script>", "--set-second=plan.receiving=2"]
+
+
+@pytest.fixture(scope="module")
+def compared(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("compare")
+    return folder, cli_json(*COMMAND, "--out", folder)
+
+
+def test_flat_is_cheaper_until_it_saturates(compared):
+    summary = compared[1]
+    level, hump = summary["designs"]
+    assert [p["status"] for p in level["points"] + hump["points"]] == ["ok", "saturated", "ok", "ok"]
+    assert "cost_per_year" not in level["points"][1]
+    low, high = summary["break_even_interval"]
+    assert 100 <= low < summary["break_even_wagons_per_day"] < level["capacity_wagons_per_day"]["mean"] <= high
+    assert summary["break_even_set_by"] == "capacity" and "Capacity, not cost" in summary["verdict"]
+    assert hump["works"]["hump"] and hump["points"][0]["parts_per_year"]["retarder_energy"] > 0
+    assert level["points"][0]["parts_per_year"]["retarder_energy"] == 0
+
+
+def test_the_files_agree_with_a_run_of_the_saved_design(compared):
+    folder, summary = compared
+    assert json.loads((folder / "comparison.json").read_text(encoding="utf-8")) == summary
+    row = list(csv.DictReader((folder / "costs.csv").read_text(encoding="utf-8").splitlines()))[2]
+    keys = {"traffic.wagons_per_day": 100, "locomotives.count": int(row["locomotives"])}
+    costs = [yardsim.run(folder / "second", seed=seed, changes=keys).summary["cost"] for seed in (1, 2)]
+    operating = sum(float(row[f"{part}_per_year"]) for part in ("fuel", "locomotives", "wagons"))
+    assert operating == pytest.approx(365 * sum(costs) / 2, rel=1e-5)
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert "<script>Гірка" not in page and "&lt;script&gt;Гірка" in page and "(assumed)" in page
+
+
+def test_a_dearer_hump_moves_the_break_even_up_without_a_new_run(compared, tmp_path, monkeypatch):
+    monkeypatch.delattr(processes, "perform")
+    shutil.copy(compared[0] / LEDGER, tmp_path)
+    doubled = ["--set-second=costs.hump=3e6", "--set-second=costs.retarder_m=3e5"]
+    outcome = cli(*COMMAND, *doubled, "--out", tmp_path)
+    dearer = json.loads((tmp_path / "comparison.json").read_text(encoding="utf-8"))["break_even_wagons_per_day"]
+    assert dearer > compared[1]["break_even_wagons_per_day"]
+    assert dearer == pytest.approx(compared[1]["sensitivity"]["hump"][3]["wagons_per_day"], abs=0.1)
+    assert f"about {dearer:,.0f} wagons a day" in outcome.out
+    assert "has changed" in cli(*COMMAND, "--set=prices.fuel_kg=2", "--out", tmp_path).err
+
+
+def test_a_passenger_station_is_refused():
+    with pytest.raises(yardsim.InputError, match="two freight yards"):
+        yardsim.compare("flat", "passenger")

@@ -153,6 +153,13 @@ def test_dask_gives_the_same_file_though_workers_are_lost(source, expected, tmp_
         assert workers[0].wait(GIVE_UP_S)
         assert (out / "runs.csv").read_bytes() == expected
 
+        with (
+            monkeypatch.context() as patch,
+            pytest.raises(yardsim.InputError, match=f"has yardsim {yardsim.__version__}"),
+        ):
+            patch.setattr(cluster, "__version__", "99")
+            yardsim.study(scenario, scheduler=address)
+
         with pytest.raises(yardsim.InputError, match="scheduler was lost"):
             monkeypatch.setattr(cluster, "CONNECT_S", 2.0)
             yardsim.study(scenario, runs=50, scheduler=address, on_progress=lambda n, _: n and scheduler.kill())

@@ -22,6 +22,7 @@ STUDY_FIGURES = {
     "wagons_out": "Wagons sent out",
     "mean_dwell_h": "Mean dwell, h",
     "utilization": "Locomotive utilization",
+    "passenger_late_departures": "Late departures",
 }
 COST_PARTS = {
     "construction": "Construction",

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import logging
+import pkgutil
 import time
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -17,6 +19,7 @@ PATIENCE_S = 120.0  # with a cluster that has no worker
 AHEAD = 4  # trials submitted per worker thread
 
 _CONTINUE = "the same command then continues."
+_INSTALL = f"Install yardsim {__version__} for the scheduler and every worker; {_CONTINUE}"
 _log = logging.getLogger("yardsim")
 
 
@@ -27,6 +30,7 @@ class Cluster:
         self.address, self.place = address, f"--scheduler {address}"
         self._client: Any = None
         self._staffed_at_s, self._told = 0.0, False
+        self._seen: set[str] = set()
         try:
             import distributed
         except ImportError:
@@ -38,7 +42,7 @@ class Cluster:
         waiting, running = list(reversed(trials)), dict[Any, Trial]()
         self._staffed_at_s = time.monotonic()
         while waiting or running:
-            room = AHEAD * max(1, self._threads())
+            room = AHEAD * self._threads()
             while waiting and len(running) < room:
                 running[self._client.submit(perform, waiting[-1], pure=False)] = waiting[-1]
                 waiting.pop()
@@ -53,20 +57,35 @@ class Cluster:
         """Of all workers. Raises if the scheduler is gone, or has been without workers for too long."""
         try:
             self._client = self._client or self._dask.Client(self.address, timeout=CONNECT_S, set_as_default=False)
-            threads = sum(self._client.sync(self._client.scheduler.ncores, callback_timeout=REPLY_S).values())
+            workers = self._client.sync(self._client.scheduler.ncores, callback_timeout=REPLY_S)
         except Exception as error:
             if self._client:
                 raise InputError(self.place, "the scheduler was lost", f"Start it again; {_CONTINUE}") from None
             remedy = "Give the address that dask scheduler prints, such as tcp://HOST:8786."
             raise InputError(self.place, f"no scheduler answers ({error})", remedy) from None
-        if threads:
+        self._refuse_unfit(sorted(workers.keys() - self._seen))
+        if workers:
             self._staffed_at_s, self._told = time.monotonic(), False
         elif time.monotonic() - self._staffed_at_s > PATIENCE_S:
             raise InputError(self.place, f"no worker for {PATIENCE_S:g} s", f"Start some; {_CONTINUE}")
         elif not self._told:
             self._told = True
             _log.warning("The cluster has no worker; waiting up to %g s for one.", PATIENCE_S)
-        return int(threads)
+        return sum(workers.values())
+
+    def _refuse_unfit(self, workers: list[str]) -> None:
+        """A worker without yardsim would die of its first trial, so each newcomer is asked first."""
+        self._seen.update(workers)
+        versions = {}
+        if workers:
+            with contextlib.suppress(Exception):  # a lost worker or scheduler shows in the next round
+                versions = self._client.run(
+                    pkgutil.resolve_name, "yardsim:__version__", workers=workers, on_error="return"
+                )
+        for worker, found in versions.items():
+            if isinstance(found, ImportError | str) and found != __version__:
+                cause = f"the worker {worker} has {f'yardsim {found}' if isinstance(found, str) else 'no yardsim'}"
+                raise InputError(self.place, cause, _INSTALL)
 
     def _outcome(self, future: Any) -> Outcome | None:
         """None if the result went down with its worker and is being computed again."""
@@ -79,8 +98,8 @@ class Cluster:
         except Exception as error:
             if future.cancelled() or isinstance(error, OSError):
                 raise InputError(self.place, "the scheduler was lost", f"Start it again; {_CONTINUE}") from None
-            remedy = f"Install yardsim {__version__} for the scheduler and every worker; {_CONTINUE}"
-            raise InputError(self.place, f"the cluster cannot run yardsim ({error})", remedy) from None
+            cause = f"the cluster cannot run yardsim ({str(error).partition('. ')[0]})"
+            raise InputError(self.place, cause, _INSTALL) from None
 
     def close(self) -> None:
         if self._client:
