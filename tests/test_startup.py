@@ -11,7 +11,8 @@ import yardsim
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, atexit; atexit.register(lambda: print(*sys.modules)); from yardsim.cli import main; main(['--help'])"
+    code = "import sys, atexit; atexit.register(lambda: print(*sys.modules)); "
+    code += "from yardsim.cli import main; main(['--help'])"
     out = subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True, capture_output=True, text=True).stdout
     assert "halfrun" in out
     assert not {"numba", "numpy", "pandas", "matplotlib", "scipy"} & set(out.split())

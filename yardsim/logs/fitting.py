@@ -15,7 +15,7 @@ from yardsim.logs.assumptions import FuelAssumptions
 from yardsim.physics.alignment import CURVE_LOSS_PER_DEG, SWITCH_LOSS
 from yardsim.physics.consist import CLOSING_KMH, vehicle_rows
 from yardsim.physics.forces import RAMP_M
-from yardsim.physics.kernel import SERVICE_BRAKE_SHARE
+from yardsim.physics.kernel import SERVICE_BRAKE_SHARE, brake_kn
 from yardsim.stock import vehicles as v
 from yardsim.stock.locomotive import EFFORT_STEP_KMH, LocomotiveModel
 
@@ -61,10 +61,10 @@ class Drivings:
         self._impulse_kn_s = train[v.INERTIA] * STEP_KMH / v.KMH  # what one step of speed takes
         self.effort_kn = model.effort_kn[:, np.round(speed * v.KMH / EFFORT_STEP_KMH).astype(int)]
 
-        friction_kn_tf = v.G_M_S2 * 0.27 * (speed * v.KMH + 100) / (5 * speed * v.KMH + 100)
+        service_kn_tf = np.array([brake_kn(1.0, middle) for middle in speed])
         shoes_tf = engine[v.SHOE] if assumed.vehicles == "wagons" else train[v.SHOE]
-        self.brake_s, self.brake_m = self._run_down(SERVICE_BRAKE_SHARE * shoes_tf * friction_kn_tf)
-        self.full_brake_s, self.full_brake_m = self._run_down(train[v.SHOE] * friction_kn_tf)
+        self.brake_s, self.brake_m = self._run_down(shoes_tf * service_kn_tf)
+        self.full_brake_s, self.full_brake_m = self._run_down(train[v.SHOE] * service_kn_tf / SERVICE_BRAKE_SHARE)
         self.coast_s, self.coast_m = self._run_down(0.0)
         self.run_up_s, self.run_up_m, self.run_up_kg = self._run_up()
 
@@ -124,9 +124,9 @@ class Drivings:
         need_kn, effort_kn = self.drag_kn[..., cell], np.maximum.accumulate(self.effort_kn[:, cell])
         return np.interp(need_kn, effort_kn, rates)
 
-    def _run_down(self, brake_kn: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
+    def _run_down(self, braking_kn: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
         """Time and distance from each speed to rest."""
-        steps_s = _steps_s(self._impulse_kn_s, brake_kn + self.drag_kn)
+        steps_s = _steps_s(self._impulse_kn_s, braking_kn + self.drag_kn)
         return _summed(steps_s), _summed(steps_s * self._middles)
 
     def _run_up(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -28,7 +28,7 @@ SERVICE_BRAKE_SHARE = 0.5  # assumed
 CRAWL_M_S = 0.5 / KMH  # a notch that cannot hold this speed would stall
 NOTCH_UP_BELOW_M_S = 2.0 / KMH
 NEAR_ENOUGH_M = 0.5  # a coast that dies this close to the mark has arrived
-_STEP_M_S, _STEP_S, _TINY = 0.12, 8.0, 1e-9
+_STEP_M_S, _SEARCH_STEP_M_S, _STEP_S, _TINY = 0.12, 0.3, 8.0, 1e-9
 
 
 @inlined
@@ -57,17 +57,18 @@ def _mean_speed(v0: float, v1: float) -> float:
 
 @compiled
 def _braking_curve(table: np.ndarray, stop: bool, curve: np.ndarray) -> int:
-    """Row 0: the highest e allowed at each boundary. Rows 1 and 2: each cell's braking line starts
-    at this e and has this brake force.
+    """Fill `curve`, and return the cell in which the brake cannot hold the train, or -1.
 
-    Returns the cell in which the brake cannot hold the train, or -1.
+    Row 0 is the highest e allowed at each boundary and row 3 the least time from there to the end.
+    Each cell's braking line starts at the e of row 1 and has the brake force of row 2.
     """
     n = len(table) - 1
     curve[0, n] = 0.0 if stop else table[n - 1, LIMIT] ** 2 / 2
+    curve[3, n] = 0.0
     for i in range(n - 1, -1, -1):
         end = min(curve[0, i + 1], table[i, LIMIT] ** 2 / 2)
         start, v1 = end, sqrt(2 * end)
-        for _ in range(3):
+        for _ in range(2 if end > 1 else 3):
             speed = _mean_speed(sqrt(2 * max(start, 0.0)), v1)
             curve[2, i] = brake_kn(table[i, SHOE], speed)
             force_kn = curve[2, i] + _resistance_kn(table, i, speed) + table[i, GRADE]
@@ -75,6 +76,7 @@ def _braking_curve(table: np.ndarray, stop: bool, curve: np.ndarray) -> int:
         if start <= 0:
             return i
         curve[0, i + 1], curve[1, i], curve[0, i] = end, start, min(start, table[i, LIMIT] ** 2 / 2)
+        curve[3, i] = curve[3, i + 1] + (table[i + 1, S] - table[i, S]) / sqrt(2 * max(end, curve[0, i]))
     return -1
 
 
@@ -96,6 +98,7 @@ def _run(
     speed: float,
     even: bool,
     step_hold: bool,
+    step_m_s: float,
     prices: tuple[float, float, float],
     totals: np.ndarray,
     trace: np.ndarray,
@@ -169,7 +172,7 @@ def _run(
                 totals[HELD_M if wanted > 0 else COASTED_M] += step_m
                 totals[TOP_NOTCH] = max(totals[TOP_NOTCH], notch)
             else:
-                step_s = min(_STEP_S, _STEP_M_S / (abs(rate) + _TINY))
+                step_s = min(_STEP_S, step_m_s / (abs(rate) + _TINY))
                 if notch > 0:
                     step_m = min(step_m, max(speed * step_s + rate * step_s**2 / 2, 1e-3))
                 if rate > 0 and e < limit - _TINY:
@@ -217,7 +220,8 @@ def _run(
             x_m += step_m
         trace[TRACE_TIME, i + 1], trace[TRACE_FUEL, i + 1] = totals[TIME], totals[FUEL]
         trace[TRACE_SPEED, i + 1], trace[TRACE_NOTCH, i] = speed, notch
-        if totals[FUEL] * prices[0] + totals[TIME] * prices[1] > prices[2]:
+        least_s = curve[3, i + 1]
+        if (totals[FUEL] + least_s * rates[0]) * prices[0] + (totals[TIME] + least_s) * prices[1] > prices[2]:
             totals[STATUS] = TOO_DEAR
             return i + 1
     return n
@@ -259,6 +263,8 @@ def _best_coast(
 
     Halving finds the first from which a coast arrives; the rest gets a coarse scan, refined around its best.
     """
+    if not even and _coast_s(table, curve, reached, trace[TRACE_SPEED, reached], False) == inf:
+        return inf, reached
     low, first = 0, 1 if even else reached
     while first - low > 1:
         middle = (low + first) // 2
@@ -299,7 +305,7 @@ def drive(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Totals and trace of one movement. `notch` = 0 or `coast_m` < 0 asks for the cheapest one."""
     n, top, even = len(table) - 1, len(rates) - 1, stop == EVEN
-    totals, trace, curve = np.zeros(NOTCH_TIME + top + 1), np.zeros((6, n + 1)), np.empty((3, n + 1))
+    totals, trace, curve = np.zeros(NOTCH_TIME + top + 1), np.zeros((6, n + 1)), np.empty((4, n + 1))
     failed = _braking_curve(table, stop == LATE or (even and coast_m < 0), curve)
     if failed < 0 and speed * speed / 2 > 1.001 * curve[0, 0]:  # already too fast for the brake
         failed = 0
@@ -310,26 +316,45 @@ def drive(
     while power_off > 0 and table[power_off, S] > table[n, S] - coast_m + 2e-6:
         power_off -= 1
     if notch == 0 or coast_m < 0:
-        main, lowest = (notch, notch) if notch else (top, 1)
-        notch, best, given_off = main, inf, power_off
-        while main >= lowest:
+        given, given_off, best, alike = notch, power_off, inf, top
+        notch = given or top
+        for turn in range(1 if given else top + 1):
+            # The middle notch goes first: it is seldom far from the best, so most others are given up early.
+            main = given or (top + 1 - turn if turn else (top + 1) // 2)
+            if turn and (main == (top + 1) // 2 or main > alike):
+                continue
             prices = (fuel_price, second_price, best)
-            reached = _run(table, curve, effort, rates, main, given_off, speed, even, step_hold, prices, totals, trace)
+            reached = _run(
+                table,
+                curve,
+                effort,
+                rates,
+                main,
+                given_off,
+                speed,
+                even,
+                step_hold,
+                _SEARCH_STEP_M_S,
+                prices,
+                totals,
+                trace,
+            )
             cost, at = totals[FUEL] * fuel_price + totals[TIME] * second_price, given_off
             if coast_m < 0:
                 cost, at = _best_coast(table, curve, trace, reached, even, fuel_price, second_price, rates[0])
             elif totals[STATUS] != DONE:
                 cost = inf
-            if totals[STATUS] == DONE:  # notches above the highest one used all drive alike
-                main = max(lowest, min(main, int(totals[TOP_NOTCH])))
+            if not given and totals[STATUS] == DONE and totals[TOP_NOTCH] < main:
+                main = max(1, int(totals[TOP_NOTCH]))  # notches above the highest one used all drive alike
+                alike = main - 1
             if cost < best:
                 notch, best, power_off = main, cost, at
-            main -= 1
-    prices = (0.0, 0.0, inf)
-    _run(table, curve, effort, rates, notch, power_off, speed, even, step_hold, prices, totals, trace)
-    if coast_m < 0 and totals[STATUS] == STOPPED_SHORT:  # the search's quick coast was too hopeful
-        power_off = n
-        _run(table, curve, effort, rates, notch, power_off, speed, even, step_hold, prices, totals, trace)
+    while True:
+        prices = (0.0, 0.0, inf)
+        _run(table, curve, effort, rates, notch, power_off, speed, even, step_hold, _STEP_M_S, prices, totals, trace)
+        if coast_m >= 0 or totals[STATUS] != STOPPED_SHORT or power_off == n:
+            break
+        power_off += 1  # the search's quick coast was too hopeful
     totals[NOTCH], totals[COAST_M] = notch, table[n, S] - table[power_off, S]
     for i in range(n + 1):
         trace[TRACE_S, i], trace[TRACE_HEIGHT, i] = table[i, S], table[i, HEIGHT]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import pairwise
 from pathlib import Path
 
+from yardsim.errors import suggest
 from yardsim.files import Source
 from yardsim.output import write_csv
 from yardsim.tables import Column, Row, optional, read_table
@@ -39,10 +40,11 @@ _TRACKS = [Column("track"), Column("role"), *optional("useful_m")]
 
 def read_parts(nodes: Source, segments: Source, tracks: Source) -> Parts:
     node_rows = [_node(row) for row in read_table(nodes, _NODES)]
+    names = dict.fromkeys(node.name for node in node_rows)
     where = {n.name: (n.x_m, n.y_m) for n in node_rows if n.x_m is not None and n.y_m is not None}
     return Parts(
         node_rows,
-        [_segment(row, where) for row in read_table(segments, _SEGMENTS)],
+        [_segment(row, where, names) for row in read_table(segments, _SEGMENTS)],
         [
             TrackRow(
                 row.text("track"),
@@ -75,8 +77,11 @@ def _node(row: Row) -> Node:
     )
 
 
-def _segment(row: Row, where: dict[str, Point]) -> Segment:
+def _segment(row: Row, where: dict[str, Point], names: Collection[str]) -> Segment:
     start, end, shape = row.text("from"), row.text("to"), _shape(row)
+    for column, name in (("from", start), ("to", end)):
+        if name not in names:
+            raise row.error(column, f"there is no node '{name}'", suggest(name, names))
     drawn_m = None
     if start in where and end in where:
         drawn_m = sum(math.dist(a, b) for a, b in pairwise((where[start], *shape, where[end])))

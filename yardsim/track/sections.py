@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import networkx as nx
 
-from yardsim.errors import InputError, suggest
+from yardsim.errors import InputError
 from yardsim.track.heights import fitted_grades, tilted
 from yardsim.track.parts import Node, Parts, Point, Segment
 
@@ -67,9 +67,6 @@ def build_graph(parts: Parts) -> nx.MultiGraph:
     for node in parts.nodes:
         graph.add_node(node.name, node=replace(node))
     for segment in parts.segments:
-        for name in (segment.start, segment.end):
-            if name not in graph:
-                raise InputError(segment.place, f"there is no node '{name}'", suggest(name, graph))
         graph.add_edge(segment.start, segment.end, segment.name, segment=segment, length_m=segment.length_m)
     graph.remove_nodes_from(list(nx.isolates(graph)))
     return graph
