@@ -89,7 +89,7 @@ def track_plan(scenario: Scenario | Path | str) -> Figure:
     figure.text(1 - _RIGHT_PT / sheet[0], 4 * line, shortened(" ".join(credits), 160), color=MUTED, size=7, ha="right")
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (x, 1 - 50 * line), "borderaxespad": 0}
     figure.legend(
-        handles=handles, ncols=min(len(handles), 12), fontsize=8, columnspacing=1.1, handlelength=1.5, **place
+        handles=handles, ncols=min(len(handles), 13), fontsize=8, columnspacing=1.1, handlelength=1.5, **place
     )
     return figure
 

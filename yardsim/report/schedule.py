@@ -181,7 +181,8 @@ def _draw_bars(axes: Axes, rows: list[_Row], bars: pd.DataFrame, colours: dict[s
                 axes.text(left_h, row.bottom_pt - _BAR_PT - 4.2, text, size=_NOTE_PT, color=INK)
         elif text and row.kind != "track" and text_h < to_h - bar.from_h:
             axes.text((bar.from_h + to_h) / 2, row.bottom_pt - 5, text, size=_NOTE_PT, color="white", ha="center")
-    for name, found in boxes.items():
+    # A job may still hold a track that it has emptied when the next train runs in, so trains are drawn last.
+    for name, found in sorted(boxes.items(), key=lambda item: item[0] in ("arrival", "inspection", "departure")):
         axes.add_collection(
             PolyCollection(found, facecolors=colours[name], edgecolors="white", linewidths=0.2, zorder=2)
         )

@@ -1,6 +1,7 @@
 // Drawing the plan and its vehicles. Tracks and names are drawn again only when the view changes.
 
 const LOCOMOTIVE = "#111820", HIGHLIGHT = "#ffd84d", RETARDER = "#cc4440";
+const SHORT_LEAD_M = 400; // trains would hide the name of such a lead, so it stands above
 
 /** Places boxes on the canvas so that none covers another. */
 class Labels {
@@ -76,9 +77,10 @@ class Painter {
     const cell = (x, y) => Math.round(x / 8) * 4096 + Math.round(y / 5);
     const busy = new Set(this.usual.map(project).filter((at) => view.shows(at)).map(([x, y]) => cell(x, y)));
     for (const track of [...plan.tracks.filter(working), ...plan.tracks.filter((track) => !working(track) && view.zoom > 2)]) {
-      const text = shortened(track.name), width = context.measureText(text).width + 4, places = this.placesFor(track, width);
+      const text = shortened(track.name), width = context.measureText(text).width + 4;
+      const [good, others] = this.placesFor(track, width);
       const free = ([x, y]) => [-0.5, -0.25, 0, 0.25, 0.5].every((share) => !busy.has(cell(x + share * width, y)));
-      for (const [x, y] of [...places.filter(free), ...places]) {
+      for (const [x, y] of [...good.filter(free), ...good, ...others]) {
         if (!labels.claim(x - width / 2, y - size / 2, width, size)) continue;
         context.fillStyle = "#ffffffe6";
         context.fillRect(x - width / 2, y - size / 2, width, size);
@@ -94,7 +96,7 @@ class Painter {
     }
   }
 
-  /** Where a track's name may stand, the best first: past a buffer stop, at either end of its level part, then anywhere. */
+  /** Where a track's name may stand. Good places are past a buffer stop and on its level part, the ends first. */
   placesFor(track, width) {
     const { view, plan } = this, project = view.projection, route = this.vehicles.route(track.ways.join(" "));
     const count = clamp(Math.round((route.length * view.scale[0]) / 6), 2, 300);
@@ -104,8 +106,8 @@ class Painter {
     const outside = [[places[0], -1], [places[count], 1]].filter((_, k) => stops[k]).map(([[x, y], side]) => [x + side * (width / 2 + 2), y]);
     const reach = Math.ceil(width / 12) + 1, inner = places.slice(reach, -reach);
     const level = inner.filter(([x, y], k) => view.shows([x, y]) && [k, k + 2 * reach].every((i) => Math.abs(y - places[i][1]) < 2));
-    const above = track.role === "lead" ? [[places[count >> 1][0], places[count >> 1][1] - 14]] : [];
-    return [...outside, ...above, ...level.slice(0, 1), ...level.slice(-1), ...level, ...inner, places[count >> 1]];
+    const above = track.role === "lead" && route.length < SHORT_LEAD_M ? [[places[count >> 1][0], places[count >> 1][1] - 14]] : [];
+    return [[...outside, ...above, ...level.slice(0, 1), ...level.slice(-1), ...level], [...inner, places[count >> 1]]];
   }
 
   paintScale(context, labels) {
