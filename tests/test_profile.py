@@ -4,6 +4,7 @@ import csv
 import itertools
 import json
 import statistics
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,6 +15,8 @@ from yardsim.operations.freight import FreightYard
 from yardsim.physics.halfrun import integrate
 from yardsim.physics.pushup import leaving_m, push_up
 from yardsim.sim.yard import Yard
+from yardsim.track.parts import Node
+from yardsim.track.plan_tables import write_parts
 
 EXISTING = [[-1000, 1.0], [-100, 8.0]]  # climbs 1.7 m
 TRAINS = {"A": [(12, 85), (6, 22)], "B": [(40, 80)], "C": [(8, 22), (15, 70)]}  # (wagons, mass_t) from the head
@@ -214,3 +217,23 @@ def test_the_approach_comes_from_the_plan_when_no_key_gives_it():
 def test_a_station_without_a_hump_is_refused(name):
     with pytest.raises(yardsim.InputError, match="no hump"):
         yardsim.optimize_profile(name)
+
+
+def test_trains_that_are_drawn_back_first_start_behind_the_reversal(tmp_path):
+    parts = yardsim.load_scenario("flat", {"locomotives.count": 1, "plan.lead_m": 800}).plan.parts
+    k, link = next((k, s) for k, s in enumerate(parts.segments) if (s.start, s.start_leg) == ("W1", "b1"))
+    parts.nodes.append(Node("Crest", 30.0, 0.0, "crest"))  # between the lead's switch and the sorting ladder
+    parts.segments[k : k + 1] = [
+        replace(link, end="Crest", end_leg="", length_m=30.0, grade_permille=15.0),
+        replace(link, name="down", start="Crest", start_leg="", length_m=link.length_m - 30, grade_permille=-30.0),
+    ]
+    write_parts(parts, tmp_path)
+    (tmp_path / "scenario.toml").write_text(
+        'plan = {nodes = "nodes.csv", segments = "segments.csv", tracks = "tracks.csv"}\n'
+        'locomotives.count = 1\nsorting.method = "hump"\nprofile.trains = 3\n'
+    )
+    study = yardsim.optimize_profile(tmp_path)
+    assert study.existing.profile[1:] == [(-30, 15)]
+    assert all(-50 < start_m < -30 for start_m in study.sample.starts_m)
+    assert [breach.rule for breach in study.existing.breaches] == ["coupler bunching"]
+    assert not study.best.breaches

@@ -13,6 +13,8 @@ from yardsim.sim.stands import Stand
 from yardsim.sim.yard import Yard
 from yardsim.studies.approach import Approach, ApproachTrack, rise_m
 
+SAME_PERMILLE = 0.002  # tables hold rounded grades
+
 
 def plan_approach(scenario: Scenario, push_up_m: float | None) -> Approach:
     """The routes on which a simulated day pushes its trains. The longest ties the far end of a redesign.
@@ -56,7 +58,7 @@ def _track(yard: Yard, stand: Stand, feed: Feed) -> ApproachTrack:
         from_m, to_m = max(point[p.X], 0.0) - feed.crest_m, following[p.X] - feed.crest_m
         grade = round(1000 * point[p.SLOPE], 4) + 0.0
         if from_m < min(to_m, 0.0) - 1e-6:
-            grades += [(round(from_m, 2), grade)] if not grades or grades[-1][1] != grade else []
+            grades += [(round(from_m, 2), grade)] if not grades or abs(grades[-1][1] - grade) > SAME_PERMILLE else []
             # Curves and switches resist by one law, so a curve that resists as much stands for both.
             losses.append((from_m, to_m, round(point[p.LOSS_RATE], 12) * (to_m - from_m) / p.CURVE_LOSS_PER_DEG))
     return ApproachTrack(stand.name, far_m - feed.crest_m, min(0.0, start_m - feed.crest_m), grades, losses)
