@@ -95,6 +95,11 @@ def test_the_search_is_no_worse_than_an_exhaustive_grid(small, hold):
     assert study.best.fuel_kg == pytest.approx(statistics.mean(pushed_kg(study.best.profile, hold=hold)), rel=0.01)
 
 
+def test_long_elements_do_not_lengthen_the_steep_one(small):
+    study = yardsim.optimize_profile(small, changes={"profile.elements": 2, "profile.shortest_element_m": 500})
+    assert study.best.profile[-1] == pytest.approx((-50, 8), abs=0.1)
+
+
 @pytest.mark.parametrize(
     ("profile", "rules"),
     [

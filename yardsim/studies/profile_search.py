@@ -19,7 +19,7 @@ from yardsim.studies.push_sample import PushSample
 
 SEARCH_PUSHES = 96
 POPULATION_PER_VARIABLE, GENERATIONS, REFINING_STEPS = 6, 30, 600
-MIN_FIRST_M = 5.0
+MIN_ELEMENT_M = 5.0
 _BEYOND = 0.15  # the cube is searched this far past its faces, since the best profile usually lies on them
 _REFUSED_KG, _NO_SAVING = 1e6, 1e-5
 
@@ -31,8 +31,9 @@ class Shapes:
         self.rules, self.length_m = rules, rules.approach.length_m
         keys = rules.keys
         # The last element holds the bunching stretch, so it begins on the push-up section.
-        self.longest_last_m = min(max(rules.approach.push_up_m, keys.bunching_m), self.length_m - MIN_FIRST_M)
-        self.shortest_last_m = min(max(keys.bunching_m, keys.shortest_element_m), self.longest_last_m)
+        self.longest_last_m = min(max(rules.approach.push_up_m, keys.bunching_m), self.length_m - MIN_ELEMENT_M)
+        least_m = keys.shortest_element_m if keys.shortest_element_m <= self.longest_last_m else MIN_ELEMENT_M
+        self.shortest_last_m = min(max(keys.bunching_m, least_m), self.longest_last_m)
         room_m = self.length_m - self.longest_last_m
         self.shortest_m = min(keys.shortest_element_m, room_m)
         self.count = min(keys.elements, 1 + int(room_m // self.shortest_m))
