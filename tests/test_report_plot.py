@@ -1,5 +1,6 @@
 """The picture of a plan: its names, its axis and its profile."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -11,6 +12,8 @@ import yardsim
 from yardsim.records.result import plan_record
 from yardsim.report.geometry import Drawing, distances
 from yardsim.report.plan_heights import node_heights, through_route
+from yardsim.track.parts import STANDING_ROLES
+from yardsim.track.plan import Plan
 
 
 def record(lines):
@@ -45,6 +48,21 @@ def test_a_curved_yard_is_straightened_and_keeps_its_spacing_and_length():
     assert drawing.straightened and np.ptp(np.vstack(drawing.lines)[:, 1]) < 40  # the arc's own rise is 140 m
     assert distances(drawing.lines[2])[-1] == pytest.approx(800 * 1.2, rel=0.02)
     assert abs(np.diff([line[len(line) // 2, 1] for line in drawing.lines])) == pytest.approx([5] * 4, abs=0.2)
+
+
+@pytest.mark.parametrize("name", ["flat", "hump", "passenger"])
+def test_a_plan_without_coordinates_keeps_its_tracks_apart_and_near_their_length(name):
+    parts = yardsim.load_scenario(name).plan.parts
+    nodes = [replace(node, x_m=None, y_m=None) for node in parts.nodes]
+    plan = Plan(replace(parts, nodes=nodes, segments=[replace(segment, shape=()) for segment in parts.segments]))
+    drawing = Drawing(plan_record(plan))
+    standing = [section for section in plan.sections if section.role in STANDING_ROLES]
+    middles = [drawing.lines[section.index][1:3] for section in standing]
+    for one, other in combinations(middles, 2):
+        apart_along = min(one[:, 0]) > max(other[:, 0]) or min(other[:, 0]) > max(one[:, 0])
+        assert apart_along or abs(one[0, 1] - other[0, 1]) > 5
+    widths_m = [np.ptp(drawing.lines[section.index][:, 0]) for section in standing]
+    assert widths_m == pytest.approx([section.length_m for section in standing], rel=0.1)
 
 
 def test_the_profile_runs_over_the_crest_and_has_the_scenario_s_grades():

@@ -18,6 +18,7 @@ from yardsim.scenario.scenario import FILE_NAME, Scenario, load_scenario
 from yardsim.settings import check_format
 from yardsim.track.parts import Segment
 from yardsim.track.plan import Plan
+from yardsim.track.schematic import drawn_lines
 from yardsim.track.sections import Section
 
 if TYPE_CHECKING:
@@ -31,7 +32,8 @@ _RUN_AGAIN = "Give a folder that yardsim run wrote, or run the scenario again."
 
 def plan_record(plan: Plan) -> dict[str, Any]:
     """The plan as it was simulated. Way 2·i runs along section i, and way 2·i + 1 back."""
-    where = {plan.start_of(way): plan.section_of(way).points[-(way & 1)] for way in plan.turns}
+    lines = drawn_lines(plan)
+    where = {plan.start_of(way): lines[way >> 1][-(way & 1)] for way in plan.turns}
     return {
         "sections": [
             {
@@ -40,7 +42,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
                 "start": section.start,
                 "end": section.end,
                 "length_m": round(section.length_m, 3),
-                "points": [[round(x, 1), round(y, 1)] for x, y in section.points],
+                "points": [[round(x, 1), round(y, 1)] for x, y in lines[section.index]],
                 "crests_m": [round(to_m, 1) for p, _, to_m in _placed(section) if plan.nodes[p.end].kind == "crest"],
                 "retarders_m": [[round(a, 1), round(b, 1)] for p, a, b in _placed(section) if p.retarder_m],
             }

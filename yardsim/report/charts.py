@@ -16,9 +16,9 @@ from yardsim.report.lettering import sentence_case, shortened, widest_pt, width_
 from yardsim.report.measures import Run, amount, tables
 from yardsim.report.operation_colours import operation_colours
 from yardsim.report.style import BLUE, GREEN, GREY, MUTED, ORANGE, PAGE_WIDTH_IN, PURPLE, RED, new_figure, styled
+from yardsim.sim.cuts import SAFE_COUPLING_KMH
 from yardsim.tables import DAY_S
 
-SAFE_COUPLING_KMH = 5.0  # standard
 _WAITS_SHOWN = 6
 _WAIT_COLOURS = {"track": BLUE, "switch": PURPLE, "lead": ORANGE, "locomotive": GREEN}
 _NORM_COUNTS = {

@@ -45,9 +45,7 @@ class Drawing:
         lines = [np.array(section["points"], dtype=float) @ [1, 1j] for section in plan["sections"]]
         chosen = {k for k, s in enumerate(plan["sections"]) if s["role"] in WORKING_ROLES} or set(range(len(lines)))
         working = [lines[k] for k in sorted(chosen)]
-        # Squaring a direction makes it equal to its opposite, so the sum ignores which way a track was drawn.
-        chords = np.array([line[-1] - line[0] for line in working])
-        self.turned_deg = -round(float(np.degrees(np.angle(np.sum(chords**2)))) / 2, 1)
+        self.turned_deg = -round(_axis_deg(working), 2)
         self._turn = np.exp(1j * np.radians(self.turned_deg))
         self._spine, self._origin = None, np.zeros(2)
         points = np.concatenate(working)
@@ -99,6 +97,17 @@ class Drawing:
         margin = np.array([20.0, TRACK_SPACING_M]) + [0.035, 0.015] * (high - low)
         left, bottom, right, top = np.concatenate([low - margin, high + margin]).round(1).tolist()
         return left, bottom, right, top
+
+
+def _axis_deg(lines: list[np.ndarray]) -> float:
+    """The median direction by length, so that ladders do not tilt the parallel tracks."""
+    # Squaring a direction makes it equal to its opposite, so it does not matter which way a track was drawn.
+    mean = np.angle(sum((line[-1] - line[0]) ** 2 for line in lines))
+    steps = np.concatenate([np.diff(line) for line in lines])
+    offsets = np.angle(steps**2 * np.exp(-1j * mean))
+    order = offsets.argsort()
+    along_m = abs(steps[order]).cumsum()
+    return float(np.degrees(mean + offsets[order][along_m.searchsorted(along_m[-1] / 2)])) / 2
 
 
 def _within(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -122,16 +121,11 @@ def _chains(graph: nx.MultiGraph, parts: Parts) -> Iterator[list[Segment]]:
 
 
 def _coordinates(graph: nx.MultiGraph, nodes: dict[str, Node]) -> dict[str, Point]:
-    """Where to draw each node. A plan without coordinates is laid out by its lengths."""
+    """Where to draw each node. A plan without coordinates is drawn by `schematic` instead."""
     given = {n.name: (n.x_m, n.y_m) for n in nodes.values() if n.x_m is not None and n.y_m is not None}
     if len(given) == len(nodes):
         return given
     if given:
         node = next(node for node in nodes.values() if node.name not in given)
         raise InputError(node.place, f"'{node.name}' has no x_m and y_m", "Give them for all nodes or none.")
-    simple = nx.Graph()
-    simple.add_weighted_edges_from((a, b, max(1.0, m)) for a, b, m in graph.edges(data="length_m"))
-    layout = nx.kamada_kawai_layout(simple)
-    drawn = sum(math.dist(layout[a], layout[b]) for a, b in simple.edges) or 1.0
-    scale = simple.size("weight") / drawn
-    return {name: (round(float(x * scale), 2), round(float(y * scale), 2)) for name, (x, y) in layout.items()}
+    return dict.fromkeys(nodes, (0.0, 0.0))
