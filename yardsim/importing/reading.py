@@ -15,9 +15,10 @@ from typing import Any
 import osmium
 
 from yardsim.errors import InputError
-from yardsim.files import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, Source
+from yardsim.files import MAX_UNPACKED_BYTES, Source
 
 MAX_MAP_BYTES = MAX_UNPACKED_BYTES
+MAX_JSON_BYTES = 100_000_000  # it takes several times that in memory
 MAX_RAIL_POINTS = 1_000_000
 
 Tags = dict[str, str]
@@ -133,8 +134,8 @@ def _read_osm(name: str, data: bytes, form: str) -> RailMap:
 
 
 def _read_overpass(name: str, text: str) -> RailMap:
-    if len(text) > 2 * MAX_FILE_BYTES:
-        raise InputError(name, f"more than {2 * MAX_FILE_BYTES // 10**6} MB of JSON", _SMALLER)
+    if len(text) > MAX_JSON_BYTES:
+        raise InputError(name, f"more than {MAX_JSON_BYTES // 10**6} MB of JSON", _SMALLER)
     try:
         answer = json.loads(text)
     except (ValueError, RecursionError) as error:

@@ -1,0 +1,104 @@
+"""Small made-up maps for the tests of map import, and a check of their drawing."""
+
+import json
+import math
+from xml.sax.saxutils import quoteattr
+
+import pyproj
+import pytest
+
+MAIN = {"usage": "main"}
+YARD = {"service": "yard"}
+
+
+class Sketch:
+    """Ways drawn in metres. Points with the same coordinates are one node."""
+
+    def __init__(self, turn_deg=0.0, origin=(30.0, 50.0)):
+        self.ways, self.ids, self.node_tags = [], {}, {}
+        self.turn_deg, self.origin = turn_deg, origin
+
+    def way(self, *points, railway="rail", **tags):
+        nodes = [self.ids.setdefault(point, len(self.ids) + 1) for point in points]
+        self.ways.append((nodes, {"railway": railway, **{k.replace("__", ":"): v for k, v in tags.items()}}))
+        return self
+
+    def tag(self, point, **tags):
+        self.node_tags[self.ids[point]] = {key.replace("__", ":"): value for key, value in tags.items()}
+        return self
+
+    def lon_lat(self, x, y):
+        bearing_deg = math.degrees(math.atan2(x, y)) - self.turn_deg
+        lon, lat, _ = pyproj.Geod(ellps="WGS84").fwd(*self.origin, bearing_deg, math.hypot(x, y))
+        return round(lon, 7), round(lat, 7)
+
+    def xml(self, sign=1, ways_first=False):
+        def tags(pairs):
+            return "".join(f"<tag k={quoteattr(key)} v={quoteattr(value)}/>" for key, value in pairs.items())
+
+        nodes = [
+            '<node id="{}" lon="{}" lat="{}">{}</node>'.format(
+                sign * k, *self.lon_lat(*point), tags(self.node_tags.get(k, {}))
+            )
+            for point, k in self.ids.items()
+        ]
+        ways = [
+            f'<way id="{sign * k}">' + "".join(f'<nd ref="{sign * node}"/>' for node in refs) + f"{tags(pairs)}</way>"
+            for k, (refs, pairs) in enumerate(self.ways, 1)
+        ]
+        body = "\n".join(ways + nodes if ways_first else nodes + ways)
+        return f'<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6">\n{body}\n</osm>\n'
+
+    def overpass(self, ids=True, geometry=False):
+        where = {k: dict(zip(("lon", "lat"), self.lon_lat(*point), strict=True)) for point, k in self.ids.items()}
+        nodes = self.node_tags if geometry else where
+        elements = [{"type": "node", "id": k, **where[k], "tags": self.node_tags.get(k, {})} for k in nodes]
+        for k, (refs, tags) in enumerate(self.ways, 1):
+            way = {"type": "way", "id": k, "tags": tags} | ({"nodes": refs} if ids else {})
+            elements.append(way | ({"geometry": [where[node] for node in refs]} if geometry else {}))
+        return json.dumps({"elements": elements}, ensure_ascii=False)
+
+    def save(self, folder):
+        (folder / "map.osm").write_text(self.xml(), encoding="utf-8")
+        return folder / "map.osm"
+
+
+def ladder_yard(tracks=7, *, through=True, lead=True, tagged=True, **sketch):
+    """A main line with 500 m sidings on a 1/9 ladder beside it, and a stub in line with the first of them."""
+    main, yard = (MAIN, YARD) if tagged else ({}, {})
+    west = [(45 * k, 5 * k + 5) for k in range(tracks)]
+    east = [(600 + 90 * tracks - 45 * k, 5 * k + 5) if through else (45 * k + 550, 5 * k + 5) for k in range(tracks)]
+    end = east[0][0] + 45
+    drawn = Sketch(**sketch).way((-1200, 0), (-85, 0), *[(end, 0)] * through, (end + 1000, 0), **main)
+    drawn.way((-85, 0), (-40, 5), *west, **yard)
+    if through:
+        drawn.way((end, 0), *east, **yard)
+    if lead:
+        drawn.way((-440, 5), (-40, 5), **yard).tag((-440, 5), railway="buffer_stop")
+    for k, (start, stop) in enumerate(zip(west, east, strict=True), 1):
+        drawn.way(start, stop, **yard, **({"railway__track_ref": f"{k:02}а"} if tagged else {}))
+    return drawn
+
+
+def hump_yard(tagged=True):
+    """Four receiving tracks, a neck, eight sorting tracks and three departure tracks in line, beside a main line."""
+    drawn = Sketch().way((-2200, -5), (-1045, -5), (1945, -5), (3000, -5), **MAIN)
+    drawn.way((-1045, -5), (-1000, 0), **YARD).way((1900, 0), (1945, -5), **YARD)
+    drawn.way((-100, 0), (-40, 0), (0, 0), **YARD).way((1000, 0), (1060, 0), **YARD)
+    for from_m, to_m, count in ((-1000, -100, 5), (0, 1000, 9), (1060, 1900, 4)):
+        west = [(from_m + 30 * k, 5 * k) for k in range(count)]
+        east = [(to_m - 30 * k, 5 * k) for k in range(count)]
+        drawn.way(*west, **YARD).way(*east, **YARD)
+        for start, stop in zip(west, east, strict=True):
+            brake = (start[0] + 70, start[1])
+            drawn.way(start, brake, stop, **YARD)
+            if tagged and count == 9:
+                drawn.tag(brake, railway="rail_brake")
+    return drawn.tag((-40, 0), railway="hump_yard") if tagged else drawn
+
+
+def test_a_sketch_is_drawn_to_scale():
+    drawn = Sketch(turn_deg=40)
+    assert pyproj.Geod(ellps="WGS84").inv(*drawn.lon_lat(100, 0), *drawn.lon_lat(400, 400))[2] == pytest.approx(
+        500, abs=0.05
+    )
