@@ -27,7 +27,8 @@ def through_moves(survey, drawn):
 
 
 def crossing(slope, **sketch):
-    ends = (-300, 0), (300, 0), (-300, -300 * slope), (300, 300 * slope)
+    x, y = (300, 300 * slope) if slope < 1 else (0, 300)
+    ends = (-300, 0), (300, 0), (-x, -y), (x, y)
     return Sketch(**sketch).way(ends[0], (0, 0), ends[1]).way(ends[2], (0, 0), ends[3]), ends
 
 
@@ -37,6 +38,7 @@ def crossing(slope, **sketch):
     [
         (1 / 9, {}, "slip", 2),
         (1 / 2, {}, "diamond", 0),
+        (math.inf, {}, "diamond", 0),
         (1 / 9, {"railway": "railway_crossing"}, "diamond", 0),
         (1 / 4, {"railway": "switch", "railway__switch": "double_slip"}, "slip", 2),
         (1 / 9, {"railway": "switch", "railway__switch": "single_slip"}, "single-slip", 1),

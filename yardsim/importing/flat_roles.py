@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 
 from yardsim.importing.fans import GOOD_LEAD_M, FanTrack, fan_of, lead_to, sections_of, track_value
 from yardsim.importing.freight_roles import FreightRoles, propose_traffic
@@ -18,13 +19,8 @@ LEADS_TRIED = 6
 def flat_proposals(survey: Survey) -> list[Proposal]:
     """A yard for each of the most promising leads."""
     values = [track_value(survey, section.index) for section in survey.plan.sections]
-    proposals = []
-    for lead, fan in _leads(survey, values):
-        if proposal := _flat_yard(survey, lead, fan, values):
-            proposals.append(proposal)
-            if len(proposals) == LEADS_TRIED:
-                break
-    return proposals
+    yards = (_flat_yard(survey, lead, fan, values) for lead, fan in _leads(survey, values))
+    return list(islice(filter(None, yards), LEADS_TRIED))
 
 
 def _leads(survey: Survey, values: list[float]) -> Iterator[tuple[tuple[int, ...], list[FanTrack]]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 
 from yardsim.importing import polylines
 from yardsim.importing.cutting import carve
@@ -65,13 +66,8 @@ class HumpProposal(Proposal):
 
 def hump_proposals(survey: Survey) -> list[Proposal]:
     values = [track_value(survey, section.index) for section in survey.plan.sections]
-    proposals: list[Proposal] = []
-    for lead, fan in _necks(survey, values):
-        if proposal := _hump_yard(survey, lead, fan, values):
-            proposals.append(proposal)
-            if len(proposals) == CRESTS_TRIED:
-                break
-    return proposals
+    yards = (_hump_yard(survey, lead, fan, values) for lead, fan in _necks(survey, values))
+    return list(islice(filter(None, yards), CRESTS_TRIED))
 
 
 def _marked(survey: Survey, sections: set[int], mark: str) -> list[tuple[int, Point]]:

@@ -108,7 +108,7 @@ class _Station:
 
     def _worth_having(self, role: str, most: int) -> float:
         """No more tracks of a role than the platforms can keep busy."""
-        return most * (len(self.beside) + 1) / _TRACKS["platform"] if role != "platform" else most
+        return most * min(1.0, (len(self.beside) + 1) / _TRACKS["platform"]) if role != "platform" else most
 
     def _length_m(self, role: str) -> float:
         return {"parking": 0.0, "repair": MIN_ROOM_M}.get(role, GROUP_M if role in ("stabling", "mail") else self.set_m)

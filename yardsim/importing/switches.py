@@ -99,8 +99,9 @@ def _tagged_kind(tags: Tags) -> str:
 
 def _crossing_legs(legs: list[str], bearings: list[float]) -> list[str]:
     """Number the legs so that the two lines cross, and a1 to b2 is the straighter of the two turns."""
-    turned = [(bearing - bearings[0] + 90) % 360 for bearing in bearings]
-    a1, a2, b1, b2 = (k for side in "ab" for k in sorted(range(4), key=turned.__getitem__) if legs[k][0] == side)
+    around = sorted(range(4), key=bearings.__getitem__)
+    k = next((k for k in range(4) if legs[around[k - 1]][0] == legs[around[k]][0] == "a"), 0)
+    a1, a2, b1, b2 = (around[(k + step) % 4] for step in range(-1, 3))
     if between_deg(bearings[a2], bearings[b1]) > between_deg(bearings[a1], bearings[b2]):
         a1, a2, b1, b2 = a2, a1, b2, b1
     return [{a1: "a1", a2: "a2", b1: "b1", b2: "b2"}[k] for k in range(4)]
