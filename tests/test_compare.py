@@ -222,10 +222,11 @@ def test_bad_options_are_refused_and_leave_nothing(tmp_path, options, told):
     assert not (tmp_path / "out").exists()
 
 
-# Long cuts and slow uncoupling make an overloaded day few half-runs.
-COMMAND = ["compare", "flat", "hump", "--volumes=100,900", "--runs=2", "--days=1", "--jobs=1"]
-COMMAND += ["--set=run.warmup_days=0.5", "--set=traffic.mean_cut_wagons=6", "--set-first=times.uncouple_s=300"]
+# Long cuts, slow uncoupling and slow inspection make an overloaded day few half-runs.
+COMMAND = ["compare", "flat", "hump", "--volumes=60,550", "--runs=2", "--days=1", "--jobs=1"]
+COMMAND += ["--set=run.warmup_days=0.5", "--set=traffic.mean_cut_wagons=6", "--set-first=times.uncouple_s=900"]
 COMMAND += ["--set-second=name=<script>Гірка</script>", "--set-second=plan.receiving=2"]
+COMMAND += ["--set-second=times.arrival_inspection_min=120"]
 
 
 @pytest.fixture(scope="module")
@@ -240,7 +241,7 @@ def test_flat_is_cheaper_until_it_saturates(compared):
     assert [p["status"] for p in level["points"] + hump["points"]] == ["ok", "saturated", "ok", "ok"]
     assert "cost_per_year" not in level["points"][1]
     low, high = summary["break_even_interval"]
-    assert 100 <= low < summary["break_even_wagons_per_day"] < level["capacity_wagons_per_day"]["mean"] <= high
+    assert 60 <= low < summary["break_even_wagons_per_day"] < level["capacity_wagons_per_day"]["mean"] <= high
     assert summary["break_even_set_by"] == "capacity" and "Capacity, not cost" in summary["verdict"]
     assert hump["works"]["hump"] and hump["points"][0]["parts_per_year"]["retarder_energy"] > 0
     assert level["points"][0]["parts_per_year"]["retarder_energy"] == 0
@@ -250,7 +251,7 @@ def test_the_files_agree_with_a_run_of_the_saved_design(compared):
     folder, summary = compared
     assert json.loads((folder / "comparison.json").read_text(encoding="utf-8")) == summary
     row = list(csv.DictReader((folder / "costs.csv").read_text(encoding="utf-8").splitlines()))[2]
-    keys = {"traffic.wagons_per_day": 100, "locomotives.count": int(row["locomotives"])}
+    keys = {"traffic.wagons_per_day": 60, "locomotives.count": int(row["locomotives"])}
     costs = [yardsim.run(folder / "second", seed=seed, changes=keys).summary["cost"] for seed in (1, 2)]
     operating = sum(float(row[f"{part}_per_year"]) for part in ("fuel", "locomotives", "wagons"))
     assert operating == pytest.approx(365 * sum(costs) / 2, rel=1e-5)
