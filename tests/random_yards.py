@@ -1,10 +1,15 @@
 """Random scenarios for the property tests: each must pass the audit or be refused with a cause."""
 
 import random
+import tempfile
+from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 
 import yardsim
 from yardsim.scenario.scenario import Scenario
+from yardsim.track.parts import Node, Segment
+from yardsim.track.plan_tables import write_parts
 
 KINDS = ("push-back", "kick", "hump", "passenger")
 
@@ -64,7 +69,7 @@ def random_scenario(kind, seed):
         "throw_s": dice.choice([1, 1, 8]),
     }
     data["hump"] = {"speed_kmh": dice.choice([3, 5, 9]), "upper_retarder_m": dice.choice([0, 2, 2])}
-    return Scenario(data, f"{kind} {seed}")
+    return _rebuilt(dice, data) if dice.random() < 0.4 else Scenario(data)
 
 
 def _passenger(dice, data):
@@ -82,11 +87,52 @@ def _passenger(dice, data):
         "train_coaches": dice.randint(2, 6),
         **{f"{role}_tracks": dice.randint(1, 8) for role in ("platform", "stabling", "mail", "depot", "repair")},
     }
-    return Scenario(data, "passenger")
+    return _rebuilt(dice, data) if dice.random() < 0.4 else Scenario(data)
+
+
+def _rebuilt(dice, data):
+    """The generated plan as tables, after an engineer has been at it: roles swapped, tracks cut, crossovers laid."""
+    parts = Scenario(data).plan.parts
+    nodes = {node.name: node for node in parts.nodes}
+    for node in parts.nodes:
+        node.kind = node.kind if node.kind in ("entry", "crest") else ""
+    for track in parts.tracks:
+        track.useful_m = None
+    for k in range(dice.randint(1, 4)):
+        first, second = dice.sample(parts.tracks, 2)
+        pieces = [
+            max((s for s in parts.segments if s.track == t.name), key=lambda s: s.length_m) for t in (first, second)
+        ]
+        change = dice.choice(["swap", "free", "cut", "crossover", "crossover", "slow"])
+        if change == "swap":
+            first.role, second.role = second.role, first.role
+        elif change == "free":
+            first.role = dice.choice(["running", "lead", "parking"])
+        elif change == "slow":
+            pieces[0].speed_kmh = dice.choice([3, 10])
+        else:
+            link = [f"cut {k}", f"join {k}"]
+            for name, piece in zip(link, pieces[: 1 if change == "cut" else 2], strict=False):
+                share, (a, b) = dice.uniform(0.1, 0.9), (nodes[piece.start], nodes[piece.end])
+                nodes[name] = Node(name, a.x_m + share * (b.x_m - a.x_m), a.y_m + share * (b.y_m - a.y_m))
+                rest = replace(piece, name=name, start=name, length_m=(1 - share) * piece.length_m, shape=())
+                piece.end, piece.length_m, piece.shape = name, share * piece.length_m, ()
+                piece.end_leg, rest.start_leg = dice.sample(["a1", "b1"], 2)
+                if change == "cut":
+                    nodes[link[1]] = replace(nodes[name], name=link[1])
+                    rest.start = link[1]
+                parts.segments.append(rest)
+            if change == "crossover":
+                parts.segments.append(Segment(f"link {k}", *link, dice.uniform(0, 90), "b2", "b2", 0.0))
+    parts.nodes = list(nodes.values())
+    with tempfile.TemporaryDirectory() as folder:
+        write_parts(parts, Path(folder))
+        tables = {name: f"{name}.csv" for name in ("nodes", "segments", "tracks")}
+        return Scenario(data | {"plan": data["plan"] | tables}, folder=Path(folder))
 
 
 def outcome(kind, seed):
-    """ "passed" or "refused"; anything else raises."""
+    """Whether the day passed or was refused; anything else raises."""
     try:
         result = yardsim.run(random_scenario(kind, seed))
     except yardsim.InputError as error:
@@ -99,7 +145,7 @@ def outcome(kind, seed):
 
 
 def assert_wagons_stand_apart(result):
-    length_m = {section["name"]: section["length_m"] for section in result.plan["sections"]}
+    length_m = {t["name"]: result.plan["sections"][t["ways"][0] // 2]["length_m"] for t in result.plan["tracks"]}
     for row in result.rows["tracks"]:
         rakes = [rake.split() for rake in row.layout.split("|") if rake]
         ends_m = [(float(r[0]), float(r[0]) + sum(float(group.split(":")[2]) for group in r[1:])) for r in rakes]

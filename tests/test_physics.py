@@ -163,3 +163,12 @@ def test_any_half_run_balances_its_energy_or_is_refused(wagons, length_m, grades
 def test_implausible_arguments_are_refused(args):
     outcome = cli("halfrun", *args)
     assert (outcome.code, "not plausible" in outcome.err) == (2, True)
+
+
+@pytest.mark.parametrize("notch", [1, 2, 3])
+def test_a_low_notch_crawls_up_any_hill_that_the_top_one_can_climb(notch):
+    for wagons in range(0, 12):
+        for grade in np.arange(2, 45, 0.7):
+            hill = [(0, 1), (60, grade / 3), (130, grade), (200, -1)]
+            run = yardsim.halfrun(400, [wagon(4, 30)] * wagons, notch=notch, profile=hill, train_brakes=True)
+            assert run.traction_mj == pytest.approx(run.brake_mj + run.resistance_mj + run.lift_mj, rel=0.002)

@@ -81,22 +81,24 @@ class Form(Task):
         self.departures, self.yard = departures, departures.yard
         self.stands = departures.accumulation.tracks[destination]
         self.size = departures.accumulation.train_wagons[destination]
-        self.busy = False
+        self.busy, self._most_s = False, 3600 * self.yard.settings.traffic.max_accumulation_h
         self._since_s: float | None = None  # when wagons began to gather
 
     def wagons(self) -> int:
         return sum([stand.count for stand in self.stands])
 
     def urgency(self) -> float | None:
-        count, now_s = self.wagons(), self.yard.env.now
+        count, free_m = 0, 0.0
+        for stand in self.stands:
+            count, free_m = count + stand.count, max(free_m, stand.free_m)
         if self.busy or not count:
             self._since_s = None
             return None
+        now_s = self.yard.env.now
         if self._since_s is None:
             self._since_s = min(w.sorted_s or now_s for stand in self.stands for w in stand.wagons())
-        full = all(stand.free_m < self.departures.longest_wagon_m for stand in self.stands)
-        overdue = now_s - self._since_s >= 3600 * self.yard.settings.traffic.max_accumulation_h
-        return self._since_s - FORMING_FIRST_S if count >= self.size or full or overdue else None
+        due = count >= self.size or free_m < self.departures.longest_wagon_m or now_s >= self._since_s + self._most_s
+        return self._since_s - FORMING_FIRST_S if due else None
 
     def plan(self, loco: Locomotive) -> Job | Obstacle:
         if busy := self.yard.claims.obstacle(loco.name, self.stands):

@@ -172,7 +172,8 @@ def _run(
                 totals[HELD_M if wanted > 0 else COASTED_M] += step_m
                 totals[TOP_NOTCH] = max(totals[TOP_NOTCH], notch)
             else:
-                step_s = min(_STEP_S, step_m_s / (abs(rate) + _TINY))
+                change_m_s = step_m_s if rate > 0 else min(step_m_s, speed / 4)  # so as not to step past a crawl
+                step_s = min(_STEP_S, change_m_s / (abs(rate) + _TINY))
                 if notch > 0:
                     step_m = min(step_m, max(speed * step_s + rate * step_s**2 / 2, 1e-3))
                 if rate > 0 and e < limit - _TINY:

@@ -167,5 +167,5 @@ class Recorder:
             self.rows["trains"].append(rows.TrainRow(name, direction, track, *times_s, wagons))
 
     def _clipped(self, from_s: float, to_s: float) -> tuple[float, float] | None:
-        from_s, to_s = max(from_s, 0.0), min(to_s, self.period_s)
-        return (round(from_s, 2), round(to_s, 2)) if to_s > from_s else None
+        from_s, to_s = from_s if from_s > 0 else 0.0, to_s if to_s < self.period_s else self.period_s
+        return (round(from_s * 100) / 100, round(to_s * 100) / 100) if to_s > from_s else None

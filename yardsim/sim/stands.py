@@ -42,7 +42,7 @@ class Stand:
         spare_m = 0.0 if self.role == "parking" else locomotive_m + 1.0
         self._margin_m = [plan.clear_m(way) + spare_m * (way in self.ways) for way in both]
         self.room_m = max(0.0, self.length_m - sum(self._margin_m))
-        self.count, self.used_m = 0, 0.0
+        self.count, self.used_m, self.free_m = 0, 0.0, self.room_m
         self.rolling: set[Wagon] = set()  # placed where they will stop, but not yet there
         self._rakes: list[_Rake] = []
         self._recorder = recorder
@@ -50,10 +50,6 @@ class Stand:
 
     def __hash__(self) -> int:
         return self.section  # sets of stands then iterate alike in every process
-
-    @property
-    def free_m(self) -> float:
-        return self.room_m - self.used_m
 
     def limits_m(self, way: int) -> tuple[float, float]:
         """The nearest and the farthest point at which wagons may stand."""
@@ -118,6 +114,7 @@ class Stand:
     def _update(self) -> None:
         self.count = sum([len(rake.wagons) for rake in self._rakes])
         self.used_m = sum([rake.to_m - rake.from_m for rake in self._rakes])
+        self.free_m = self.room_m - self.used_m
 
     def _record(self) -> None:
         self._update()

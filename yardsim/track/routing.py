@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 from yardsim.track.parts import STANDING_ROLES
 from yardsim.track.plan import Plan
@@ -13,7 +14,7 @@ REVERSAL_COST_M = 150.0  # assumed: a stop and a restart take about as long as r
 MAIN_LINE_WEIGHT = 2.0  # assumed: shunting keeps off the main line where it can
 LENGTH_CLASS_M = 100.0  # consists within one class share a search
 FIT_M = 1e-6
-_MAX_SEARCHES = 4000
+_MAX_SEARCHES, _MAX_ROUTES = 4000, 100_000
 
 Blocked = frozenset[int]  # sections that cannot be run through
 _Reversal = tuple[tuple[int, ...], float, float]  # ways run onto, the room on them, the cost
@@ -40,6 +41,7 @@ class Router:
         self.closed: Blocked = frozenset(s.index for s in plan.sections if s.role == "closed")
         self.standing: Blocked = self.closed | {s.index for s in plan.sections if s.role in STANDING_ROLES}
         self._cost_m = [s.length_m * (MAIN_LINE_WEIGHT if s.role == "main" else 1) for s in plan.sections]
+        self._known = lru_cache(maxsize=_MAX_ROUTES)(self._find)
         self._searches: dict[tuple[int, float, Blocked], _Search] = {}
         self._reversals: dict[tuple[int, float, Blocked], list[tuple[int, _Reversal]]] = {}
 
@@ -56,9 +58,11 @@ class Router:
         `turned` says whether the end that leads at first must trail at the goal; None takes either.
         Without `blocked`, every track on which vehicles may stand is avoided, so the route always holds.
         """
-        blocked = self.standing if blocked is None else blocked
+        return self._known(start, goal, round(length_m, 7), turned, self.standing if blocked is None else blocked)
+
+    def _find(self, start: int, goal: int, length_m: float, turned: bool | None, blocked: Blocked) -> Route | None:
         if turned is None:
-            both = [self.route(start, goal, length_m, turn, blocked) for turn in (False, True)]
+            both = [self._known(start, goal, length_m, turn, blocked) for turn in (False, True)]
             return min(filter(None, both), key=lambda route: route.cost_m, default=None)
         shorter_m = length_m // LENGTH_CLASS_M * LENGTH_CLASS_M
         route = self._search(start, shorter_m, blocked).route(goal, turned)
