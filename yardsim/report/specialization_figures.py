@@ -29,7 +29,7 @@ def cost_heat_map(
     axes = figure.subplots()
     top = float(np.nanmax(excess)) or 1.0
     mesh = axes.imshow(excess, cmap="Blues", vmin=0, vmax=top, aspect="auto", interpolation="nearest")
-    figure.colorbar(mesh, ax=axes, pad=0.015, aspect=30, label="Above the row's cheapest, per day")
+    figure.colorbar(mesh, ax=axes, pad=0.015, aspect=30, label="Above the row's least")
     if len(tracks) <= MAX_NUMBERED_TRACKS and len(names) <= 40:
         most = np.nanmax(costs)
         digits, size = int(most < 1000) + int(most < 10), min(8.5, 850 / len(tracks) / max(6.0, np.log10(most + 1) + 2))

@@ -11,7 +11,9 @@ from yardsim.settings import Settings
 
 class SpecializationSettings(Settings):
     # By destination.
-    track_count: dict[str, Annotated[int, Field(ge=1, le=10, strict=True)]] = Field({})  # as many as it has now if left out
+    track_count: dict[str, Annotated[int, Field(ge=1, le=10, strict=True)]] = Field(
+        {}
+    )  # as many as it has now if left out
     pinned: dict[str, tuple[str, ...]] = Field({})
     forbidden: dict[str, tuple[str, ...]] = Field({})
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from yardsim.errors import MovementError
 from yardsim.operations.run import simulate
 from yardsim.scenario.scenario import Scenario
-from yardsim.studies.intervals import Estimate, estimate
+from yardsim.studies.intervals import Estimate, estimate, estimate_text
 
 CLOSE_SHARE = 0.2  # assumed: a prediction this near the simulated mean agrees, however narrow the interval
 PARTS = ("fuel", "locomotive_work", "wagon_hours")
@@ -61,6 +61,8 @@ def check_saving(
     savings = [sum(parts) for parts in saved]
     parts = {name: estimate(pair[k] for pair in saved) for k, name in enumerate(PARTS)}
     verdict, text = judged(predicted, estimate(savings))
+    steady = estimate(fuel + work for fuel, work, _ in saved)  # wagon-hours carry most of the noise
+    text += f" Fuel and locomotive work alone save {estimate_text(steady)}."
     if saturated:
         verdict = "inconclusive"
         text = f"The yard is saturated in {saturated} of {2 * runs} runs, so the simulation cannot check the saving."
