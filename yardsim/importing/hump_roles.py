@@ -42,10 +42,11 @@ class HumpProposal(Proposal):
             if moved_m < 1:
                 self.crest, where = tagged, "where the map tags it"
         self.notes.append(f"The crest is {where}.")
-        self.retarders: dict[Point, bool] = {}  # the map's; True for one in a sorting track
+        self.retarders: list[tuple[int, Point]] = []  # the map's, each with its section
 
     def finish(self, parts: Parts) -> Parts:
-        for at, in_track in self.retarders.items():
+        for index, at in self.retarders:
+            in_track = index in self.roles
             retarder = carve(parts, at, TRACK_RETARDER_M if in_track else UPPER_RETARDER_M)
             retarder.retarder_m = self.profile.track_retarder_m if in_track else self.profile.upper_retarder_m
         top = carve(parts, self.crest, 2.0)
@@ -118,15 +119,14 @@ def _hump_yard(survey: Survey, lead: tuple[int, ...], fan: list[FanTrack], value
             pass
         if not proposal.with_role(role):
             return None
-    yard.open_tail_ends()
+    yard.open_exits()
     locomotives = yard.add_parking(min(5, 2 + good // 7))
     if not locomotives or not yard.add_sorting(MAX_DESTINATIONS):
         return None
     below = [yard.fan[index] for index in proposal.with_role("sorting", "overflow")]
     for index, at in _marked(survey, sections_of(below), "rail_brake"):
-        if all(math.dist(at, other) > TRACK_RETARDER_M or k != index for k, other in yard.braked):
-            yard.braked.append((index, at))
-            proposal.retarders[at] = index in proposal.roles
+        if all(math.dist(at, other) > UPPER_RETARDER_M for k, other in proposal.retarders if k == index):
+            proposal.retarders.append((index, at))
     propose_traffic(proposal, locomotives, MAX_WAGONS_PER_DAY * min(1.0, (locomotives + 1) / 6), TRAIN_WAGONS)
     proposal.keys["sorting"] = {"method": "hump"}
     proposal.score = yard.score() * _likeliness(survey, lead[-1], fan) * locomotives**0.3
@@ -138,7 +138,7 @@ class _HumpRoles(FreightRoles):
 
     def __init__(self, proposal: Proposal, lead: tuple[int, ...], fan: list[FanTrack], values: list[float]) -> None:
         super().__init__(proposal, lead, fan, values)
-        self.braked: list[tuple[int, Point]] = []
+        self._arrivals: dict[int, list[tuple[int, bool]]] = {}  # into a departure track: the way, and if pushed
 
     @cached_property
     def _exits(self) -> list[int]:
@@ -158,40 +158,34 @@ class _HumpRoles(FreightRoles):
     def access(self, index: int, role: str) -> tuple[list[Route], float] | None:
         proposal, ways = self.proposal, self.survey.open_ways(index)
         whole_m = room_m(self.survey, index) + locomotive_m()
+        light = {way: route for way in ways if (route := self.light_route(index, [way ^ 1]))}  # by the way in
         if role == "departure":
+            self._arrivals[index] = [(way, True) for way in light] + [(w, False) for w in ways if w ^ 1 in light]
             exits = [way for way in self._exits if way >> 1 != index]
-            return self._joined(index, [(way ^ 1, out ^ 1, None) for way in ways for out in exits], whole_m)
-        for way in ways:  # in line with the hump, if a locomotive can get behind the train
-            push = proposal.route(index, [(way, self.lead[-1], False)], whole_m)
-            if push and (light := self.light_route(index, [way ^ 1])):
-                return [push, light], 1.0
-        found = self._joined(index, [(way ^ 1, self.lead[-1], True) for way in ways], whole_m)
-        return found and (found[0], 0.5 * found[1])
+            moves: list[Move] = [(way ^ 1, out ^ 1, pushed) for way, pushed in self._arrivals[index] for out in exits]
+            worth = 1.0 if len(light) == len(ways) else 0.6
+        else:
+            for way in light:  # in line with the hump
+                if push := proposal.route(index, [(way, self.lead[-1], False)], whole_m):
+                    return [push, light[way]], 1.0
+            moves, worth = [(way ^ 1, self.lead[-1], True) for way in light], 0.5
+        found = proposal.longest_route(index, moves, whole_m)
+        return found and ([found[0], *light.values()], worth * found[1])
 
-    def _joined(self, index: int, moves: list[Move], length_m: float) -> tuple[list[Route], float] | None:
-        """A route for wagons out of a section, with those for a light engine from each end that has one."""
-        if not (found := self.proposal.longest_route(index, moves, length_m)):
-            return None
-        route, share = found
-        light = {way: self.light_route(index, [way ^ 1]) for way in self.survey.open_ways(index)}
-        if not light[route.legs[0][0] ^ 1] and not any(light.values()):
-            return None
-        return [route, *filter(None, light.values())], share * (1.0 if all(light.values()) else 0.6)
+    def open_exits(self) -> None:
+        """Keep a route from each sorting track to a departure track, by its tail end if most of them have one."""
+        good = self.good_fan()
+        self.proposal.spared |= {track.section for track in good}
+        opened = [track for track in good if self._open_exit(track.ways[-1])]
+        if len(opened) < len(good) / 2:
+            opened = [track for track in good if track in opened or self._open_exit(track.ways[-1] ^ 1)]
+        self.fan = {track.section: track for track in opened}
 
-    def open_tail_ends(self) -> None:
-        """Keep routes from the sorting tracks' tail ends to the departure tracks; give up tracks that have none."""
-        proposal, good = self.proposal, self.good_fan()
-        goals = [way for index in proposal.with_role("departure") for way in self.survey.open_ways(index)]
-        proposal.spared |= {track.section for track in good}
-        shut = []
-        for track in good:
-            way, whole_m = track.ways[-1], room_m(self.survey, track.section)
-            if proposal.is_free(track.section):
-                found = proposal.longest_route(track.section, [(way, goal, None) for goal in goals], whole_m)
-                light = found and self.light_route(track.section, [way])
-                if found and light:
-                    proposal.keep_free(found[0].through | light.through)
-                else:
-                    shut.append(track.section)
-        if len(shut) < len(good) / 2:  # otherwise the fan is worked from the hump end alone
-            self.fan = {index: track for index, track in self.fan.items() if index not in shut}
+    def _open_exit(self, way: int) -> bool:
+        proposal, index = self.proposal, way >> 1
+        moves: list[Move] = [(way, *end) for k in proposal.with_role("departure") for end in self._arrivals[k]]
+        if not proposal.is_free(index) or not (light := self.light_route(index, [way])):
+            return False
+        if found := proposal.longest_route(index, moves, room_m(self.survey, index)):
+            proposal.keep_free(found[0].through | light.through)
+        return bool(found)

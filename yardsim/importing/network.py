@@ -23,7 +23,7 @@ from yardsim.importing.reading import LonLat, RailMap, Tags
 YARD_RADIUS_M = 350.0  # sidings this near each other count as one group
 WINDOW_M = 4000.0  # along the track from a group's middle: all that its yard can need
 MARK_M = 3000.0  # a crest, a retarder or a platform weighs as much as this length of siding
-HUMP_MARKS = ("hump_yard", "rail_brake")
+MARKS = {"hump": ("hump_yard", "rail_brake"), "passenger": ("stop",)}
 _GLOBE = pyproj.Geod(ellps="WGS84")
 
 
@@ -130,7 +130,7 @@ def yard_centres(graph: nx.Graph, kind: str) -> Iterator[int]:
             back = (ends_m[k] - ends_m[-1] / 2) / edges[k]["length_m"]
             middles.append((chain[k], to_lon + back * (lon - to_lon), to_lat + back * (lat - to_lat)))
             weights.append(min(ends_m[-1] - 60, 700) * freight_worth(edges[k]["tags"]))
-            if kind == "hump" and any(graph.nodes[p]["tags"].get("railway") in HUMP_MARKS for p in chain):
+            if any(graph.nodes[point]["tags"].get("railway") in MARKS.get(kind, ()) for point in chain):
                 weights[-1] += MARK_M
     if not middles:
         return

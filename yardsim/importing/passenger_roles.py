@@ -14,7 +14,7 @@ from yardsim.track.routing import Route
 
 # All assumed.
 BESIDE_PLATFORM_M = 8.0  # from a track's centre to a platform drawn as a line or an area
-UNMAPPED_WORTH = 0.15  # of a platform track without a platform on the map
+UNMAPPED_WORTH = 0.08  # of a platform track without a platform on the map
 THROAT_KMH = 40
 MIN_PLATFORM_M = 100.0
 GROUP_M = 100.0  # room for a group of coaches
@@ -56,11 +56,14 @@ def _platform_worths(survey: Survey) -> dict[int, float]:
     for section in survey.plan.sections:
         index = section.index
         if (own_m := room_m(survey, index)) >= MIN_PLATFORM_M:
-            mapped = tree and (tree.query(survey.probes(index))[0] < BESIDE_PLATFORM_M).sum() > 2
+            beside = tree and (tree.query(survey.probes(index))[0] < BESIDE_PLATFORM_M).sum() > 2
+            mapped = beside or any(mark == "stop" for mark, _ in survey.traits[index].marks)
             through = len(survey.open_ways(index)) == 2
             unmapped = UNMAPPED_WORTH * (0.5 if survey.traits[index].main else 1) * (1 if through else 0.5)
             if not any(survey.outlets.get(way, 9) < 2 for way in (2 * index, 2 * index + 1)):
-                worths[index] = min(own_m / _SET_M, 1.0) * (1.0 if mapped else unmapped) * min(1.0, 1200 / own_m)
+                worths[index] = (
+                    min(own_m / _SET_M, 1.0) * (1.0 if mapped else unmapped) * min(1.0, MAX_SIDING_M / own_m) ** 3
+                )
     return worths
 
 
@@ -100,9 +103,9 @@ class _Station:
         proposal.score = work * WORTH_BY_OUTLET[lines[0].rank] * (UNMAPPED_WORTH + statistics.fmean(mapped))
         proposal.score *= (self.set_m / _SET_M) ** 0.5 / (1 + statistics.fmean(self._costs_m) / 3000)
         proposal.notes.append(
-            "The platform tracks are those beside the map's platforms."
+            "The platform tracks are those at the map's platforms and stops."
             if all(mapped)
-            else "The map shows no platform beside some or all of the tracks that were given that role."
+            else "The map shows no platform or stop at some or all of the tracks that were given that role."
         )
         return proposal
 
@@ -182,6 +185,8 @@ class _Station:
         proposal = self.proposal
         places = sum(1 + (own_m > 2 * locomotive_m()) for own_m in proposal.rooms_m("parking"))
         locomotives = min(places, _LOCOMOTIVES, 1 + len(proposal.roles) // 6)
+        for index in proposal.with_role("parking")[locomotives:]:
+            del proposal.roles[index]
         shares = {role: min(1.0, len(proposal.with_role(role)) / count) for role, count in _TRACKS.items()}
         most = min(1.0, len(proposal.with_role("platform")) / _FULL.platform_tracks, locomotives / _LOCOMOTIVES)
         sets = min(most, shares["depot"])
