@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,7 +16,9 @@ from yardsim.physics.rolling import Course, Runner, sample_resistance
 from yardsim.sim.yard import Yard
 from yardsim.stock.vehicles import wagon
 from yardsim.track.hump_profile import HumpProfile, lay_hump
+from yardsim.track.parts import Node
 from yardsim.track.plan import Plan
+from yardsim.track.plan_tables import write_parts
 
 HUMP = Alignment([(-100, 10), (0, -40), (30, -12), (100, -0.6)])
 G_REDUCED = 9.81 * 80 / (80 + 4 * 0.42)
@@ -166,3 +169,33 @@ def test_a_multi_group_train_leaves_in_station_order(hump):
     trains = ["".join(train.group) for _, train in wagons.groupby("outbound_train")]
     assert trains
     assert all("".join(sorted(train)) in (train, train[::-1]) and len(set(train)) > 2 for train in trains)
+
+
+@pytest.mark.parametrize("behind_switch_m", [120, -15])
+def test_a_small_hump_beside_its_receiving_tracks(tmp_path, behind_switch_m):
+    """The crest lies on the lead, so that trains are drawn back over it, or between the lead and the ladder."""
+    parts = yardsim.load_scenario("flat", {"plan.leads": 1, "plan.lead_m": 600, "plan.sorting": 4}).plan.parts
+    pieces = [s for s in parts.segments if s.start == "W1" and s.start_leg == "b1"]
+    piece = max((s for s in parts.segments if s.track == "Lead W"), key=lambda s: s.length_m)
+    piece, at_m = (piece, behind_switch_m) if behind_switch_m > 0 else (pieces[0], -behind_switch_m)
+    start = next(node for node in parts.nodes if node.name == piece.start)
+    parts.nodes.append(Node("Top", start.x_m - behind_switch_m, start.y_m, "crest"))
+    parts.segments.append(replace(piece, name="rest", start="Top", start_leg="", length_m=piece.length_m - at_m))
+    piece.end, piece.end_leg, piece.length_m = "Top", "", at_m
+    write_parts(lay_hump(parts, HumpProfile(descent=((30, 25), (100, 5)))), tmp_path)
+    tables = {name: f"{name}.csv" for name in ("nodes", "segments", "tracks")}
+    keys = {"plan": tables, "sorting": {"method": "hump"}, "traffic": {"destinations": 4}, "run": {"warmup_days": 1}}
+    result = yardsim.run(yardsim.Scenario(keys, folder=tmp_path))
+    assert yardsim.audit(result).passed
+    assert result.summary["rolling"]["cuts"] > 60
+    assert result.summary["wagons_out"] > 300
+
+
+def test_a_kicking_locomotive_stays_behind_its_cut():
+    moves = yardsim.run("flat", changes={"sorting.method": "kick", "run.warmup_days": 0}).table("moves")
+    cuts, locos = moves[moves.kind == "cut"], moves[(moves.kind == "loco") & (moves.time_s != "0.0")]
+    assert len(cuts) > 50
+    for cut in cuts.itertuples():
+        pushes = locos[(locos.ways == cut.ways) & (locos.start_s <= cut.start_s)]
+        speeds = np.array(pushes.speed_kmh.iloc[-1].split(), dtype=float)
+        assert speeds.max() <= float(cut.speed_kmh.split()[0]) + 0.15

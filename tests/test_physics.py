@@ -167,7 +167,7 @@ def test_implausible_arguments_are_refused(args):
 
 @pytest.mark.parametrize("notch", [1, 2, 3])
 def test_a_low_notch_crawls_up_any_hill_that_the_top_one_can_climb(notch):
-    for wagons in range(0, 12):
+    for wagons in range(12):
         for grade in np.arange(2, 45, 0.7):
             hill = [(0, 1), (60, grade / 3), (130, grade), (200, -1)]
             run = yardsim.halfrun(400, [wagon(4, 30)] * wagons, notch=notch, profile=hill, train_brakes=True)

@@ -135,7 +135,7 @@ class Dispatcher:
         yield from job.steps
         self._record(loco)
         del self._running[loco]
-        loco.limit_kmh, loco.train_brakes = inf, loco.keys.train_brakes
+        loco.limit_kmh, loco.train_brakes, loco.leaving = inf, loco.keys.train_brakes, []
         claims = self.yard.claims
         done = [stand for stand in claims.held_by(loco.name) if stand is not loco.stand or loco.parked]
         claims.release(loco.name, done, zone=True)

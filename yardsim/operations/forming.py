@@ -123,7 +123,7 @@ class Form(Task):
             portions = self._portions(sources, way, goal)
             pushed = sum(len(haul.wagons) for haul in portions) > len(whole)
             hauls = portions if pushed else [Haul(sources[0], way, whole)]
-            if hauls[0].wagons:
+            if hauls[0].wagons and hauls[0].stand is sources[0]:
                 first_m = length_m(hauls[0].wagons)
                 goals = loco.goals_on(goal, first_m, hauling=len(hauls) == 1)
                 choice = cheapest(self.yard.router, [hauling_out(way)], goals, first_m + loco.own_m)
@@ -151,6 +151,7 @@ class Form(Task):
         for k, haul in enumerate(hauls):
             yield from loco.fetch(haul.stand, haul.way, len(haul.wagons))
             yield self.yard.env.timeout(60 * loco.times.finishing_min_per_wagon * len(haul.wagons))
+            loco.leaving = self.stands if haul is hauls[-1] else []
             more_m = sum(length_m(later.wagons) for later in hauls[k + 1 :])
             yield from loco.set_down(len(haul.wagons), goal, more_m, push_in=len(hauls) > 1)
         self.busy = False

@@ -106,8 +106,7 @@ class Hump(Sorter):
         claims.changed.fire()
         from_s, train = self.yard.env.now, cuts[0].wagons[0].inbound_train
         yield from loco.fetch(source, feed.way, count)
-        yield from loco.travel(feed.legs_to_foot(loco))
-        loco.fan = (feed.lead, feed.lead.line)
+        yield from feed.bring_up(loco)
         yield from self._hump(loco, feed, cuts)
         yield from self._clear_off(loco, source, feed)
         self.yard.recorder.activity(zone.name, "lead", "humping", from_s, self.yard.env.now, train)
@@ -162,10 +161,18 @@ class Hump(Sorter):
 
     def _clear_off(self, loco: Locomotive, source: Stand, feed: Feed) -> Steps:
         """Leave the hump for the track that the wagons came from, with any that there was no room for."""
+        lead = feed.lead
         if loco.wagons:
-            yield from loco.travel(loco.pull_out(feed.lead.line, feed.crest_m))
-            loco.fan = None
-            yield from loco.set_down(len(loco.wagons), source)
+            yield from loco.travel(loco.pull_out(lead.line, feed.crest_m))
+            goals, loco.fan = loco.goals_on(source, length_m(loco.wagons)), (lead, lead.line)
         elif loco.stand is None:
             ways = [way for way in source.ways if loco.gets_home(way ^ 1) or (not source.count and loco.gets_home(way))]
-            yield from loco.go_to([Goal((way,), None, source.limits_m(way)[0]) for way in ways], "return")
+            goals = [Goal((way,), None, source.limits_m(way)[0]) for way in ways]
+        else:
+            return
+        if not loco.choose(goals):  # it stands on the very switch by which it came
+            yield from loco.travel(
+                loco.pull_out(lead.line, lead.parting_m(lead.line, self.yard.lines[lead.line.ways[:-1]]))
+            )
+        loco.fan = None
+        yield from loco.set_down(len(loco.wagons), source) if loco.wagons else loco.go_to(goals, "return")

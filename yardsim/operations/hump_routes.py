@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from yardsim.operations.sorting import whole_fan
-from yardsim.sim.driving import Leg
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.navigation import Choice, Goal, Start, cheapest, hauling_out, longest_m
 from yardsim.sim.stands import Stand
+from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
 from yardsim.track.routing import Route
 
@@ -23,17 +23,26 @@ class Feed(NamedTuple):
     wagons_m: float  # the most that it can take
     lead: Lead
     crest_m: float
-    route: Route | None = None  # None from a track of the fan, which is drawn back over the crest
+    route: Route | None = None  # None if the wagons are drawn back over the crest
 
     @property
     def whole(self) -> bool:
         """It pushes off from behind, so it cannot leave any wagons."""
         return not self.start.loco_leads
 
-    def legs_to_foot(self, loco: Locomotive) -> list[Leg]:
-        """The half-runs before the push-up itself."""
-        assert self.route
-        return loco.legs(Choice(0.0, self.start, Goal(self.lead.line.ways[-1:], False), self.route), "draw")[:-1]
+    def bring_up(self, loco: Locomotive) -> Steps:
+        """The half-runs from a receiving track before the push-up itself."""
+        line = self.lead.line
+        if self.route:
+            yield from loco.travel(
+                loco.legs(Choice(0.0, self.start, Goal(line.ways[-1:], False), self.route), "draw")[:-1]
+            )
+        else:
+            loco.train_brakes = True
+            yield from loco.go_to(
+                [Goal(line.back.ways, True, line.length_m - self.crest_m + loco.position.length_m)], "draw"
+            )
+        loco.fan = (self.lead, line)
 
 
 class HumpRoutes:
@@ -73,6 +82,7 @@ class HumpRoutes:
             ways = [way for way in stand.ways if all(loco.gets_home(way ^ 1) for loco in locos)]
             starts = [(way, start) for way in ways for start in (Start((way,), False), hauling_out(way))]
             feeds = [feed for way, start in starts if (feed := self._feed(stand, way, start, own_m))]
+            feeds = feeds or [self._drawn_over(way, own_m) for way in ways]
             if feeds:
                 self.feeds[stand] = min(feeds, key=lambda f: (-round(f.wagons_m), f.route.cost_m if f.route else 0))
         for stand in (*spare, *yard.with_role("receiving")):
@@ -89,6 +99,12 @@ class HumpRoutes:
             return None
         lead = self._lead(choice.route.legs[-1])
         return Feed(way, start, most_m - own_m, lead, self._crest_on(lead), choice.route)
+
+    def _drawn_over(self, way: int, own_m: float) -> Feed:
+        """For a hump on the lead itself, which has no way round."""
+        goals = [Goal(self.back.line.back.ways, True)]
+        most_m = longest_m(self.yard.router, [hauling_out(way)], lambda _: goals, self.back.useful_m)
+        return Feed(way, hauling_out(way), most_m - own_m, self.back, self._crest_on(self.back))
 
     def _lead(self, ways: tuple[int, ...]) -> Lead:
         return Lead(self.yard.plan.section_of(ways[-1]).name, ways, self.stands, self.yard.router, self.yard.lines)

@@ -16,6 +16,8 @@ from yardsim.sim.stands import Cut, Stand
 from yardsim.sim.wagons import fitting
 from yardsim.sim.waiting import Steps
 
+DIVERTED_SHARE = 0.25  # assumed: of a portion, at most
+
 
 class Draw(NamedTuple):
     """A way to bring wagons from a track to a lead."""
@@ -90,6 +92,7 @@ class PushBack(Sorter):
             if isinstance(cuts, Obstacle):
                 found = cuts
             elif moved_off(source, cuts) and cuts[0].stand is not source:
+                cuts = cuts if again else self._round_busy_tracks(loco, cuts)
                 stands = [source, *dict.fromkeys(cut.stand for cut in cuts)]
                 operation, subject = ("re-sorting", "") if again else ("sorting", wagons[0].inbound_train)
                 return Job(
@@ -102,6 +105,16 @@ class PushBack(Sorter):
                 )
         return found
 
+    def _round_busy_tracks(self, loco: Locomotive, cuts: list[Cut]) -> list[Cut]:
+        """With the receiving tracks full, a few wagons go to a spare track rather than wait for their own."""
+        claims = self.yard.claims
+        held = sum(len(cut.wagons) for cut in cuts if not claims.is_free(cut.stand, loco.name))
+        wagons = [wagon for cut in cuts for wagon in cut.wagons]
+        if not 0 < held <= DIVERTED_SHARE * len(wagons) or self.yard.vacant(self.yard.with_role("receiving")):
+            return cuts
+        others = self.accumulation.allot(wagons, lambda stand: claims.is_free(stand, loco.name))
+        return cuts if isinstance(others, Obstacle) else others
+
     def _sort(self, loco: Locomotive, source: Stand, draw: Draw, cuts: list[Cut]) -> Steps:
         """Draw a portion onto the lead, then set each cut down on its track."""
         yield from loco.fetch(source, draw.way, sum(len(cut.wagons) for cut in cuts))
@@ -113,3 +126,9 @@ class PushBack(Sorter):
     def distribute(self, loco: Locomotive, cuts: list[Cut]) -> Steps:
         for k in range(len(cuts)):
             yield from self.set_down(loco, cuts[k:])
+            loco.leaving = finished_with(cuts[k:])
+
+
+def finished_with(cuts: list[Cut]) -> list[Stand]:
+    """The first cut's track, unless a later cut goes there too."""
+    return [] if any(later.stand is cuts[0].stand for later in cuts[1:]) else [cuts[0].stand]

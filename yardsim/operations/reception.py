@@ -39,13 +39,13 @@ class Reception:
                 raise InputError(train.place, cause, "Split the train, or lengthen a track.")
         self.queue: deque[tuple[str, list[Wagon]]] = deque()
         self.queued_since_s: float | None = None
-        self._last_entry_s, self._trains = yard.env.now, 0
+        self._trains = 0
         yard.env.process(self._offer())
         yard.env.process(self._admit())
 
     def close(self) -> None:
-        if self.queue:
-            self._note_wait()
+        for name, wagons in self.queue:
+            self._note_wait(name, wagons)
 
     def _offer(self) -> Steps:
         yard = self.yard
@@ -66,7 +66,7 @@ class Reception:
             yard.wagons += wagons
             yard.underway += len(wagons)
             if not self.queue:
-                self.queued_since_s = self._last_entry_s = yard.env.now
+                self.queued_since_s = yard.env.now
             self.queue.append((train.name, wagons))
             yard.claims.changed.fire()
 
@@ -80,19 +80,15 @@ class Reception:
                 stand = next((stand for stand in yard.vacant(self.lines) if stand.room_m >= train_m), None)
                 if stand is None:
                     break
-                self._note_wait()
+                self._note_wait(name, wagons)
                 self.queue.popleft()
                 yard.claims.take(name, [stand])
                 yard.env.process(self._receive(name, wagons, stand))
             if not self.queue:
                 self.queued_since_s = None
 
-    def _note_wait(self) -> None:
-        """The wait of the train at the head of the queue; those behind it wait for the same."""
-        name, wagons = self.queue[0]
-        now_s = self.yard.env.now
-        self.yard.recorder.wait(name, "track", "receiving tracks", self._last_entry_s, now_s, len(wagons))
-        self._last_entry_s = now_s
+    def _note_wait(self, name: str, wagons: list[Wagon]) -> None:
+        self.yard.recorder.wait(name, "track", "receiving tracks", wagons[0].arrived_s, self.yard.env.now, len(wagons))
 
     def _receive(self, name: str, wagons: list[Wagon], stand: Stand) -> Steps:
         yard, sort = self.yard, self.sorts[stand]

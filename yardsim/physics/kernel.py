@@ -28,6 +28,7 @@ SERVICE_BRAKE_SHARE = 0.5  # assumed
 CRAWL_M_S = 0.5 / KMH  # a notch that cannot hold this speed would stall
 NOTCH_UP_BELOW_M_S = 2.0 / KMH
 NEAR_ENOUGH_M = 0.5  # a coast that dies this close to the mark has arrived
+_STIFF_BELOW_M_S = 1.0
 _STEP_M_S, _SEARCH_STEP_M_S, _STEP_S, _TINY = 0.12, 0.3, 8.0, 1e-9
 
 
@@ -172,8 +173,10 @@ def _run(
                 totals[HELD_M if wanted > 0 else COASTED_M] += step_m
                 totals[TOP_NOTCH] = max(totals[TOP_NOTCH], notch)
             else:
-                change_m_s = step_m_s if rate > 0 else min(step_m_s, speed / 4)  # so as not to step past a crawl
-                step_s = min(_STEP_S, change_m_s / (abs(rate) + _TINY))
+                step_s = min(_STEP_S, step_m_s / (abs(rate) + _TINY))
+                if speed < _STIFF_BELOW_M_S:  # a step longer than the speed takes to settle would overshoot it
+                    fall_kn = _effort_kn(effort, notch, speed) - _effort_kn(effort, notch, speed + _STEP_M_S)
+                    step_s = min(step_s, inertia_t * _STEP_M_S / (abs(fall_kn) + _TINY))
                 if notch > 0:
                     step_m = min(step_m, max(speed * step_s + rate * step_s**2 / 2, 1e-3))
                 if rate > 0 and e < limit - _TINY:

@@ -13,6 +13,7 @@ from yardsim.physics.forces import ALL_STAY, NO_LIMITS
 from yardsim.physics.halfrun import HalfRun, integrate
 from yardsim.scenario.randomness import stream
 from yardsim.sim.lines import Line, Position
+from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import EXACT_M, Wagon
 from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
@@ -70,6 +71,7 @@ class Driver:
         self.operation, self.job = "move", 0
         self.limit_kmh = inf  # a job may lower it, as with passengers aboard
         self.train_brakes = self.keys.train_brakes
+        self.leaving: list[Stand] = []  # given up as the next move starts, whose reservation then protects them
         self.moving_s = self.moving_fuel_kg = 0.0
         self._forward = position.loco_faces
         self._random = stream(yard.settings.run.seed, f"unplanned stops of {name}")
@@ -88,6 +90,9 @@ class Driver:
             interlocking.book(self.name, env.now, releases_s)
         else:
             yield from interlocking.reserve(self.name, releases_s, len(self.wagons))
+        if self.leaving:
+            self.yard.claims.release(self.name, self.leaving)
+            self.leaving = []
         yield from self.follow(planned)
 
     def follow(self, planned: list[Planned]) -> Steps:

@@ -12,7 +12,7 @@ import simpy
 
 from yardsim.physics.halfrun import HalfRun
 from yardsim.physics.rolling import Course, Runner
-from yardsim.sim.cuts import Cuts, FreeCut, target_m
+from yardsim.sim.cuts import ROLLING, Cuts, FreeCut, target_m
 from yardsim.sim.driving import Freeing, Leg, Planned
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
@@ -50,6 +50,8 @@ class Humping:
         for cut in rolled:
             beyond = [span[0] for span in cut.line.spans[:-1] if span[2] > self.crest_m]
             releases_s.update({r: inf for r in beyond if r not in self.yard.stand_on})
+            if self.yard.interlocking.ready_at(ROLLING, [cut.stand.section])[0] > self.yard.env.now:
+                releases_s[cut.stand.section] = 0.0  # a locomotive is still on its way out of the track
         env = self.yard.env
         yield from self.yard.interlocking.reserve(self.loco.name, releases_s, len(self.loco.wagons))
         self._keep_order(rolled)
@@ -141,7 +143,10 @@ class Humping:
         at_m = cut.head_m + cut.trace[0]
         late_s = np.where(at_m <= shared_m, ahead.reaches_s(at_m + length_m(ahead.wagons)) - cut.trace[1], 0.0)
         late_s[:2] = 0.0
-        cut.trace[1] += np.maximum.accumulate(late_s)
+        if late_s.max() > 0:
+            cut.trace[1] += np.maximum.accumulate(late_s)
+            held = np.flatnonzero(np.diff(np.maximum.accumulate(late_s)) > 0)
+            cut.trace[2, held + 1] = np.diff(cut.trace[0])[held] / np.diff(cut.trace[1])[held]
 
 
 def _passing(run: HalfRun, travelled_m: list[float]) -> tuple[list[float], list[float]]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import simpy
 
+from yardsim.physics.consist import vehicle_rows
 from yardsim.physics.forces import RAMP_M
 from yardsim.physics.kernel import brake_kn
 from yardsim.physics.rolling import Course, Runner
@@ -18,7 +19,7 @@ from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.stands import Cut
 from yardsim.sim.wagons import length_m
 from yardsim.stock.locomotive import EFFORT_STEP_KMH
-from yardsim.stock.vehicles import KMH
+from yardsim.stock.vehicles import INERTIA, KMH, R0, R1, R2
 
 DEEPEST_AIM_M = 300.0  # assumed: into a track whose wagons stand farther off than this, a cut is aimed to stop
 WORTH_KICKING_M = 20.0  # assumed: how far the cut must get ahead of the consist
@@ -43,13 +44,18 @@ def kick(loco: Locomotive, cut: Cut, cuts: Cuts) -> Generator[simpy.Event, Any, 
         return False
     run_up_m, speed_m_s = aimed
     speed_m_s = max(SLOWEST_KICK_M_S, speed_m_s + cuts.speed_errors_m_s(1)[0])
-    stop_m = head_m + run_up_m + _braking_m(loco, len(cut.wagons), speed_m_s)
-    if stop_m + WORTH_KICKING_M > end_m:
-        return False
     freeing = Freeing([run_up_m] * len(cut.wagons), cut_m, notch=notch)
-    planned, releases_s = loco.schedule([*pull, Leg(line, stop_m, "kick", limit_kmh=speed_m_s * KMH, freeing=freeing)])
-    push, free_m = planned[-1], head_m + run_up_m
-    roll = Course(runner, line.alignment, free_m, end_m - free_m).roll(float(push.run.speed_at_m_s([run_up_m])[0]))
+    for _ in range(2):  # again if the run-up falls short, so that the locomotive does not speed up behind the cut
+        stop_m = head_m + run_up_m + _braking_m(loco, len(cut.wagons), speed_m_s)
+        if stop_m + WORTH_KICKING_M > end_m:
+            return False
+        leg = Leg(line, stop_m, "kick", limit_kmh=speed_m_s * KMH, freeing=freeing)
+        planned, releases_s = loco.schedule([*pull, leg])
+        push, free_m = planned[-1], head_m + run_up_m
+        speed_m_s = float(push.run.speed_at_m_s([run_up_m])[0])
+        if push.run.max_speed_kmh <= speed_m_s * KMH + 0.01:
+            break
+    roll = Course(runner, line.alignment, free_m, end_m - free_m).roll(speed_m_s)
     trace = roll.trace.copy()
     trace[1] += push.start_s + push.run.time_at_s([run_up_m])[0]
     free = FreeCut(cut.wagons, cut.stand, cut.stand, line, free_m, end_m, roll, trace)
@@ -86,7 +92,9 @@ def _aim(
 
 
 def _braking_m(loco: Locomotive, leaving: int, speed_m_s: float) -> float:
-    """What the rest of the consist needs to stop in, by the locomotive's brake at its weakest."""
+    """What the rest of the consist needs to stop in on the level, by the locomotive's brake."""
     engine = loco.yard.model.vehicle
-    mass_t = engine.mass_t + sum(wagon.vehicle.mass_t for wagon in loco.wagons[:-leaving])
-    return speed_m_s**2 / 2 * mass_t / brake_kn(engine.shoe_force_tf, speed_m_s)
+    rest = vehicle_rows([engine, *(wagon.vehicle for wagon in loco.wagons[:-leaving])]).sum(axis=0)
+    mean_m_s = 2 * speed_m_s / 3  # over distance
+    force_kn = brake_kn(engine.shoe_force_tf, mean_m_s) + rest[R0] + mean_m_s * (rest[R1] + mean_m_s * rest[R2])
+    return float(speed_m_s**2 / 2 * rest[INERTIA] / force_kn)

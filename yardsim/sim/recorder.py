@@ -108,11 +108,10 @@ class Recorder:
         loco_m: float = 0.0,
         loco_leads: bool = False,
         freed_at_m: float | None = None,
-        start_s: float | None = None,
     ) -> None:
         """Log a movement. `trace` has the rows of the kernel's trace; `wagons` run from the leading end."""
-        start_s = self.env.now if start_s is None else start_s
-        if start_s < 0 and kind != "loco":
+        start_s = self.env.now
+        if start_s + trace[1, -1] < 0 and kind != "loco":
             return
         samples = trace[:5, _sampled(trace.shape[1])]
         samples[2] *= 3.6
