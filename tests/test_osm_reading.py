@@ -95,6 +95,7 @@ WAY = {"type": "way", "tags": {"railway": "rail"}}
         (b'{"type": "FeatureCollection"}', "not Overpass JSON"),
         (b'{"elements": [], "remark": "runtime error: Query timed out"}', "broke its answer off"),
         (b'{"elements": [3]}', "element 1"),
+        (JSON.replace(b'"node"', b'"Node"', 1), "neither node nor way"),
         (json.dumps({"elements": [WAY | {"nodes": [1, 2]}]}).encode(), "no coordinates"),
         (json.dumps({"elements": [WAY | {"geometry": [{"lat": float("nan"), "lon": 1}]}]}).encode(), "globe"),
         (turnout().xml().encode(), "no usable flat yard in its 1.5 km"),

@@ -84,7 +84,7 @@ class FreightRoles:
             if (index, role) not in self._hopeless and (first or not self.survey.traits[index].main)
         }
         best_merit, best, rated = 0.0 if first else 0.5 * self.merits[proposal.with_role(role)[0]], None, 0
-        for index in sorted(hopes, key=lambda index: -hopes[index])[:40]:
+        for index in sorted(hopes, key=lambda index: -hopes[index])[: 40 if first else 12]:
             if hopes[index] <= best_merit * 1.05 or rated >= (12 if first else 4):
                 break
             if not (lines := proposal.train_lines(index)) or not (found := self.access(index, role)):

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice
 
 from yardsim.importing import polylines
 from yardsim.importing.cutting import carve
@@ -67,8 +65,13 @@ class HumpProposal(Proposal):
 
 def hump_proposals(survey: Survey) -> list[Proposal]:
     values = [track_value(survey, section.index) for section in survey.plan.sections]
-    yards = (_hump_yard(survey, lead, fan, values) for lead, fan in _necks(survey, values))
-    return list(islice(filter(None, yards), CRESTS_TRIED))
+    proposals: list[Proposal] = []
+    enough = 0.0
+    for promise, lead, fan in _necks(survey, values)[: 4 * CRESTS_TRIED]:
+        if promise > enough and len(proposals) < CRESTS_TRIED and (yard := _hump_yard(survey, lead, fan, values)):
+            proposals.append(yard)
+            enough = enough or 0.6 * promise
+    return proposals
 
 
 def _marked(survey: Survey, sections: set[int], mark: str) -> list[tuple[int, Point]]:
@@ -97,7 +100,7 @@ def _likeliness(survey: Survey, apex: int, fan: list[FanTrack]) -> float:
     )
 
 
-def _necks(survey: Survey, values: list[float]) -> Iterator[tuple[tuple[int, ...], list[FanTrack]]]:
+def _necks(survey: Survey, values: list[float]) -> list[tuple[float, tuple[int, ...], list[FanTrack]]]:
     plan, found = survey.plan, []
     for apex in [w for w in plan.turns if plan.onward[w] and plan.length_m(w) > 10 and _to_switch_m(survey, w) < 60]:
         fan = fan_of(survey, apex, values, HUMP_THROAT_M)
@@ -106,8 +109,7 @@ def _necks(survey: Survey, values: list[float]) -> Iterator[tuple[tuple[int, ...
             behind = fan_of(survey, apex ^ 1, values, HUMP_THROAT_M)
             worth = sum(track.value for track in fan) * (1 + 0.1 * sum(track.value for track in behind[:5]))
             found.append((quality * worth * _likeliness(survey, apex, fan), lead, fan))
-    found.sort(key=lambda option: -option[0])
-    return ((lead, fan) for worth, lead, fan in found[: 4 * CRESTS_TRIED] if worth > 0.15 * found[0][0])
+    return sorted(found, key=lambda option: -option[0])
 
 
 def _hump_yard(survey: Survey, lead: tuple[int, ...], fan: list[FanTrack], values: list[float]) -> Proposal | None:

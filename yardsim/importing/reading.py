@@ -148,6 +148,8 @@ def _read_overpass(name: str, text: str) -> RailMap:
     for number, element in enumerate(answer["elements"], 1):
         try:
             tags = {str(key): str(value) for key, value in (element.get("tags") or {}).items()}
+            if element["type"] not in ("node", "way") and ("lat" in element or "nodes" in element):
+                raise ValueError(f"its type {element['type']!r} is neither node nor way")
             if element["type"] == "node" and "lat" in element:
                 rails.where[int(element["id"])] = _lon_lat(element)
                 if tags:
