@@ -4,7 +4,7 @@ Those of a run take what `yardsim.run` returns, or a result folder.
 """
 
 from yardsim.report.charts import coupling_and_windows, day_by_day, dwell_and_waiting, fuel_and_notches, norm_and_count
-from yardsim.report.log_figures import log_comparison_figure
+from yardsim.report.log_figures import LogSample, log_comparison_figure
 from yardsim.report.plan_figure import track_plan
 from yardsim.report.profile_figures import profiles_figure, track_fuel_figure
 from yardsim.report.schedule import plan_schedule
@@ -13,6 +13,7 @@ from yardsim.report.study_figures import cost_curves_figure, cost_parts_figure, 
 from yardsim.report.style import save_figure
 
 __all__ = [
+    "LogSample",
     "cost_curves_figure",
     "cost_heat_map",
     "cost_parts_figure",

@@ -48,7 +48,7 @@ def export(
     loco: Annotated[str | None, typer.Option(metavar="NAME", help="Else the first that moves in the shift.")] = None,
     day: Annotated[int, typer.Option(help="The day on which the shift begins.")] = 1,
     shift: Annotated[str, typer.Option(help="day, night or a number from 1.")] = "day",
-    language: Annotated[Literal["en", "uk", "ru"], typer.Option("--language", "--lang", help="Of the table.")] = "en",
+    language: Annotated[Literal["en", "uk", "ru"], typer.Option(help="Of the table.")] = "en",
     as_json: JsonOption = False,
 ) -> None:
     """Write one locomotive's shift as the "Delta" protocol."""

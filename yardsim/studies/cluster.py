@@ -34,7 +34,7 @@ class Cluster:
         try:
             import distributed
         except ImportError:
-            raise InputError(self.place, "Dask is not installed", 'Run pip install "yardsim[dask]".') from None
+            raise InputError(self.place, "Dask is not installed", 'Run pip install "dask[distributed]".') from None
         self._dask = distributed
 
     def outcomes(self, trials: Sequence[Trial]) -> Iterator[tuple[Trial, Outcome]]:
