@@ -107,6 +107,7 @@ def _try_out(proposal: Proposal, scratch: Path, osm: Path) -> list[str]:
         (scratch / FILE_NAME).write_text(scenario_text(name, told, proposal.keys), encoding="utf-8", newline="\n")
 
     write([])
+    _log.info("Trying a proposal in a short run…")
     for key, volume in fitting_volumes(load_scenario(scratch)).items():
         table, field = key.split(".")
         proposal.keys[table][field] = volume
