@@ -41,7 +41,9 @@ def test_a_generated_ladder_has_the_textbook_geometry(frog):
     plan = yardsim.load_scenario("flat", {"plan.switch_type": f"1/{frog}", "plan.useful_m": 700}).plan
     useful_m = [plan.tracks[f"S{k}"].useful_m for k in range(2, 9)]
     assert [a - b for a, b in itertools.pairwise(useful_m)] == pytest.approx([2 * 5.3 * frog] * 6)
-    assert min(track.useful_m for track in plan.with_role("receiving", "sorting", "overflow", "departure")) >= 700
+    assert min(
+        track.useful_m for track in plan.with_role("receiving", "sorting", "overflow", "departure")
+    ) == pytest.approx(700)
     section = plan.sections[plan.tracks["S3"].section]
     assert section.clear_m[0] * math.sin(math.atan(1 / frog)) == pytest.approx(4.1)
 

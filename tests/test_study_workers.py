@@ -176,5 +176,5 @@ def test_a_scheduler_that_does_not_answer(tmp_path, monkeypatch):
 
 def test_without_dask_the_remedy_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(yardsim.InputError, match=r"yardsim\[dask\]"):
+    with pytest.raises(yardsim.InputError, match=r"dask\[distributed\]"):
         yardsim.study("flat", tmp_path, scheduler="unused")

@@ -16,7 +16,7 @@ def flat_yard(
     """`roles` counts the receiving, sorting, overflow and departure tracks; none is under `useful_m`."""
     north = [("main", "main"), *named(roles, "receiving", "departure")]
     south = named(roles, "sorting", "overflow")
-    throat_m = max(draft.pitch_m + len(north) * draft.run_m, draft.pitch_m + (len(south) - 1) * draft.run_m)
+    throat_m = draft.pitch_m + draft.run_m * max(len(north) - 1, len(south) - 2 if leads == 2 else 0)
     length_m = 2 * (throat_m + draft.fouling_m) + useful_m
     at_second = locomotives // 2 if leads == 2 else 0
     west = throat(draft, "W", 0.0, 1, len(north), len(south), lead_m, locomotives - at_second)

@@ -65,7 +65,7 @@ def hump_yard(
 def _park(draft: Draft, prefix: str, root: End, tracks: list[tuple[str, str]], useful_m: float, forks: int) -> str:
     """Parallel tracks east of `root`; the node beyond them, which is a switch if it `forks`."""
     from_m = draft.where[root.node][0] + draft.pitch_m
-    to_m = from_m + 2 * ((len(tracks) - 1) * draft.run_m + draft.fouling_m) + useful_m
+    to_m = from_m + 2 * ((len(tracks) - 2) * draft.run_m + draft.fouling_m) + useful_m
     starts = draft.ladder(prefix, root, (from_m, 0.0), len(tracks), 1, 1)
     beyond = draft.node(prefix, to_m + draft.pitch_m, 0.0, "switch" if forks else "joint")
     ends = draft.ladder(prefix, End(beyond, "toe" if forks else ""), (to_m, 0.0), len(tracks), -1, 1)
