@@ -22,7 +22,7 @@ test: lint
 	$(BIN)/python -m pytest -q -rs -n auto --dist loadfile --nbmake tests notebooks
 
 soak: $(VENV)/installed
-	YARDSIM_SOAK_DAYS=1000 $(BIN)/python -m pytest -q -n auto tests/test_properties.py
+	YARDSIM_SOAK_DAYS=1400 $(BIN)/python -m pytest -q -rP -n auto tests/test_properties.py
 
 install-check: $(VENV)/installed
 	YARDSIM_INSTALL_CHECK=1 $(BIN)/python -m pytest -q tests/test_install.py

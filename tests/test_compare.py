@@ -224,7 +224,7 @@ def test_bad_options_are_refused_and_leave_nothing(tmp_path, options, told):
 
 # Long cuts, slow uncoupling and slow inspection make an overloaded day few half-runs.
 COMMAND = ["compare", "flat", "hump", "--volumes=60,550", "--runs=2", "--days=1", "--jobs=1"]
-COMMAND += ["--set=run.warmup_days=0.5", "--set=traffic.mean_cut_wagons=6", "--set-first=times.uncouple_s=900"]
+COMMAND += ["--set=run.warmup_days=0.5", "--set=traffic.mean_cut_wagons=6", "--set-first=times.uncouple_s=2400"]
 COMMAND += ["--set-second=name=<script>Гірка</script>", "--set-second=plan.receiving=2"]
 COMMAND += ["--set-second=times.arrival_inspection_min=120"]
 

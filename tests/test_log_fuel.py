@@ -105,7 +105,9 @@ def test_a_folder_and_its_table_count_as_the_summary_does(folder):
 def test_an_exported_shift_reads_back_and_gives_its_fuel(folder, tmp_path, shift, from_h, name, language):
     table, file = yardsim.open_result(folder).table("halfruns"), tmp_path / name
     for loco, own in table[table.start_s.between(from_h * 3600, (from_h + 12) * 3600)].groupby("loco"):
-        told = cli_json("log", "export", folder, "--out", file, "--loco", loco, "--shift", shift, "--language", language)
+        told = cli_json(
+            "log", "export", folder, "--out", file, "--loco", loco, "--shift", shift, "--language", language
+        )
         counts, found = cli_json("log", "summary", file)["halfruns"], cli_json("log", "fuel", file)
         assert counts == told["halfruns"] and counts["total"] == len(own)
         standing_s = own.end_s.max() - own.start_s.min() - (own.end_s - own.start_s).sum()

@@ -71,7 +71,6 @@ def junction(graph: nx.Graph, point: int, node: Node, guesses: Guesses) -> dict[
     legs, node.kind, angle_deg = infer_legs(bearings)
     sides = Counter(leg[0] for leg in legs)
     if sides["a"] == sides["b"] == 2:
-        legs = _crossing_legs(legs, bearings)
         if not _tagged_kind(tags):
             guesses[point] = "diamond" if node.kind == "diamond" else "slip"
         node.kind = _tagged_kind(tags) or guesses[point]
@@ -95,16 +94,6 @@ def _tagged_kind(tags: Tags) -> str:
     if tags.get("railway") == "switch":
         return "single-slip" if tags.get("railway:switch") == "single_slip" else "slip"
     return ""
-
-
-def _crossing_legs(legs: list[str], bearings: list[float]) -> list[str]:
-    """Number the legs so that the two lines cross, and a1 to b2 is the straighter of the two turns."""
-    around = sorted(range(4), key=bearings.__getitem__)
-    k = next((k for k in range(4) if legs[around[k - 1]][0] == legs[around[k]][0] == "a"), 0)
-    a1, a2, b1, b2 = (around[(k + step) % 4] for step in range(-1, 3))
-    if between_deg(bearings[a2], bearings[b1]) > between_deg(bearings[a1], bearings[b2]):
-        a1, a2, b1, b2 = a2, a1, b2, b1
-    return [{a1: "a1", a2: "a2", b1: "b1", b2: "b2"}[k] for k in range(4)]
 
 
 def _parting(line: list[Point], other: list[Point]) -> tuple[float, float]:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from yardsim.track.routing import Blocked, Route, Router
+from yardsim.track.routing import LENGTH_CLASS_M, Blocked, Route, Router
 
 MAX_CONSIST_M = 4000.0
+_NEAR_M = 0.05
 
 
 class Start(NamedTuple):
@@ -52,14 +53,20 @@ def longest_m(
     router: Router, starts: Sequence[Start], goals: Callable[[float], Sequence[Goal]], most_m: float
 ) -> float:
     """The longest consist up to `most_m` that can make a move whatever stands in the yard; 0 if none."""
-    low_m, high_m = 0.0, min(most_m, MAX_CONSIST_M)
+    low_m, high_m, jumped = 0.0, min(most_m, MAX_CONSIST_M), True
     if cheapest(router, starts, goals(high_m), high_m):
         return high_m
-    while high_m - low_m > 0.05:
+    while high_m - low_m > _NEAR_M:
+        # Lengths at which searches are shared come first: whole classes, then just past what the last route takes.
         middle_m = (low_m + high_m) / 2
+        if (whole_m := round(middle_m / LENGTH_CLASS_M) * LENGTH_CLASS_M) > low_m and whole_m < high_m:
+            middle_m = whole_m
+        elif jumped:
+            middle_m = low_m + _NEAR_M / 2
         if choice := cheapest(router, starts, goals(middle_m), middle_m):
             fits_m = min(choice.route.max_length_m, high_m)
-            low_m = fits_m if cheapest(router, starts, goals(fits_m), fits_m) else middle_m
+            jumped = fits_m > middle_m and bool(cheapest(router, starts, goals(fits_m), fits_m))
+            low_m = fits_m if jumped else middle_m
         else:
             high_m = middle_m
     return low_m

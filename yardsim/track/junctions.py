@@ -54,6 +54,8 @@ def infer_legs(bearings_deg: Sequence[float]) -> tuple[list[str], str, float]:
             legs[i] = f"{'a' if off_deg[i] < 90 else 'b'}{line}"
     if sum(leg[0] == "a" for leg in legs) > count / 2:  # the toe is side a
         legs = [{"a": "b", "b": "a"}[leg[0]] + leg[1:] for leg in legs]
+    if sorted(leg[0] for leg in legs) == ["a", "a", "b", "b"]:
+        legs = _crossing_legs(legs, bearings_deg)
     angle_deg = max(
         between_deg(bearings_deg[i], bearings_deg[j])
         for i, j in combinations(range(count), 2)
@@ -61,3 +63,13 @@ def infer_legs(bearings_deg: Sequence[float]) -> tuple[list[str], str, float]:
     )
     kind = "switch" if not crossing else "slip" if angle_deg <= MAX_SLIP_DEG else "diamond"
     return legs, kind, angle_deg
+
+
+def _crossing_legs(legs: list[str], bearings: Sequence[float]) -> list[str]:
+    """Number the legs so that the two lines cross, and a1 to b2 is the straighter of the two turns."""
+    around = sorted(range(4), key=bearings.__getitem__)
+    k = next((k for k in range(4) if legs[around[k - 1]][0] == legs[around[k]][0] == "a"), 0)
+    a1, a2, b1, b2 = (around[(k + step) % 4] for step in range(-1, 3))
+    if between_deg(bearings[a2], bearings[b1]) > between_deg(bearings[a1], bearings[b2]):
+        a1, a2, b1, b2 = a2, a1, b2, b1
+    return [{a1: "a1", a2: "a2", b1: "b1", b2: "b2"}[k] for k in range(4)]
