@@ -4,12 +4,16 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test lint bench soak install-check
 
-$(VENV)/installed: setup.cfg pyproject.toml
+$(VENV)/runnable: setup.cfg pyproject.toml
 	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet -e .
+	touch $@
+
+$(VENV)/installed: $(VENV)/runnable
 	$(BIN)/python -m pip install --quiet -e ".[dev]"
 	touch $@
 
-demo: $(VENV)/installed
+demo: $(VENV)/runnable
 	$(BIN)/yardsim run flat --out out/flat
 
 lint: $(VENV)/installed

@@ -154,3 +154,11 @@ def test_check_names_impossible_roles(tmp_path, table, old, new, message):
     outcome = cli("check", tmp_path)
     assert outcome.code == 2
     assert message in outcome.err
+
+
+def test_a_file_named_on_the_command_line_may_lie_in_the_working_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "t.csv").write_text("train,arrival\n1,6:00")
+    (tmp_path / "w.csv").write_text("train,destination,count,axles,mass_t,length_m\n1,X,7,4,80,14")
+    keys = "--set", "traffic.timetable=t.csv", "--set", "traffic.wagon_list=w.csv"
+    assert cli_json("run", "flat", *keys)["wagons_in"] == 7

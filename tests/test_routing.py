@@ -29,7 +29,7 @@ def test_passages_through_a_crossing(kind, passages):
         ([6, 180, 0], ["b2", "a1", "b1"], "switch"),
         ([0, 180, 6, 186], ["a1", "b1", "a2", "b2"], "slip"),
         ([0, 180, 40, 220], ["a1", "b1", "a2", "b2"], "diamond"),
-        ([0, 180, 6, 173], ["a2", "b1", "a1", "b2"], "slip"),  # bent, and still its lines cross
+        ([0, 180, 6, 173], ["a1", "b2", "a2", "b1"], "slip"),  # bent, and still its lines cross
         ([180, 0, 6, -7], ["a1", "b1", "b2", "b3"], "switch"),
     ],
 )

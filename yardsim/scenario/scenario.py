@@ -85,7 +85,10 @@ class Scenario:
         return model
 
     def changed(self, changes: Mapping[str, Any]) -> Scenario:
-        """A copy with dotted keys set, such as {"locomotives.count": 3}. List items count from 1."""
+        """A copy with dotted keys set, such as {"locomotives.count": 3}. List items count from 1.
+
+        A file named here is looked for beside the scenario, and then in the working folder.
+        """
         data = copy.deepcopy(self.data)
         for key, value in changes.items():
             *tables, name = key.split(".")
@@ -96,7 +99,9 @@ class Scenario:
                 target[_item(name) if isinstance(target, list) else name] = copy.deepcopy(value)
             except (AttributeError, TypeError, IndexError, ValueError):
                 raise self.error(key, "no such key", "Write it as table.key, or list.1.key.") from None
-        return Scenario(data, self.origin, self.folder, self.files)
+        named = [name for key, name in changes.items() if key in FILE_KEYS and isinstance(name, str)]
+        here = {name: Source.read(name) for name in named if Path(name).is_file() and not (self.folder / name).exists()}
+        return Scenario(data, self.origin, self.folder, self.files | here)
 
     def fingerprint(self) -> str:
         """Equal for two scenarios exactly when their keys and files are."""
