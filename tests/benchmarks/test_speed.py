@@ -102,14 +102,15 @@ def test_ten_times_the_days(tell, tmp_path):
     tell("300 days against 30", long_s / short_s, 12, f"{long_s:.1f} s against {short_s:.1f} s")
 
 
-def test_ten_times_the_yard(tell, tmp_path):
+@pytest.mark.parametrize("tracks", [2, 8])
+def test_ten_times_the_yard(tell, tmp_path, tracks):
     """On the hump, since one lead of a flat yard cannot sort ten times the wagons however many tracks it has."""
 
     def sized(times):
         changes = {
-            "destinations": [{"name": f"To {k}"} for k in range(2 * times)],
+            "destinations": [{"name": f"To {k}"} for k in range(tracks * times)],
             "traffic.wagons_per_day": 200 * times,
-            "plan.sorting": 2 * times,
+            "plan.sorting": tracks * times,
             "plan.overflow": (times + 2) // 3,
             "plan.receiving": (times + 1) // 2,
             "plan.departure": (times + 1) // 2,
@@ -120,12 +121,14 @@ def test_ten_times_the_yard(tell, tmp_path):
     small_s, small = min(sized(1) for _ in range(3))
     large_s, large = sized(10)
     detail = f"{large_s:.1f} s for {large} half-runs against {small_s:.1f} s for {small}"
-    tell("2,000 wagons a day on 20 tracks against 200 on 2", large_s / small_s, 12, detail)
+    tell(f"2,000 wagons a day on {10 * tracks} tracks against 200 on {tracks}", large_s / small_s, 12, detail)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 def test_memory_of_a_hump_month(tell, tmp_path):
-    code = "import resource, sys, yardsim; yardsim.run('hump', sys.argv[1], days=30); "
-    code += "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == 'darwin' else 1024))"
+    # The peak of getrusage is inherited from this process, so it is read from the kernel's own count.
+    code = "import sys, yardsim; yardsim.run('hump', sys.argv[1], days=30); "
+    code += "print(1024 * int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]))"
     run = subprocess.run([sys.executable, "-c", code, tmp_path], cwd=ROOT, check=True, capture_output=True, text=True)
     assert yardsim.audit(tmp_path).passed
     tell("Peak memory of a hump month with its report, in GB", int(run.stdout) / 1e9, 1, "audited")

@@ -17,6 +17,7 @@ from yardsim.track.heights import MAX_GRADE_PERMILLE
 from yardsim.track.plan_tables import MAX_SEGMENT_M
 from yardsim.track.profile_table import read_profile
 
+_FILE = (str, Path)
 Train = Sequence[Vehicle] | Path | str
 Profile = Sequence[tuple[float, float]] | Path | str
 
@@ -73,7 +74,7 @@ def halfrun(
 def consist_of(
     train: Train, locomotive: LocomotiveModel | Path | str, *, push: bool, train_brakes: bool = False
 ) -> Consist:
-    wagons = read_train(train) if isinstance(train, str | Path) else train
+    wagons = read_train(train) if isinstance(train, _FILE) else train
     model = locomotive if isinstance(locomotive, LocomotiveModel) else load_locomotive(locomotive)
     return Consist(wagons, model, push=push, train_brakes=train_brakes)
 

@@ -91,16 +91,18 @@ class Dispatcher:
     def _assign(self) -> None:
         due = [(urgency, k) for k, task in enumerate(self.tasks) if (urgency := task.urgency()) is not None]
         waiting: dict[Task, Obstacle] = {}
+        idle = self._idle()
         for task in [self.tasks[k] for _, k in sorted(due)]:
-            obstacle = self._offer(task)
-            if obstacle:
+            if obstacle := self._offer(task, idle):
                 waiting[task] = obstacle
+            else:
+                idle = self._idle()
         for task in {**self._blocked, **waiting}:
             self._note(task, waiting.get(task))
 
-    def _offer(self, task: Task) -> Obstacle | None:
+    def _offer(self, task: Task, idle: list[Locomotive]) -> Obstacle | None:
         obstacle, jobs = NO_LOCOMOTIVE, []
-        for loco in self._idle():
+        for loco in idle:
             shut_in = loco.parked and loco.home.parked[-1] != loco.name
             if shut_in or (loco.crew and task.crew and loco.crew != task.crew) or task.urgency() is None:
                 continue

@@ -47,7 +47,8 @@ class Alignment:
         points[1:, HEIGHT] = np.cumsum(points[:-1, SLOPE] * np.diff(x_m))
         points[:, HEIGHT] -= np.interp(0.0, x_m, points[:, HEIGHT])
         points[1:, LOSS] = np.cumsum(points[:-1, LOSS_RATE] * np.diff(x_m))
-        self.points = points
+        changes = np.any(np.abs(np.diff(points[:-1, [SLOPE, LOSS_RATE]], axis=0)) > 1e-15, axis=1)
+        self.points = points[np.concatenate(([True], changes, [True]))]
         self.limits_m_s = np.array([(a, b, kmh / KMH) for a, b, kmh in limits], dtype=float).reshape(-1, 3)
 
     def height_m(self, x_m: float) -> float:

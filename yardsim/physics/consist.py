@@ -9,7 +9,7 @@ import numpy as np
 from yardsim.stock.locomotive import LocomotiveModel, load_locomotive
 from yardsim.stock.vehicles import ROW_WIDTH, Vehicle
 
-LIGHT_KMH, HAULING_KMH, PROPELLING_KMH, PASSENGERS_KMH, CLOSING_KMH = 60.0, 40.0, 25.0, 15.0, 3.0  # standard
+LIGHT_KMH, HAULING_KMH, PROPELLING_KMH, CLOSING_KMH = 60.0, 40.0, 25.0, 3.0  # standard
 
 
 def vehicle_rows(vehicles: Iterable[Vehicle]) -> np.ndarray:

@@ -99,7 +99,7 @@ def tabulate(
     table = np.zeros((n + 1, 10))
     lift, loss = np.zeros(n + 1), np.zeros(n + 1)
 
-    front_m = head_m
+    front_m, even_grade_kn, even_loss = head_m, 0.0, 0.0
     first = len(points) - 2
     for j in range(-1, len(vehicles)):  # -1 follows the leading end, for its height
         centre_m = front_m - (vehicles[j, v.LENGTH] / 2 if j >= 0 else 0.0)
@@ -110,7 +110,11 @@ def tabulate(
             last -= 1
         weight_kn = vehicles[j, v.MASS] * v.G_M_S2 if j >= 0 else 0.0
         k, height_m, lost = first, 0.0, 0.0
-        for i in range(n + 1):
+        even = j >= 0 and last == n and points[first + 1, p.X] >= centre_m + length_m
+        if even:  # it stays on one piece of track, so its pull is the same in every cell
+            even_grade_kn += weight_kn * points[first, p.SLOPE]
+            even_loss += weight_kn * points[first, p.LOSS_RATE]
+        for i in range(0 if even else n + 1):
             if i <= last:
                 x_m = centre_m + grid[i]
                 while k < len(points) - 2 and points[k + 1, p.X] < x_m:
@@ -140,8 +144,8 @@ def tabulate(
     for i in range(n):
         step_m = grid[i + 1] - grid[i]
         table[i, S] = grid[i]
-        table[i, GRADE] = (lift[i + 1] - lift[i]) / step_m
-        table[i, R2] += (loss[i + 1] - loss[i]) / step_m / 1000
+        table[i, GRADE] = even_grade_kn + (lift[i + 1] - lift[i]) / step_m
+        table[i, R2] += (even_loss + (loss[i + 1] - loss[i]) / step_m) / 1000
         table[i, LIMIT] = limit_m_s
         for k in range(used):
             if caps[k, 0] < grid[i] + step_m / 2 < caps[k, 1]:
