@@ -86,3 +86,13 @@ def test_a_format_1_result_opens_whole(tmp_path):
     assert cli("report", folder).code == 0
     assert cli_json("log", "summary", folder / "halfruns.csv")["halfruns"] == stored.summary["halfruns"]
     assert yardsim.run(folder).summary["wagons_in"] == stored.summary["wagons_in"]
+
+
+@pytest.mark.parametrize("command", [("run", "flat"), ("halfrun", "--length", 100)])
+def test_ctrl_c_inside_the_kernel_is_an_interrupt_and_no_fault(monkeypatch, command):
+    def drive(*_):
+        raise SystemError("returned a result with an exception set") from KeyboardInterrupt()
+
+    monkeypatch.setattr("yardsim.physics.kernel.drive", drive)
+    outcome = cli(*command)
+    assert (outcome.code, "error" in outcome.err) == (130, False)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 
 class YardsimError(Exception):
@@ -50,3 +51,17 @@ def require_within(name: str, value: float, low: float, high: float, *, whole: b
     if not low <= value <= high or (whole and value != int(value)):
         remedy = f"Give a {'whole number' if whole else 'value'} from {low:g} to {high:g}."
         raise InputError(name, f"{value:g} is not plausible", remedy)
+
+
+@contextlib.contextmanager
+def interruptible() -> Iterator[None]:
+    """Ctrl-C inside a compiled kernel comes out as a `SystemError` caused by it; this turns it back."""
+    try:
+        yield
+    except SystemError as error:
+        cause: BaseException | None = error
+        while cause and not isinstance(cause, KeyboardInterrupt):
+            cause = cause.__cause__
+        if cause:
+            raise KeyboardInterrupt from None
+        raise

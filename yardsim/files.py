@@ -19,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SAVE_AS_UTF8 = "Save it as UTF-8 text or as an .xlsx workbook."
+_SAVE_AS_UTF8 = "Save it as UTF-8 text or, if it is a table, as an .xlsx workbook."
 
 
 @dataclass(frozen=True)

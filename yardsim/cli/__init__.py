@@ -11,7 +11,7 @@ from importlib import import_module
 
 import typer
 
-from yardsim.errors import YardsimError
+from yardsim.errors import YardsimError, interruptible
 
 
 def build_app() -> typer.Typer:
@@ -37,7 +37,10 @@ def main(args: list[str] | None = None) -> None:
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
-        build_app()(args, prog_name="yardsim")
+        with interruptible():
+            build_app()(args, prog_name="yardsim")
+    except KeyboardInterrupt:
+        sys.exit(130)
     except YardsimError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(error.exit_code)

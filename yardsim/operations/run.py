@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
+from yardsim.errors import interruptible
 from yardsim.operations.freight import FreightYard
 from yardsim.operations.passenger import PassengerStation
 from yardsim.operations.station import Station
@@ -53,7 +54,8 @@ def simulate(scenario: Scenario, on_day: Callable[[int], object] | None = None) 
     yard = Yard(scenario)
     station = open_station(yard)
     for day in range(1, scenario.settings.run.days + 1):
-        yard.env.run(until=day * DAY_S)
+        with interruptible():
+            yard.env.run(until=day * DAY_S)
         if on_day:
             on_day(day)
     own_keys = station.close()
