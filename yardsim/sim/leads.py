@@ -19,8 +19,7 @@ class Lead:
         self.useful_m = router.plan.useful_m(ways)
         self.fan: dict[Stand, Line] = {}
         for stand in stands:
-            routes = filter(None, (router.straight(ways[-1], way) for way in stand.ways))
-            if route := min(routes, key=lambda route: route.cost_m, default=None):
+            if route := router.shortest_straight(ways[-1:], stand.ways):
                 self.fan[stand] = lines[ways[:-1] + route.legs[0]]
         ladders = [self.line, *(lines[line.ways[:-1]] for line in self.fan.values())]
         self.zone = Zone(name, frozenset(span[0] for line in ladders for span in line.spans))

@@ -22,8 +22,7 @@ def train_lines(yard: Yard, stand: Stand) -> list[Line]:
     """The shortest line from an entry into each end of a track, but no detours. Trains leave along their reverse."""
     lines = []
     for way in stand.ways:
-        routes = filter(None, (yard.router.straight(entry, way) for entry in yard.plan.entries()))
-        if route := min(routes, key=lambda route: route.cost_m, default=None):
+        if route := yard.router.shortest_straight(yard.plan.entries(), [way]):
             lines.append(yard.lines[route.legs[0]])
     shortest_m = min((line.starts_m[-2] - line.starts_m[1] for line in lines), default=0.0)
     return [line for line in lines if line.starts_m[-2] - line.starts_m[1] <= shortest_m + DETOUR_M]

@@ -91,8 +91,7 @@ def _paths(parts: Parts) -> tuple[Plan, _Paths, _Paths]:
     def from_crest(way: int, crest_m: float, *roles: str) -> _Paths:
         found = []
         for track in plan.with_role(*roles):
-            routes = filter(None, (router.straight(way, track.ways[0] ^ back) for back in (0, 1)))
-            if route := min(routes, key=lambda route: route.cost_m, default=None):
+            if route := router.shortest_straight([way], [track.ways[0], track.ways[0] ^ 1]):
                 ways = route.legs[0]
                 mouth_m = sum(map(plan.length_m, ways[:-1])) - crest_m + plan.clear_m(ways[-1])
                 found.append((list(_stretches(plan, ways, crest_m)), mouth_m))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -73,6 +74,11 @@ class Router:
     def straight(self, start: int, goal: int, blocked: Blocked | None = None) -> Route | None:
         """A route without reversal, as a train or a rolling cut needs. Those from one start form a tree."""
         return self._search(start, math.inf, self.standing if blocked is None else blocked).route(goal, False)
+
+    def shortest_straight(self, starts: Iterable[int], goals: Sequence[int]) -> Route | None:
+        """The cheapest route without reversal from any of some ways to any of some others."""
+        routes = filter(None, (self.straight(start, goal) for start in starts for goal in goals))
+        return min(routes, key=lambda route: route.cost_m, default=None)
 
     def _search(self, start: int, length_m: float, blocked: Blocked) -> _Search:
         key = (start, length_m, blocked)
