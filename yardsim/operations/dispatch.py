@@ -29,6 +29,10 @@ class Job:
     subject: str = ""
     distance_m: float = 0.0  # for the locomotive to get there
 
+    def claims_of(self, loco: Locomotive) -> list[Stand]:
+        """Its tracks, and the parking track if the locomotive has to come out of it."""
+        return [*self.stands, *([loco.home.stand] if loco.parked and self.stands else [])]
+
 
 class Task(ABC):
     """A standing source of jobs, such as "sort what is on R1"."""
@@ -119,14 +123,12 @@ class Dispatcher:
         return None
 
     def _obstacle(self, loco: Locomotive, job: Job) -> Obstacle | None:
-        leaving = [loco.home.stand] if loco.parked and job.stands else []
-        return self.yard.claims.obstacle(loco.name, [*job.stands, *leaving], job.zone)
+        return self.yard.claims.obstacle(loco.name, job.claims_of(loco), job.zone)
 
     def _try(self, loco: Locomotive, job: Job) -> bool:
         if self._obstacle(loco, job):
             return False
-        leaving = [loco.home.stand] if loco.parked and job.stands else []
-        self.yard.claims.take(loco.name, [*job.stands, *leaving], job.zone)
+        self.yard.claims.take(loco.name, job.claims_of(loco), job.zone)
         self._jobs += 1
         loco.operation, loco.job = job.operation, self._jobs
         self._running[loco] = (job, [s for s in job.stands if s.role != "parking"], self.yard.env.now)
