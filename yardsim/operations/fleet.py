@@ -39,5 +39,10 @@ def station_locomotives(yard: Yard, workplaces: Sequence[Stand], crews: Sequence
     return [Locomotive(yard, f"L{k + 1}", home, crews[k]) for k, home in enumerate(homes)]
 
 
+def can_all_leave(locos: Sequence[Locomotive], entered_by: int) -> bool:
+    """Whether every locomotive that enters a track along this way gets home by going back out the same end."""
+    return all(loco.gets_home(entered_by ^ 1) for loco in locos)
+
+
 def _reaches(yard: Yard, way: int, stand: Stand) -> bool:
     return any(yard.router.route(way, entry, yard.model.vehicle.length_m) for entry in stand.ways)

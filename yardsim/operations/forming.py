@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from yardsim.operations.accumulation import Accumulation
 from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, Task
+from yardsim.operations.fleet import can_all_leave
 from yardsim.operations.reception import lines_for_trains
 from yardsim.operations.sorting import FORMING_FIRST_S
 from yardsim.sim.claims import Obstacle
@@ -47,10 +48,10 @@ class Departures:
     def _reach_m(self, way: int, goal: Stand, hauling: bool) -> float:
         """The most wagons, by length, that go in one trip from a track entered by `way`; 0 if none."""
         locos = self._locos
-        if not all(loco.gets_home(way ^ 1) for loco in locos):
+        if not can_all_leave(locos, way):
             return 0.0
         ends = [(entry, leads) for entry in goal.ways for leads in ((False, True) if hauling else (False,))]
-        goals = [Goal((w,), leads) for w, leads in ends if all(loco.gets_home(w if leads else w ^ 1) for loco in locos)]
+        goals = [Goal((w,), leads) for w, leads in ends if can_all_leave(locos, w ^ 1 if leads else w)]
         own_m = locos[0].own_m
         most_m = longest_m(self.yard.router, [hauling_out(way)], lambda _: goals, goal.room_m + own_m) - own_m
         return most_m if most_m >= self.longest_wagon_m else 0.0

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from yardsim.operations.fleet import can_all_leave
 from yardsim.operations.sorting import whole_fan
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
@@ -70,7 +71,7 @@ class HumpRoutes:
     def prepare(self, locos: Sequence[Locomotive], spare: Sequence[Stand], longest_wagon_m: float) -> None:
         yard, own_m = self.yard, locos[0].own_m
         for stand in self.stands:
-            if not all(loco.gets_home(self.back.way_into(stand) ^ 1) for loco in locos):
+            if not can_all_leave(locos, self.back.way_into(stand)):
                 cause = f"a locomotive cannot get from the hump end of {stand.name} to its parking track"
                 raise yard.scenario.error("plan.tracks", cause, "Keep a through track free with the role running.")
         for stand in spare:
@@ -79,7 +80,7 @@ class HumpRoutes:
                 way, hauling_out(way), self.back.useful_m - own_m, self.back, self._crest_on(self.back)
             )
         for stand in yard.with_role("receiving"):
-            ways = [way for way in stand.ways if all(loco.gets_home(way ^ 1) for loco in locos)]
+            ways = [way for way in stand.ways if can_all_leave(locos, way)]
             starts = [(way, start) for way in ways for start in (Start((way,), False), hauling_out(way))]
             feeds = [feed for way, start in starts if (feed := self._feed(stand, way, start, own_m))]
             feeds = feeds or [self._drawn_over(way, own_m) for way in ways]

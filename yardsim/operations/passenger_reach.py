@@ -7,6 +7,7 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
+from yardsim.operations.fleet import can_all_leave
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.navigation import Goal, Start, cheapest, hauling_out
@@ -33,7 +34,7 @@ class Reach:
 
     def _ways(self, stand: Stand) -> list[int]:
         """The ends of a track that every locomotive can come to and get home from."""
-        return [way for way in stand.ways if all(loco.gets_home(way ^ 1) for loco in self._locos)]
+        return [way for way in stand.ways if can_all_leave(self._locos, way)]
 
     def _passage(self, from_way: int, to_way: int, cut_m: float, front_m: float = 0.0) -> Passage | None:
         """Drawing `cut_m` of coaches out, from behind `front_m` of others, and pushing them into another track."""

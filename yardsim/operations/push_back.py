@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from yardsim.operations.accumulation import Accumulation
 from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job
+from yardsim.operations.fleet import can_all_leave
 from yardsim.operations.sorting import Sorter, moved_off, whole_fan
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.leads import Lead
@@ -39,7 +40,7 @@ class PushBack(Sorter):
         self.leads = [
             lead
             for lead in whole_fan(yard, yard.leads(stands), stands)
-            if all(loco.gets_home(lead.way_into(stand) ^ 1) for loco in locos for stand in stands)
+            if all(can_all_leave(locos, lead.way_into(stand)) for stand in stands)
         ]
         for stand in (*yard.with_role("receiving"), *self.accumulation.spare):
             draws = [draw for lead in self.leads for draw in self._draws(locos, stand, lead)]
@@ -53,7 +54,7 @@ class PushBack(Sorter):
     def _draws(self, locos: list[Locomotive], stand: Stand, lead: Lead) -> list[Draw]:
         router, own_m, draws = self.yard.router, locos[0].own_m, []
         for way in [lead.way_into(stand)] if stand in lead.fan else stand.ways:
-            if all(loco.gets_home(way ^ 1) for loco in locos):
+            if can_all_leave(locos, way):
                 most_m, cost_m = lead.useful_m, lead.fan[stand].starts_m[-2] if stand in lead.fan else 0.0
                 if stand not in lead.fan:
                     most_m = longest_m(router, [hauling_out(way)], lead.goals, most_m)

@@ -12,6 +12,7 @@ import simpy
 from yardsim.physics.halfrun import HalfRun
 from yardsim.records import rows
 from yardsim.sim.wagons import Wagon
+from yardsim.stock.vehicles import KMH
 
 SAMPLES = 13  # points kept of each movement
 
@@ -114,7 +115,7 @@ class Recorder:
         if start_s + trace[1, -1] < 0 and kind != "loco":
             return
         samples = trace[:5, _sampled(trace.shape[1])]
-        samples[2] *= 3.6
+        samples[2] *= KMH
         travelled, time, speed, notch, height = map(tuple, samples.tolist())
         size = len(time)
         tenths = ("%.1f " * size)[:-1]
