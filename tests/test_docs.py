@@ -11,7 +11,7 @@ from support import ROOT, cli
 import yardsim
 from yardsim.cli import build_app
 from yardsim.records.rows import FILES
-from yardsim.scenario.schema import ScenarioSettings
+from yardsim.scenario.schema.root import ScenarioSettings
 from yardsim.settings import Settings
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -35,7 +35,7 @@ from .stock.locomotive import load_locomotive as load_locomotive
 from .stock.vehicles import coach as coach
 from .stock.vehicles import read_train as read_train
 from .stock.vehicles import wagon as wagon
-from .studies.comparison import compare as compare
-from .studies.sweep import study as study
+from .studies.compare.comparison import compare as compare
+from .studies.sweep.sweep import study as study
 
 __version__: str

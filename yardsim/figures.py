@@ -6,11 +6,11 @@ Those of a run take what `yardsim.run` returns, or a result folder.
 from yardsim.report.charts import coupling_and_windows, day_by_day, dwell_and_waiting, fuel_and_notches, norm_and_count
 from yardsim.report.log_figures import LogSample, log_comparison_figure
 from yardsim.report.plan_figure import track_plan
-from yardsim.report.profile_figures import profiles_figure, track_fuel_figure
 from yardsim.report.schedule import plan_schedule
-from yardsim.report.specialization_figures import cost_heat_map
 from yardsim.report.study_figures import cost_curves_figure, cost_parts_figure, sensitivity_figure, study_figure
 from yardsim.report.style import save_figure
+from yardsim.studies.profile.figures import profiles_figure, track_fuel_figure
+from yardsim.studies.specialization.figures import cost_heat_map
 
 __all__ = [
     "LogSample",

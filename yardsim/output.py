@@ -77,6 +77,15 @@ def refuse_foreign(folder: Path, names: Iterable[str]) -> None:
             raise InputError(str(folder / name), cause, "Move it, or choose another --out.")
 
 
+def refuse_unusable(folder: Path, names: Sequence[str]) -> None:
+    """Find out before a long job that the files `names` cannot be written to a folder, or would spoil a run there."""
+    refuse_foreign(folder, names)
+    if "halfruns.csv" not in names and (folder / "summary.json").exists() and (folder / "halfruns.csv").exists():
+        raise InputError(str(folder), "holds the results of yardsim run", "Choose another --out.")
+    with writing(folder):
+        tempfile.TemporaryFile(dir=next(path for path in (folder, *folder.absolute().parents) if path.exists())).close()
+
+
 @contextlib.contextmanager
 def staged_folder(folder: Path, *, last: str) -> Iterator[Path]:
     """A scratch folder whose files then replace those that yardsim wrote to `folder` before.

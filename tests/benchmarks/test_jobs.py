@@ -8,7 +8,7 @@ import time
 import pytest
 from support import ROOT
 
-from yardsim.studies.processes import cores
+from yardsim.batch.processes import cores
 
 TARGET = 1.7
 SHORTEST_S = 60

@@ -9,11 +9,11 @@ from typing import Any
 from yardsim.api.halfruns import Profile
 from yardsim.errors import InputError
 from yardsim.output import refuse_foreign
-from yardsim.scenario.profile_schema import MAX_VARIANTS, checked_rows
 from yardsim.scenario.scenario import Scenario, load_scenario
-from yardsim.studies.approach import Grades
-from yardsim.studies.profile_page import FILES, write_profile_study
-from yardsim.studies.profile_study import ProfileStudy, study_profile
+from yardsim.scenario.schema.profile import MAX_VARIANTS, checked_rows
+from yardsim.studies.profile.approach import Grades
+from yardsim.studies.profile.page import FILES, write_profile_study
+from yardsim.studies.profile.study import ProfileStudy, study_profile
 from yardsim.track.profile_table import read_profile
 
 

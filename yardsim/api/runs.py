@@ -9,8 +9,8 @@ from typing import Any
 
 from yardsim.errors import InputError, suggest
 from yardsim.operations import run as running
-from yardsim.output import refuse_occupied, writing
-from yardsim.records.result import REPORT, Result, refuse_unusable
+from yardsim.output import refuse_occupied, refuse_unusable, writing
+from yardsim.records.result import REPORT, RESULT_FILES, Result
 from yardsim.scenario.scenario import Scenario, bundled_folder, bundled_names, load_scenario
 
 
@@ -30,7 +30,7 @@ def run(
     given = {key: value for key, value in (("run.seed", seed), ("run.days", days)) if value is not None}
     loaded = load_scenario(scenario, {**(changes or {}), **given})
     if out is not None:
-        refuse_unusable(Path(out))
+        refuse_unusable(Path(out), RESULT_FILES)
     result = running.simulate(loaded, on_day)
     if out is not None:
         from yardsim.report.run_page import run_page  # Matplotlib and pandas load only when there is a page to write

@@ -10,10 +10,10 @@ from typing import Any
 from yardsim.errors import InputError, require_within
 from yardsim.output import refuse_foreign
 from yardsim.scenario.scenario import Scenario, load_scenario
-from yardsim.scenario.schema import MAX_DAYS
-from yardsim.studies.saving_check import check_saving
-from yardsim.studies.specialization import Specialization, cheapest_specialization, with_assignment
-from yardsim.studies.specialization_page import FILES, write_specialization
+from yardsim.scenario.schema.traffic import MAX_DAYS
+from yardsim.studies.specialization.page import FILES, write_specialization
+from yardsim.studies.specialization.saving_check import check_saving
+from yardsim.studies.specialization.study import Specialization, cheapest_specialization, with_assignment
 
 MAX_RUNS = 1000
 WAGONS_PER_RUN, MOST_DAYS = 4000, 20  # what the days of a run come to when they are left out

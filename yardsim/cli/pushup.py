@@ -10,7 +10,7 @@ import typer
 from yardsim.cli.common import JsonOption, ScenarioArgument, SetOption, aligned, progress, show, warn
 
 if TYPE_CHECKING:
-    from yardsim.studies.profile_study import ProfileStudy
+    from yardsim.studies.profile.study import ProfileStudy
 
 app = typer.Typer()
 

@@ -24,7 +24,7 @@ def specialize(
     """The cheapest assignment of destinations to sorting tracks, checked by simulation."""
     from yardsim.api import specializing
     from yardsim.scenario.scenario import parse_changes
-    from yardsim.studies.specialization_page import NOTHING_TO_MOVE, assignment_rows, term_rows
+    from yardsim.studies.specialization.page import NOTHING_TO_MOVE, assignment_rows, term_rows
 
     with progress("Runs") as tell:
         found = specializing.specialize(

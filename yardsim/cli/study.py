@@ -40,7 +40,7 @@ def study(
     as_json: JsonOption = False,
 ) -> None:
     """Run replications and sweeps, and give means with 95% intervals."""
-    from yardsim.studies import sweep
+    from yardsim.studies.sweep import sweep
 
     with _continuable(out), progress("Runs") as tell:
         summary = sweep.study(
@@ -88,7 +88,7 @@ def compare(
     as_json: JsonOption = False,
 ) -> None:
     """Find up to what volume one freight yard is cheaper than another."""
-    from yardsim.studies import comparison
+    from yardsim.studies.compare import comparison
 
     try:
         listed = None if volumes is None else [float(volume) for volume in volumes.split(",")]

@@ -12,15 +12,15 @@ from typing import NamedTuple
 import networkx as nx
 
 from yardsim.errors import InputError, YardsimError, suggest
-from yardsim.importing import network
-from yardsim.importing.flat_roles import flat_proposals
-from yardsim.importing.hump_roles import hump_proposals
-from yardsim.importing.passenger_roles import passenger_proposals
-from yardsim.importing.proposal import Proposal
+from yardsim.importing.network import points as network
+from yardsim.importing.network.survey import Survey
 from yardsim.importing.pruning import Pruned
-from yardsim.importing.reading import read_map
+from yardsim.importing.roles.flat import flat_proposals
+from yardsim.importing.roles.hump import hump_proposals
+from yardsim.importing.roles.passenger import passenger_proposals
+from yardsim.importing.roles.proposal import Proposal
 from yardsim.importing.scenario_text import TABLES, notes, scenario_text
-from yardsim.importing.survey import Survey
+from yardsim.importing.sources.osm import read_map
 from yardsim.importing.trial import fitting_volumes
 from yardsim.operations.run import check
 from yardsim.output import refuse_occupied, replacing

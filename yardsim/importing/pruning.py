@@ -11,11 +11,12 @@ import networkx as nx
 import numpy as np
 from scipy.spatial import KDTree
 
-from yardsim.importing.cutting import divided, xy
-from yardsim.importing.proposal import Proposal
-from yardsim.importing.survey import MAIN_END
+from yardsim.importing.network.cutting import divided, xy
+from yardsim.importing.network.survey import MAIN_END
+from yardsim.importing.roles.proposal import Proposal
 from yardsim.track.parts import ROLES, Node, Parts, Point, Segment, TrackRow
 from yardsim.track.sections import flipped
+from yardsim.track.ways import is_reversed, section_index, ways_of
 
 BESIDE_M = 100.0  # a siding this near to the tracks with a role belongs to the yard
 MAIN_BESIDE_M = 25.0  # so does a main line this near
@@ -35,7 +36,9 @@ class Pruned:
         self._nodes = {name: replace(node) for name, node in self.plan.nodes.items()}
         ends = [way for way, rank in self.survey.outlets.items() if rank == MAIN_END]
         outward = (way for layer in nx.bfs_layers(self.plan.turns.reverse(copy=False), ends) for way in layer)
-        self._entries = {way for way in outward if self.survey.traits[way >> 1].main}  # if the plan ends on them
+        self._entries = {
+            way for way in outward if self.survey.traits[section_index(way)].main
+        }  # if the plan ends on them
         self._kept = self._neighbourhood()
         self._keep_lines()
         self._names = self._track_names()
@@ -46,7 +49,7 @@ class Pruned:
     def _neighbourhood(self) -> set[int]:
         """The sections that the roles need, and those joined to them that lie mostly beside them."""
         proposal, plan = self.proposal, self.plan
-        own = {*proposal.roles, *(way >> 1 for lead in proposal.leads for way in lead)}
+        own = {*proposal.roles, *(section_index(way) for lead in proposal.leads for way in lead)}
         needed = own | proposal.shunted
         tree = KDTree(np.vstack([self.survey.probes(index) for index in own]))
         near = {
@@ -62,13 +65,13 @@ class Pruned:
         """Follow each line for trains out of the yard and some way along the main line; it ends there as an entry."""
         inside = set(self._kept)
         for line in self.proposal.lines:
-            last = max(k for k, way in enumerate(line.ways) if way >> 1 in inside)
+            last = max(k for k, way in enumerate(line.ways) if section_index(way) in inside)
             beyond_m = 0.0
             for way in line.ways[last:]:
-                beyond_m += self.plan.length_m(way) * (way >> 1 not in inside)
-                if beyond_m > APPROACH_M / 2 and self.survey.traits[way >> 1].main:
+                beyond_m += self.plan.length_m(way) * (section_index(way) not in inside)
+                if beyond_m > APPROACH_M / 2 and self.survey.traits[section_index(way)].main:
                     break
-            self._kept |= {before >> 1 for before in line.ways[: line.ways.index(way)]}
+            self._kept |= {section_index(before) for before in line.ways[: line.ways.index(way)]}
         self._entries |= {way for line in self.proposal.lines for way in line.ways[1:]}
 
     def _track_names(self) -> dict[int, str]:
@@ -89,7 +92,7 @@ class Pruned:
             return (name for k in itertools.count(1) if (name := f"{prefix}{k}") not in refs)
 
         for lead in self.proposal.leads:
-            add([way >> 1 for way in lead], "lead", itertools.chain(["Lead"], numbered("Lead ")))
+            add([section_index(way) for way in lead], "lead", itertools.chain(["Lead"], numbered("Lead ")))
         across = self._across()
         for index in sorted(roles, key=lambda index: (ROLES.index(roles[index]), across[index])):
             prefix = _TRACK_PREFIX.get(roles[index], roles[index][0].upper())
@@ -115,7 +118,7 @@ class Pruned:
         for section in plan.sections:
             index, main = section.index, self.survey.traits[section.index].main
             name = self._names.get(index, "main" if main else "")
-            outward = [way for way in (2 * index, 2 * index + 1) if plan.start_of(way) in reached]
+            outward = [way for way in ways_of(index) if plan.start_of(way) in reached]
             ends = [way for way in outward if not plan.onward[way] and plan.end_of(way) not in plan.switches]
             if lead_end in ends and self.proposal.parking_on_lead_m:
                 near, far = self._split(lead_end, section.length_m - self.proposal.parking_on_lead_m)
@@ -144,7 +147,7 @@ class Pruned:
     def _split(self, way: int, at_m: float) -> tuple[list[Segment], list[Segment]]:
         """The pieces of a way before and after a point on it."""
         pieces = self.plan.section_of(way).pieces
-        pieces = [flipped(piece) for piece in pieces[::-1]] if way & 1 else pieces
+        pieces = [flipped(piece) for piece in pieces[::-1]] if is_reversed(way) else pieces
         for k, piece in enumerate(pieces):
             if at_m < piece.length_m + 0.5:
                 if at_m > piece.length_m - 0.5:

@@ -7,11 +7,12 @@ from typing import Any
 
 import tomli_w
 
+from yardsim.importing.network.survey import CUT_END
+from yardsim.importing.network.switches import MISSING_TOE_M
 from yardsim.importing.pruning import Pruned
-from yardsim.importing.survey import CUT_END
-from yardsim.importing.switches import MISSING_TOE_M
 from yardsim.settings import FORMAT
 from yardsim.track.parts import JUNCTION_KINDS
+from yardsim.track.ways import section_index
 
 CREDIT = "Map data © OpenStreetMap contributors, under the Open Database License (ODbL): openstreetmap.org/copyright."
 TABLES = ("nodes", "segments", "tracks")
@@ -59,7 +60,9 @@ def notes(pruned: Pruned) -> list[str]:
         entries += " Some tracks have no direct way to a line tagged as main, so other track ends stand in for one."
     lines.append(entries)
     mains = Counter(proposal.roles[k] for k in proposal.roles if proposal.survey.traits[k].main)
-    mains.update("lead" for lead in proposal.leads if any(proposal.survey.traits[way >> 1].main for way in lead))
+    mains.update(
+        "lead" for lead in proposal.leads if any(proposal.survey.traits[section_index(way)].main for way in lead)
+    )
     if mains:
         lines.append(f"Track tagged as a main line is used for: {', '.join(mains)}.")
     if proposal.parking_on_lead_m:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import statistics
 
+from yardsim.clock import DAY_S
 from yardsim.errors import MovementError
-from yardsim.operations.passenger_plan import ImpossibleError
+from yardsim.operations.passenger.occupation import ImpossibleError
 from yardsim.operations.run import simulate
 from yardsim.records.audit import audit
 from yardsim.records.result import Result
 from yardsim.scenario.scenario import Scenario
-from yardsim.tables import DAY_S
 
 # All assumed.
 TRIAL_DAYS = 2

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from yardsim.clock import DAY_S
 from yardsim.errors import InputError, require_within, suggest
 from yardsim.logs.log import Entry, Log
 from yardsim.logs.protocol import WORDINGS, Language
@@ -15,7 +16,6 @@ from yardsim.logs.reading import read_log
 from yardsim.output import replacing, write_csv
 from yardsim.records.result import Records, open_result
 from yardsim.records.rows import FILES, clock
-from yardsim.tables import DAY_S
 
 
 def export_log(

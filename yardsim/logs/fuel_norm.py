@@ -9,6 +9,7 @@ from typing import Any
 
 from scipy.optimize import brentq
 
+from yardsim.clock import DAY_S
 from yardsim.logs.assumptions import FuelAssumptions
 from yardsim.logs.fitting import STEP_KMH, Drivings
 from yardsim.logs.fuel import Estimator
@@ -16,7 +17,6 @@ from yardsim.logs.log import Entry, Log
 from yardsim.logs.reading import LogSource, read_log
 from yardsim.records.norm import WORKING_PER_OPERATION
 from yardsim.records.rows import HALFRUN_KINDS, clock
-from yardsim.tables import DAY_S
 
 
 def fuel_norm(log: LogSource, assumptions: FuelAssumptions | None = None) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
-from yardsim.tables import Column, fold
+from yardsim.tables.reader import Column, fold
 
 Language = Literal["en", "uk", "ru"]
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from yardsim.clock import DAY_S
 from yardsim.errors import InputError, suggest
 from yardsim.logs import timeline
 from yardsim.logs.log import Entry, Log
@@ -15,7 +16,7 @@ from yardsim.logs.protocol import COLUMNS, DIRECTIONS, TOTALS
 from yardsim.records.result import Records, open_result
 from yardsim.records.rows import clock
 from yardsim.stock.vehicles import MAX_TRAIN_VEHICLES
-from yardsim.tables import DAY_S, Row, fold, read_table
+from yardsim.tables.reader import Row, fold, read_table
 
 LogSource = Log | Records | Path | str
 

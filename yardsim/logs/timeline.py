@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from yardsim.tables import DAY_S, Row
+from yardsim.clock import DAY_S
+from yardsim.tables.reader import Row
 
 LONGEST_STEP_BACK_S = 6 * 3600.0  # a clock that goes back by more has passed midnight
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from yardsim.sim.locomotive import Locomotive, Parking
 from yardsim.sim.stands import Stand
 from yardsim.sim.yard import Yard
+from yardsim.track.ways import opposite
 
 
 def station_locomotives(yard: Yard, workplaces: Sequence[Stand], crews: Sequence[str] = ()) -> list[Locomotive]:
@@ -17,7 +18,7 @@ def station_locomotives(yard: Yard, workplaces: Sequence[Stand], crews: Sequence
     own_m, count = yard.model.vehicle.length_m, yard.settings.locomotives.count
     parkings, unreached = [], ""
     for stand in yard.with_role("parking"):
-        missed = {way: [s for s in workplaces if not _reaches(yard, way ^ 1, s)] for way in stand.ways}
+        missed = {way: [s for s in workplaces if not _reaches(yard, opposite(way), s)] for way in stand.ways}
         way = min(missed, key=lambda way: len(missed[way]), default=None)
         if way is not None and not missed[way]:
             parkings.append(Parking(stand, way, own_m))
@@ -41,7 +42,7 @@ def station_locomotives(yard: Yard, workplaces: Sequence[Stand], crews: Sequence
 
 def can_all_leave(locos: Sequence[Locomotive], entered_by: int) -> bool:
     """Whether every locomotive that enters a track along this way gets home by going back out the same end."""
-    return all(loco.gets_home(entered_by ^ 1) for loco in locos)
+    return all(loco.gets_home(opposite(entered_by)) for loco in locos)
 
 
 def _reaches(yard: Yard, way: int, stand: Stand) -> bool:

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
+from yardsim.clock import DAY_S
 from yardsim.errors import interruptible
-from yardsim.operations.freight import FreightYard
-from yardsim.operations.passenger import PassengerStation
+from yardsim.operations.passenger.service import PassengerStation
+from yardsim.operations.sorting.service import FreightYard
 from yardsim.operations.station import Station
 from yardsim.records.result import Result
 from yardsim.records.rows import WagonRow, count_kinds, halfrun_kinds
@@ -17,7 +18,6 @@ from yardsim.scenario.scenario import Scenario
 from yardsim.settings import FORMAT
 from yardsim.sim.wagons import Wagon
 from yardsim.sim.yard import Yard
-from yardsim.tables import DAY_S
 
 
 class Check(NamedTuple):

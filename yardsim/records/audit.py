@@ -12,6 +12,7 @@ import numpy as np
 from yardsim.errors import InputError
 from yardsim.records.result import SUMMARY, Records, open_result
 from yardsim.records.rows import count_kinds, halfrun_kinds
+from yardsim.track.ways import is_reversed, section_index
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -135,9 +136,9 @@ def _spots(ways: list[int], lengths_m: list[float], along_m: float) -> dict[int,
     """A point of some ways as an offset into its section; into two if it lies at a joint."""
     spots = {}
     for way in ways:
-        length_m = lengths_m[way >> 1]
+        length_m = lengths_m[section_index(way)]
         if -1 <= along_m <= length_m + 1:
-            spots[way >> 1] = length_m - along_m if way & 1 else along_m
+            spots[section_index(way)] = length_m - along_m if is_reversed(way) else along_m
         along_m -= length_m
     return spots
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from yardsim.errors import InputError
-from yardsim.output import from_text, refuse_foreign, staged_folder, write_csv, write_json
+from yardsim.output import from_text, staged_folder, write_csv, write_json
 from yardsim.records.rows import FILES
 from yardsim.scenario.scenario import FILE_NAME, Scenario, load_scenario
 from yardsim.settings import check_format
@@ -20,6 +20,7 @@ from yardsim.track.parts import Segment
 from yardsim.track.plan import Plan
 from yardsim.track.schematic import drawn_lines
 from yardsim.track.sections import Section
+from yardsim.track.ways import is_reversed, section_index
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,13 +28,14 @@ if TYPE_CHECKING:
 SUMMARY = "summary.json"
 PLAN = "plan.json"
 REPORT = "report.html"
+RESULT_FILES = (SUMMARY, PLAN, REPORT, FILE_NAME, *(f"{name}.csv" for name in FILES))
 _RUN_AGAIN = "Give a folder that yardsim run wrote, or run the scenario again."
 
 
 def plan_record(plan: Plan) -> dict[str, Any]:
     """The plan as it was simulated. Way 2·i runs along section i, and way 2·i + 1 back."""
     lines = drawn_lines(plan)
-    where = {plan.start_of(way): lines[way >> 1][-(way & 1)] for way in plan.turns}
+    where = {plan.start_of(way): lines[section_index(way)][-is_reversed(way)] for way in plan.turns}
     return {
         "sections": [
             {
@@ -62,11 +64,6 @@ def plan_record(plan: Plan) -> dict[str, Any]:
 def _placed(section: Section) -> list[tuple[Segment, float, float]]:
     ends_m = accumulate(piece.length_m for piece in section.pieces)
     return [(piece, to_m - piece.length_m, to_m) for piece, to_m in zip(section.pieces, ends_m, strict=True)]
-
-
-def refuse_unusable(folder: Path) -> None:
-    """Find out before a run that its folder is in the way."""
-    refuse_foreign(folder, [SUMMARY, PLAN, REPORT, FILE_NAME, *(f"{name}.csv" for name in FILES)])
 
 
 @dataclass(repr=False)
@@ -125,9 +122,14 @@ class StoredResult:
         if name not in self._tables:
             file, types = self.folder / f"{name}.csv", _column_types(name)
             blanks = {column: [""] for column, kind in types.items() if kind is float}
+            later = FILES[name]._field_defaults  # columns that an earlier release did not write
             try:
-                frame = pd.read_csv(file, dtype=types, usecols=list(types), keep_default_na=False, na_values=blanks)
-            except (OSError, ValueError, OverflowError) as error:
+                frame = pd.read_csv(
+                    file, dtype=types, usecols=types.__contains__, keep_default_na=False, na_values=blanks
+                )
+                absent = {column: value for column, value in later.items() if column not in frame}
+                frame = frame.assign(**absent)[list(types)].astype(types)
+            except (OSError, ValueError, KeyError, OverflowError) as error:
                 raise InputError(str(file), f"damaged or missing ({error})", _RUN_AGAIN) from None
             for column in [column for column, kind in types.items() if kind is str]:
                 if frame[column].str.startswith("'").any():

@@ -1,12 +1,13 @@
 """One flat record per event. Each class is a file of the result folder, and its fields are the columns.
 
-Times count in seconds from the start of the reported period.
+Times count in seconds from the start of the reported period. A field with a default may be missing from the folder of
+an earlier release.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 HALFRUN_KINDS = ("working", "light", "extra_working", "extra_light")
 
@@ -137,7 +138,7 @@ class TrainRow(NamedTuple):
     wagons: int
 
 
-FILES: dict[str, type] = {
+FILES: dict[str, Any] = {
     "halfruns": HalfRunRow,
     "moves": MoveRow,
     "wagons": WagonRow,

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from yardsim.clock import DAY_S
 from yardsim.errors import InputError
 from yardsim.report import measures
 from yardsim.report.lettering import sentence_case, shortened, widest_pt, width_pt
@@ -17,7 +18,6 @@ from yardsim.report.measures import Run, amount, tables
 from yardsim.report.operation_colours import operation_colours
 from yardsim.report.style import BLUE, GREEN, GREY, MUTED, ORANGE, PAGE_WIDTH_IN, PURPLE, RED, new_figure, styled
 from yardsim.sim.cuts import SAFE_COUPLING_KMH
-from yardsim.tables import DAY_S
 
 _WAITS_SHOWN = 6
 _WAIT_COLOURS = {"track": BLUE, "switch": PURPLE, "lead": ORANGE, "locomotive": GREEN}

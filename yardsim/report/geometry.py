@@ -10,6 +10,7 @@ import numpy as np
 from yardsim.report.straightening import densified, find_spine, straightened
 from yardsim.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from yardsim.track.parts import STANDING_ROLES
+from yardsim.track.ways import direction, section_index
 
 WORKING_ROLES = (*STANDING_ROLES, "lead")
 ROLE_COLOURS = {
@@ -74,7 +75,7 @@ class Drawing:
         return self._placed(np.array([complex(x_m, y_m)]))[0]
 
     def along(self, ways: list[int]) -> np.ndarray:
-        return np.concatenate([self.lines[way >> 1][:: -1 if way & 1 else 1] for way in ways])
+        return np.concatenate([self.lines[section_index(way)][:: direction(way)] for way in ways])
 
     def _placed(self, points: np.ndarray) -> np.ndarray:
         drawn = points * self._turn if self._spine is None else straightened(points * self._turn, self._spine)

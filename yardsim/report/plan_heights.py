@@ -14,6 +14,7 @@ from yardsim.report.geometry import ROLE_COLOURS, WORKING_ROLES, Drawing, at_sha
 from yardsim.report.lettering import shortened, width_pt
 from yardsim.report.style import GREY, INK, RED
 from yardsim.track.plan import Plan
+from yardsim.track.ways import direction, is_reversed, section_index, ways_of
 
 _ROUTE_ROLES = set(WORKING_ROLES) - {"parking"}
 _BEFORE_CREST_M, _AFTER_CREST_M = 150.0, 450.0
@@ -40,7 +41,7 @@ def through_route(plan: Plan, drawing: Drawing) -> list[int]:
     def farthest(graph: nx.DiGraph, sign: int) -> list[int]:
         paths = nx.single_source_dijkstra_path(graph, anchor, weight=cost)
         ends = [way for way in paths if plan.section_of(way).role in _ROUTE_ROLES] or [anchor]
-        return list(paths[max(ends, key=lambda way: (sign * drawing.lines[way >> 1][:, 0]).max())])
+        return list(paths[max(ends, key=lambda way: (sign * drawing.lines[section_index(way)][:, 0]).max())])
 
     anchor = max(ahead, key=rank)
     return farthest(turns.reverse(copy=False), -1)[:0:-1] + farthest(turns, 1)
@@ -48,11 +49,11 @@ def through_route(plan: Plan, drawing: Drawing) -> list[int]:
 
 def hump_span_m(plan: Plan, drawing: Drawing, route: list[int]) -> list[tuple[float, float]]:
     """The stretch around the route's crest, if it has one, reaching farther on the side of the sorting tracks."""
-    humps = [drawing.lines[way >> 1] for way in route if _has_crest(plan, way)]
+    humps = [drawing.lines[section_index(way)] for way in route if _has_crest(plan, way)]
     if not humps or not drawing.crests:
         return []
     x_m = float(min(drawing.crests, key=lambda at: np.hypot(*(humps[0] - at).T).min())[0])
-    sorting_m = [drawing.lines[way >> 1][0, 0] for way in route if plan.section_of(way).role == "sorting"]
+    sorting_m = [drawing.lines[section_index(way)][0, 0] for way in route if plan.section_of(way).role == "sorting"]
     leftward = bool(sorting_m) and sorting_m[0] < x_m
     return [
         (x_m - _AFTER_CREST_M, x_m + _BEFORE_CREST_M) if leftward else (x_m - _BEFORE_CREST_M, x_m + _AFTER_CREST_M)
@@ -65,7 +66,7 @@ def _has_crest(plan: Plan, way: int) -> bool:
 
 def way_profile(plan: Plan, way: int) -> tuple[np.ndarray, np.ndarray]:
     """Distance and height from the start of a way, at each change of segment."""
-    sign = -1 if way & 1 else 1
+    sign = direction(way)
     pieces = plan.section_of(way).pieces[::sign]
     rises_m = [sign * (piece.grade_permille or 0.0) * piece.length_m / 1000 for piece in pieces]
     return np.cumsum([0.0, *(piece.length_m for piece in pieces)]), np.cumsum([0.0, *rises_m])
@@ -77,9 +78,12 @@ def node_heights(plan: Plan, route: list[int]) -> tuple[dict[str, float], bool]:
     queue, datum_m = deque(route), None
     while queue:
         way = queue.popleft()
-        sign = -1 if way & 1 else 1
+        sign = direction(way)
         along_m = heights[plan.start_of(way)] + way_profile(plan, way)[1]
-        names = [plan.start_of(way), *(p.start if way & 1 else p.end for p in plan.section_of(way).pieces[::sign])]
+        names = [
+            plan.start_of(way),
+            *(p.start if is_reversed(way) else p.end for p in plan.section_of(way).pieces[::sign]),
+        ]
         for name, height_m in zip(names, along_m.tolist(), strict=True):
             if datum_m is None and (surveyed_m := plan.nodes[name].height_m) is not None:
                 datum_m = surveyed_m - height_m
@@ -99,7 +103,7 @@ def draw_profile(axes: Axes, strip: Axes, plan: Plan, drawing: Drawing, route: l
         return np.column_stack([x_m, heights[plan.start_of(way)] + rise_m])
 
     others = [s for s in plan.sections if s.role in WORKING_ROLES and s.start in heights]
-    lines, colours = [line(2 * s.index) for s in others], [ROLE_COLOURS[s.role] for s in others]
+    lines, colours = [line(ways_of(s.index)[0]) for s in others], [ROLE_COLOURS[s.role] for s in others]
     axes.add_collection(LineCollection(lines, colors=colours, linewidths=0.9, alpha=0.7))
     bold = [line(way) for way in route]
     axes.plot(*np.concatenate(bold).T, color=INK, linewidth=1.8)
@@ -115,7 +119,7 @@ def draw_profile(axes: Axes, strip: Axes, plan: Plan, drawing: Drawing, route: l
 
     pieces = []  # grade, length, left, right
     for way, points in zip(route, bold, strict=True):
-        sign = -1 if way & 1 else 1
+        sign = direction(way)
         for k, piece in enumerate(plan.section_of(way).pieces[::sign]):
             pieces.append((round(sign * (piece.grade_permille or 0), 1) + 0.0, piece.length_m, *points[k : k + 2, 0]))
             if piece.retarder_m:

@@ -13,6 +13,7 @@ from yardsim.report.geometry import WORKING_ROLES, Drawing, at_share, distances
 from yardsim.report.lettering import shortened, width_pt
 from yardsim.report.style import INK, MUTED
 from yardsim.track.plan import Plan, Track
+from yardsim.track.ways import opposite
 
 NAME_PT, _SWITCH_PT = 7.5, 5.5
 _MAX_NAMED_SWITCHES = 80
@@ -62,7 +63,7 @@ class Names:
     def _places(self, track: Track, line: np.ndarray, text_pt: float) -> Iterator[tuple[np.ndarray, float]]:
         """Along the track from its middle outward. A name that would hide it goes past its buffer stop, or above it."""
         if np.ptp(line[:, 0]) < 3 * text_pt:
-            for way, end, other in ((track.ways[0], line[0], line[-1]), (track.ways[-1] ^ 1, line[-1], line[0])):
+            for way, end, other in ((track.ways[0], line[0], line[-1]), (opposite(track.ways[-1]), line[-1], line[0])):
                 if self._plan.nodes[self._plan.start_of(way)].kind == "buffer":
                     yield end + np.array([math.copysign(text_pt / 2 + 4, end[0] - other[0]), 0]), 0.0
             if track.role == "lead":

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from yardsim.clock import DAY_S
 from yardsim.errors import require_within
 from yardsim.records.rows import halfrun_kinds
 from yardsim.report.geometry import ROLE_COLOURS, TRACK_SPACING_M, WORKING_ROLES, Drawing
 from yardsim.report.measures import Tables
 from yardsim.report.style import colour
-from yardsim.tables import DAY_S
 from yardsim.track.parts import JUNCTION_KINDS
 
 MAX_DETAIL_DAYS = 3

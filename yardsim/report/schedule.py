@@ -12,12 +12,12 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from yardsim.clock import DAY_S
 from yardsim.errors import require_within
 from yardsim.report.lettering import sentence_case, shortened, widest_pt, width_pt
 from yardsim.report.measures import Run, Tables, tables
 from yardsim.report.operation_colours import operation_colours
 from yardsim.report.style import GREY, INK, MUTED, PAGE_WIDTH_IN, RULE, new_figure, styled
-from yardsim.tables import DAY_S
 from yardsim.track.parts import FREIGHT_ROLES, PASSENGER_ROLES
 
 _GROUPS = ("receiving", "platform", "hump", "lead", "sorting", "overflow", "departure")  # others follow

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from yardsim.scenario.schema import ScenarioSettings
-from yardsim.track.drafting import Draft
-from yardsim.track.flat_layout import flat_yard
-from yardsim.track.hump_layout import hump_yard
+from yardsim.scenario.schema.root import ScenarioSettings
 from yardsim.track.hump_profile import HumpProfile, lay_hump
+from yardsim.track.layouts.drafting import Draft
+from yardsim.track.layouts.flat import flat_yard
+from yardsim.track.layouts.hump import hump_yard
+from yardsim.track.layouts.passenger import passenger_station
 from yardsim.track.parts import FREIGHT_ROLES, PASSENGER_ROLES, Parts
-from yardsim.track.passenger_layout import passenger_station
 
 
 def generated_parts(settings: ScenarioSettings) -> Parts:

@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from yardsim.clock import DAY_S
 from yardsim.errors import InputError, suggest
-from yardsim.scenario.passenger_schema import MAX_COACHES, MAX_PER_DAY, PassengerSettings
 from yardsim.scenario.randomness import stream
 from yardsim.scenario.scenario import Scenario
-from yardsim.scenario.schema import MAX_DAYS, TimeSettings
-from yardsim.tables import DAY_S, Column, Row, read_table
+from yardsim.scenario.schema.passenger import MAX_COACHES, MAX_PER_DAY, PassengerSettings
+from yardsim.scenario.schema.times import TimeSettings
+from yardsim.scenario.schema.traffic import MAX_DAYS
+from yardsim.tables.reader import Column, Row, read_table
 
 GROUP_KINDS = ("through", "mail")
 MAX_STOP_H = 12  # a through train that stands longer is taken for a typing slip

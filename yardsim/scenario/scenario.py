@@ -16,10 +16,10 @@ import tomli_w
 from yardsim.errors import InputError, suggest
 from yardsim.files import Source
 from yardsim.scenario.layouts import generated_parts
-from yardsim.scenario.schema import ScenarioSettings
+from yardsim.scenario.schema.root import ScenarioSettings
 from yardsim.settings import FORMAT, read_toml, validate
 from yardsim.stock.locomotive import BUNDLED, LocomotiveModel, load_locomotive
-from yardsim.track.passenger_layout import with_washing_speed
+from yardsim.track.layouts.passenger import with_washing_speed
 from yardsim.track.plan import Plan
 from yardsim.track.plan_tables import read_parts
 

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from yardsim.clock import DAY_S
 from yardsim.errors import InputError, suggest
 from yardsim.scenario.randomness import stream
 from yardsim.scenario.scenario import Scenario
-from yardsim.scenario.schema import MAX_DAYS, MAX_WAGONS_PER_RUN, DestinationSettings, TrafficSettings
+from yardsim.scenario.schema.traffic import MAX_DAYS, MAX_WAGONS_PER_RUN, DestinationSettings, TrafficSettings
 from yardsim.stock.vehicles import MAX_TRAIN_VEHICLES, VEHICLE_COLUMNS, Vehicle, vehicles_in, wagon
-from yardsim.tables import DAY_S, Column, optional, read_table
+from yardsim.tables.reader import Column, optional, read_table
 
 WAGON_M = {4: 14.0, 8: 21.0}  # assumed, by axles
 TRAIN_SIZE_SPREAD = 0.2  # assumed: sizes are uniform within this share of the mean

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from yardsim.clock import DAY_S
 from yardsim.physics.rolling import Roll, Runner, sample_resistance
 from yardsim.records.rows import CutRow
 from yardsim.scenario.randomness import stream
@@ -16,7 +17,6 @@ from yardsim.sim.wagons import Wagon, length_m
 from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
 from yardsim.stock.vehicles import KMH
-from yardsim.tables import DAY_S
 
 SAFE_COUPLING_KMH = 5.0  # standard
 ROLLING = "rolling cuts"  # as a holder of track

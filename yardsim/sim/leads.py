@@ -9,6 +9,7 @@ from yardsim.sim.lines import Line, Lines
 from yardsim.sim.navigation import Goal
 from yardsim.sim.stands import Stand
 from yardsim.track.routing import FIT_M, Router
+from yardsim.track.ways import opposite
 
 
 class Lead:
@@ -40,4 +41,4 @@ class Lead:
         """How far back the head must be on one line of the fan to be sent along another."""
         shared = next((k for k, (a, b) in enumerate(zip(line.ways, other.ways, strict=False)) if a != b), None)
         shared = shared or min(len(line.ways), len(other.ways))
-        return line.starts_m[shared] - self._plan.clear_m(line.ways[shared - 1] ^ 1)
+        return line.starts_m[shared] - self._plan.clear_m(opposite(line.ways[shared - 1]))

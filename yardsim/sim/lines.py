@@ -10,6 +10,7 @@ from typing import NamedTuple
 from yardsim.physics.alignment import Alignment, Stretch
 from yardsim.track.parts import SWITCH_TYPES
 from yardsim.track.plan import Plan
+from yardsim.track.ways import direction, opposite, section_index
 
 
 class Lines:
@@ -39,27 +40,27 @@ class Line:
         for k, at_m in enumerate(self.starts_m):
             node = plan.start_of(ways[k]) if k < len(ways) else plan.end_of(ways[-1])
             if node in lines.switch:
-                before_m = plan.clear_m(ways[k - 1] ^ 1) if k else 0.0
+                before_m = plan.clear_m(opposite(ways[k - 1])) if k else 0.0
                 after_m = plan.clear_m(ways[k]) if k < len(ways) else 0.0
                 self.spans.append((lines.switch[node], at_m - before_m, at_m + after_m))
             if k < len(ways):
-                self.spans.append((ways[k] >> 1, at_m, self.starts_m[k + 1]))
+                self.spans.append((section_index(ways[k]), at_m, self.starts_m[k + 1]))
 
     @cached_property
     def back(self) -> Line:
-        return self._lines[tuple([way ^ 1 for way in self.ways[::-1]])]
+        return self._lines[tuple([opposite(way) for way in self.ways[::-1]])]
 
     def index_at(self, at_m: float) -> int:
         return min(max(bisect_right(self.starts_m, at_m) - 1, 0), len(self.ways) - 1)
 
     def name_at(self, at_m: float) -> str:
-        return self._lines.names[self.ways[self.index_at(at_m)] >> 1]
+        return self._lines.names[section_index(self.ways[self.index_at(at_m)])]
 
     @cached_property
     def retarders(self) -> list[Stretch]:
         """(from_m, to_m, energy height) of each."""
         plan = self._lines.plan
-        pieces = [piece for way in self.ways for piece in plan.section_of(way).pieces[:: -1 if way & 1 else 1]]
+        pieces = [piece for way in self.ways for piece in plan.section_of(way).pieces[:: direction(way)]]
         ends = zip(pieces, accumulate(piece.length_m for piece in pieces), strict=True)
         return [(to_m - piece.length_m, to_m, piece.retarder_m) for piece, to_m in ends if piece.retarder_m]
 
@@ -71,7 +72,7 @@ class Line:
         switches: list[Stretch] = []
         limits: list[Stretch] = []
         for k, way in enumerate(self.ways):
-            at_m, sign = self.starts_m[k], -1 if way & 1 else 1
+            at_m, sign = self.starts_m[k], direction(way)
             if k and plan.start_of(way) in self._lines.switch:
                 switch = SWITCH_TYPES[plan.nodes[plan.start_of(way)].switch_type]
                 turn_deg = plan.turns.edges[self.ways[k - 1], way]["turn_deg"]
@@ -109,7 +110,7 @@ class Position(NamedTuple):
         for k, other in enumerate(line.ways):
             if other == way:
                 return Position(line, line.starts_m[k] + into_m + self.length_m / 2, *self[2:])
-            if other == way ^ 1:
+            if other == opposite(way):
                 head_m = line.starts_m[k + 1] - into_m + self.length_m / 2
                 return Position(line, head_m, self.length_m, not self.loco_leads, not self.loco_faces)
         raise AssertionError("the line does not pass under the consist")

@@ -17,6 +17,7 @@ from yardsim.sim.stands import TOUCH_M, Stand
 from yardsim.sim.wagons import Wagon, length_m
 from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
+from yardsim.track.ways import opposite, section_index
 
 PARKING_GAP_M = 3.0  # assumed
 WORTH_CLOSING_M = 150.0  # assumed: a wider window is left for whoever takes the wagons out
@@ -68,7 +69,7 @@ class Locomotive(Driver):
         if self.parked:
             self.home.parked.remove(self.name)
             borrowed.append(self.home.stand)
-        self.fan, self.stand = None, yard.stand_on.get(choice.goal.ways[-1] >> 1)
+        self.fan, self.stand = None, yard.stand_on.get(section_index(choice.goal.ways[-1]))
         if borrowed:
             yard.claims.release(self.name, borrowed)
 
@@ -185,7 +186,7 @@ class Locomotive(Driver):
 
     def goals_on(self, stand: Stand, cut_m: float, more_m: float = 0.0, *, hauling: bool = True) -> list[Goal]:
         """The ways to bring `cut_m` of wagons onto a track without shutting the locomotive in."""
-        goals = [push_goal(stand, way, cut_m + more_m) for way in stand.ways if self.gets_home(way ^ 1)]
+        goals = [push_goal(stand, way, cut_m + more_m) for way in stand.ways if self.gets_home(opposite(way))]
         for way in stand.ways if hauling and not stand.count else ():
             if self.gets_home(way):
                 goals.append(Goal((way,), True, push_goal(stand, way, cut_m + more_m).stop_m + self.own_m))
@@ -197,8 +198,8 @@ class Locomotive(Driver):
         for at in (self.position, self.position.on(self.position.line.back)):
             ways = at.ways_under()
             end_m = at.line.starts_m[at.line.index_at(at.head_m - 1e-3) + 1]
-            stand = self.yard.stand_on.get(ways[-1] >> 1)
-            last_wagon_m = stand.face_m(ways[-1] ^ 1) if stand else None  # from the end ahead
+            stand = self.yard.stand_on.get(section_index(ways[-1]))
+            last_wagon_m = stand.face_m(opposite(ways[-1])) if stand else None  # from the end ahead
             shut_in = last_wagon_m is not None and last_wagon_m < end_m - at.head_m - TOUCH_M
             if not shut_in and not (self.parked and ways[-1] == self.home.way):
                 starts.append(Start(ways, at.loco_leads, end_m - at.head_m))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from yardsim.track.routing import LENGTH_CLASS_M, Blocked, Route, Router
+from yardsim.track.ways import opposite
 
 MAX_CONSIST_M = 4000.0
 _NEAR_M = 0.05
@@ -74,4 +75,4 @@ def longest_m(
 
 def hauling_out(way: int) -> Start:
     """How a locomotive that came in along `way` leaves with the wagons."""
-    return Start((way ^ 1,), True)
+    return Start((opposite(way),), True)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from yardsim.sim.recorder import Recorder
 from yardsim.sim.wagons import Wagon, length_m
 from yardsim.track.plan import Plan, Track
+from yardsim.track.ways import is_reversed, opposite, ways_of
 
 TOUCH_M = 1e-3
 
@@ -36,8 +37,8 @@ class Stand:
             track.section,
             track.useful_m,
         )
-        both = (2 * track.section, 2 * track.section + 1)
-        self.ways = [way for way in both if plan.onward[way ^ 1]]  # those by which it can be entered
+        both = ways_of(track.section)
+        self.ways = [way for way in both if plan.onward[opposite(way)]]  # those by which it can be entered
         self.length_m = plan.length_m(both[0])
         spare_m = 0.0 if self.role == "parking" else locomotive_m + 1.0
         self._margin_m = [plan.clear_m(way) + spare_m * (way in self.ways) for way in both]
@@ -53,11 +54,11 @@ class Stand:
 
     def limits_m(self, way: int) -> tuple[float, float]:
         """The nearest and the farthest point at which wagons may stand."""
-        return self._margin_m[way & 1], self.length_m - self._margin_m[~way & 1]
+        return self._margin_m[is_reversed(way)], self.length_m - self._margin_m[not is_reversed(way)]
 
     def rakes(self, way: int) -> list[tuple[float, float, int]]:
         """(near end, far end, wagons) of each group that stands apart."""
-        if way & 1:
+        if is_reversed(way):
             return [(self.length_m - r.to_m, self.length_m - r.from_m, len(r.wagons)) for r in self._rakes[::-1]]
         return [(rake.from_m, rake.to_m, len(rake.wagons)) for rake in self._rakes]
 
@@ -65,17 +66,17 @@ class Stand:
         """Where the first wagon is met."""
         if not self._rakes:
             return None
-        return self.length_m - self._rakes[-1].to_m if way & 1 else self._rakes[0].from_m
+        return self.length_m - self._rakes[-1].to_m if is_reversed(way) else self._rakes[0].from_m
 
     def wagons(self, way: int = 0) -> list[Wagon]:
         wagons = [wagon for rake in self._rakes for wagon in rake.wagons]
-        return wagons[::-1] if way & 1 else wagons
+        return wagons[::-1] if is_reversed(way) else wagons
 
     def take(self, way: int, most: int) -> list[Wagon]:
         """Remove the first wagons of the first rake."""
-        index = -(way & 1)
+        index = -is_reversed(way)
         rake = self._rakes[index]
-        if way & 1:
+        if is_reversed(way):
             taken, rake.wagons = rake.wagons[::-1][:most], rake.wagons[:-most]
             rake.to_m -= length_m(taken)
         else:
@@ -90,7 +91,7 @@ class Stand:
         """Leave wagons from `near_m` on; they join any rake that they touch. `rolling` ones are on their way."""
         far_m = near_m + length_m(wagons)
         new = _Rake(near_m, far_m, list(wagons))
-        if way & 1:
+        if is_reversed(way):
             new = _Rake(self.length_m - far_m, self.length_m - near_m, wagons[::-1])
         rakes: list[_Rake] = []
         for rake in sorted([*self._rakes, new], key=lambda rake: rake.from_m):

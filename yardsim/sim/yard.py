@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import simpy
 
+from yardsim.clock import DAY_S
 from yardsim.physics.halfrun import Prices
 from yardsim.scenario.scenario import Scenario
 from yardsim.sim.claims import Claims
@@ -16,7 +17,6 @@ from yardsim.sim.recorder import Recorder
 from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import Wagon
 from yardsim.sim.waiting import Waits
-from yardsim.tables import DAY_S
 from yardsim.track.parts import STANDING_ROLES
 from yardsim.track.routing import Router
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from yardsim.errors import InputError
 from yardsim.files import Source
-from yardsim.tables import Column, Row, optional, read_table
+from yardsim.tables.reader import Column, Row, optional, read_table
 
 G_M_S2 = 9.81
 KMH = 3.6  # km/h in one m/s

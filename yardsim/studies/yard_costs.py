@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from yardsim.batch.trial import Figures
 from yardsim.scenario.scenario import Scenario
-from yardsim.studies.trial import Figures
 
 YEAR_DAYS = 365
 PARTS = ("fuel", "locomotives", "wagons", "staff", "upkeep", "retarder_energy", "construction")

@@ -15,6 +15,7 @@ from yardsim.track.heights import fitted_grades
 from yardsim.track.parts import Node, Parts, Point, Segment
 from yardsim.track.plan import Plan
 from yardsim.track.routing import Router
+from yardsim.track.ways import direction, is_reversed, opposite
 
 UPPER_RETARDER_AT_M, UPPER_RETARDER_M, TRACK_RETARDER_M = 35.0, 25.0, 18.0  # assumed: its place, and two lengths
 _SHORTEST_M = 4.0
@@ -91,7 +92,7 @@ def _paths(parts: Parts) -> tuple[Plan, _Paths, _Paths]:
     def from_crest(way: int, crest_m: float, *roles: str) -> _Paths:
         found = []
         for track in plan.with_role(*roles):
-            if route := router.shortest_straight([way], [track.ways[0], track.ways[0] ^ 1]):
+            if route := router.shortest_straight([way], [track.ways[0], opposite(track.ways[0])]):
                 ways = route.legs[0]
                 mouth_m = sum(map(plan.length_m, ways[:-1])) - crest_m + plan.clear_m(ways[-1])
                 found.append((list(_stretches(plan, ways, crest_m)), mouth_m))
@@ -102,16 +103,18 @@ def _paths(parts: Parts) -> tuple[Plan, _Paths, _Paths]:
         raise InputError("plan", "no sorting track lies below a crest", "Mark the top of the hump with the kind crest.")
     descents, way, crest_m = max(fans, key=lambda fan: len(fan[0]))
     behind_m = plan.length_m(way) - crest_m
-    approaches = from_crest(way ^ 1, behind_m, "receiving")
-    return plan, descents, approaches or [(list(_stretches(plan, (way ^ 1,), behind_m)), 0.0)]
+    approaches = from_crest(opposite(way), behind_m, "receiving")
+    return plan, descents, approaches or [(list(_stretches(plan, (opposite(way),), behind_m)), 0.0)]
 
 
 def _stretches(plan: Plan, ways: Sequence[int], crest_m: float) -> Iterator[_Stretch]:
     at_m = -crest_m
     for way in ways:
-        for piece in plan.section_of(way).pieces[:: -1 if way & 1 else 1]:
+        for piece in plan.section_of(way).pieces[:: direction(way)]:
             if at_m > -1e-6:
-                yield _Stretch(piece, *((piece.end, piece.start) if way & 1 else (piece.start, piece.end)), at_m)
+                yield _Stretch(
+                    piece, *((piece.end, piece.start) if is_reversed(way) else (piece.start, piece.end)), at_m
+                )
             at_m += piece.length_m
 
 

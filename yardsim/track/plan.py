@@ -1,7 +1,6 @@
 """A track plan that knows its legal turns.
 
-A *way* is a section with a direction: 2·index from its start to its end, and `way ^ 1` back.
-Routes are walks over ways, so leg-to-leg through a switch cannot be expressed.
+Routes are walks over *ways*, which are sections with a direction, so leg-to-leg through a switch cannot be expressed.
 """
 
 from __future__ import annotations
@@ -16,6 +15,7 @@ from yardsim.errors import InputError, suggest
 from yardsim.track import junctions
 from yardsim.track.parts import FOULING_GAP_M, JUNCTION_KINDS, STANDING_ROLES, SWITCH_TYPES, Node, Parts
 from yardsim.track.sections import Section, build_graph, build_sections
+from yardsim.track.ways import direction, is_reversed, opposite, section_index, ways_of
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Track:
 
     @property
     def section(self) -> int:
-        return self.ways[0] >> 1
+        return section_index(self.ways[0])
 
 
 class Plan:
@@ -52,20 +52,20 @@ class Plan:
         self.tracks = self._name_tracks()
 
     def section_of(self, way: int) -> Section:
-        return self.sections[way >> 1]
+        return self.sections[section_index(way)]
 
     def start_of(self, way: int) -> str:
-        return self.sections[way >> 1].end if way & 1 else self.sections[way >> 1].start
+        return self.sections[section_index(way)].end if is_reversed(way) else self.sections[section_index(way)].start
 
     def end_of(self, way: int) -> str:
-        return self.start_of(way ^ 1)
+        return self.start_of(opposite(way))
 
     def length_m(self, way: int) -> float:
-        return self.sections[way >> 1].length_m
+        return self.sections[section_index(way)].length_m
 
     def clear_m(self, way: int) -> float:
         """From the start of a way to the point where it is clear of the junction there."""
-        return self.sections[way >> 1].clear_m[way & 1]
+        return self.sections[section_index(way)].clear_m[is_reversed(way)]
 
     def with_role(self, *roles: str) -> list[Track]:
         return [track for track in self.tracks.values() if track.role in roles]
@@ -77,13 +77,13 @@ class Plan:
 
     def crests(self) -> list[tuple[int, float]]:
         """Each crest twice: the way that passes it, in either direction, and how far along that way it lies."""
-        found = []
+        found: list[tuple[int, float]] = []
         for section in self.sections:
             at_m = 0.0
             for piece in section.pieces:
                 at_m += piece.length_m
                 if self.nodes[piece.end].kind == "crest":
-                    found += [(2 * section.index, at_m), (2 * section.index + 1, section.length_m - at_m)]
+                    found += zip(ways_of(section.index), (at_m, section.length_m - at_m), strict=True)
         return found
 
     def _connect(self, node: Node, ways: list[int]) -> None:
@@ -95,28 +95,28 @@ class Plan:
         if degree <= 2:
             node.kind = node.kind or fitting[0]
             if len(ways) == 2:
-                self.turns.add_edges_from([(ways[0] ^ 1, ways[1]), (ways[1] ^ 1, ways[0])], turn_deg=0.0)
+                self.turns.add_edges_from([(opposite(ways[0]), ways[1]), (opposite(ways[1]), ways[0])], turn_deg=0.0)
             return
         legs = self._legs(node, ways)
         switch = SWITCH_TYPES[node.switch_type]
         angle_deg = node.angle_deg or switch.angle_deg
         for way, leg in zip(ways, legs, strict=True):
             section = self.section_of(way)
-            clear_m = section.pieces[-1].end_clear_m if way & 1 else section.pieces[0].start_clear_m
+            clear_m = section.pieces[-1].end_clear_m if is_reversed(way) else section.pieces[0].start_clear_m
             if clear_m is None:
                 beside = sum(other[0] == leg[0] for other in legs) > 1
                 fouling_m = FOULING_GAP_M / math.sin(math.radians(min(max(angle_deg, 3.0), 90.0)))
                 clear_m = fouling_m if beside else switch.length_m / 2
-            section.clear_m[way & 1] = clear_m
+            section.clear_m[is_reversed(way)] = clear_m
             for next_way, next_leg in zip(ways, legs, strict=True):
                 if junctions.joins(node.kind, leg, next_leg):
-                    self.turns.add_edge(way ^ 1, next_way, turn_deg=angle_deg * (leg[1:] != next_leg[1:]))
+                    self.turns.add_edge(opposite(way), next_way, turn_deg=angle_deg * (leg[1:] != next_leg[1:]))
 
     def _legs(self, node: Node, ways: list[int]) -> list[str]:
-        pieces = [self.section_of(way).pieces[-(way & 1)] for way in ways]
-        legs = [p.end_leg if way & 1 else p.start_leg for way, p in zip(ways, pieces, strict=True)]
+        pieces = [self.section_of(way).pieces[-is_reversed(way)] for way in ways]
+        legs = [p.end_leg if is_reversed(way) else p.start_leg for way, p in zip(ways, pieces, strict=True)]
         if not any(legs) and node.x_m is not None:
-            lines = [self.section_of(way).points[:: -1 if way & 1 else 1] for way in ways]
+            lines = [self.section_of(way).points[:: direction(way)] for way in ways]
             legs, kind, angle_deg = junctions.infer_legs([junctions.bearing_deg(line) for line in lines])
             node.kind = node.kind or kind
             node.angle_deg = node.angle_deg or (angle_deg if kind == "diamond" else None)
@@ -143,7 +143,7 @@ class Plan:
             if row.role == "lead":
                 ways = self._chain(sections, row.place)
             else:  # wagons never stand over a switch, so such a track is used on its longest section
-                ways = (2 * max(sections, key=lambda section: section.useful_m).index,)
+                ways = ways_of(max(sections, key=lambda section: section.useful_m).index)[:1]
             for section in [self.section_of(ways[0])] if row.role in STANDING_ROLES else sections:
                 section.role = row.role
             if row.useful_m is not None and row.role in (*STANDING_ROLES, "lead"):
@@ -152,10 +152,10 @@ class Plan:
         return tracks
 
     def useful_m(self, ways: tuple[int, ...]) -> float:
-        return max(0.0, sum(map(self.length_m, ways)) - self.clear_m(ways[0]) - self.clear_m(ways[-1] ^ 1))
+        return max(0.0, sum(map(self.length_m, ways)) - self.clear_m(ways[0]) - self.clear_m(opposite(ways[-1])))
 
     def _chain(self, sections: list[Section], place: str) -> tuple[int, ...]:
-        own = self.turns.subgraph(2 * section.index + back for section in sections for back in (0, 1))
+        own = self.turns.subgraph(way for section in sections for way in ways_of(section.index))
         if nx.is_directed_acyclic_graph(own):
             for first in sorted(way for way in own if not own.in_degree(way)):
                 chain = tuple(nx.dfs_preorder_nodes(own, first))
@@ -166,11 +166,11 @@ class Plan:
 
     def _set_useful(self, ways: tuple[int, ...], useful_m: float, place: str) -> None:
         """Move the fouling points so that the stated useful length lies between them."""
-        length_m, ends = sum(map(self.length_m, ways)), (ways[0], ways[-1] ^ 1)
+        length_m, ends = sum(map(self.length_m, ways)), (ways[0], opposite(ways[-1]))
         if useful_m > length_m + 1e-6:
             cause = f"useful_m {useful_m:g} is more than the track's {length_m:.1f} m between switches"
             raise InputError(place, cause, "Shorten it, or leave it empty to have it worked out.")
         clear_m = [self.clear_m(way) for way in ends]
         for way, own_m in zip(ends, clear_m, strict=True):
             share = own_m / sum(clear_m) if sum(clear_m) else 0.5
-            self.section_of(way).clear_m[way & 1] = max(0.0, length_m - useful_m) * share
+            self.section_of(way).clear_m[is_reversed(way)] = max(0.0, length_m - useful_m) * share

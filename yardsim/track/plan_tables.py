@@ -10,7 +10,7 @@ from pathlib import Path
 from yardsim.errors import suggest
 from yardsim.files import Source
 from yardsim.output import write_csv
-from yardsim.tables import Column, Row, optional, read_table
+from yardsim.tables.reader import Column, Row, optional, read_table
 from yardsim.track.heights import MAX_GRADE_PERMILLE
 from yardsim.track.parts import (
     LEG_NAMES,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from yardsim.files import Source
-from yardsim.tables import Column, read_table
+from yardsim.tables.reader import Column, read_table
 from yardsim.track.heights import MAX_GRADE_PERMILLE
 from yardsim.track.plan_tables import MAX_SEGMENT_M
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from yardsim.track.parts import Point
 from yardsim.track.plan import Plan
+from yardsim.track.ways import direction, section_index, ways_of
 
 _LANE_M = 5.3
 _RUN_M = 30.0  # along the yard, to change by one lane
@@ -28,7 +29,7 @@ def drawn_lines(plan: Plan) -> list[list[Point]]:
         lane, third_m = lane_of_way[way], (right_m - left_m) / 3
         runs_m = [float(np.clip(third_m, -most, most)) for most in (_RUN_M * abs(lane - end) for end in (first, last))]
         corners = [(left_m, first), (left_m + runs_m[0], lane), (right_m - runs_m[1], lane), (right_m, last)]
-        lines.append([(x, _LANE_M * y) for x, y in corners][:: -1 if way & 1 else 1])
+        lines.append([(x, _LANE_M * y) for x, y in corners][:: direction(way)])
     return lines
 
 
@@ -36,11 +37,11 @@ def _rightward(plan: Plan) -> list[int]:
     """For each section, the way that is drawn from left to right. A move keeps its direction through a switch."""
     chosen: dict[int, int] = {}
     for section in plan.sections:
-        queue = deque([2 * section.index])
+        queue = deque(ways_of(section.index)[:1])
         while queue:
             way = queue.popleft()
-            if way >> 1 not in chosen:
-                chosen[way >> 1] = way
+            if section_index(way) not in chosen:
+                chosen[section_index(way)] = way
                 queue += [*plan.turns.successors(way), *plan.turns.predecessors(way)]
     return [chosen[section.index] for section in plan.sections]
 

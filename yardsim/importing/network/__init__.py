@@ -1,0 +1,1 @@
+"""From the lines of a map to a track plan without roles."""

@@ -1,0 +1,1 @@
+"""Proposing a role for each track of a map."""

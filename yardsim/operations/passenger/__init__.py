@@ -1,0 +1,1 @@
+"""Passenger-station work: home trainsets, through and mail coaches, washing and repairs."""

@@ -1,0 +1,1 @@
+"""Sorting wagons and making up trains: push-back, kicks, the hump, trimming and forming."""

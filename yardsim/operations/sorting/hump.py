@@ -1,0 +1,183 @@
+"""Sorting over a hump: run in behind the train, push up, hump, and fetch what went astray."""
+
+from __future__ import annotations
+
+from itertools import groupby
+from typing import Any
+
+from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, Task
+from yardsim.operations.sorting.accumulation import Accumulation
+from yardsim.operations.sorting.hump_routes import Feed, HumpRoutes
+from yardsim.operations.sorting.sorter import Sorter, moved_off
+from yardsim.operations.sorting.trimming import Trim
+from yardsim.sim.claims import Obstacle
+from yardsim.sim.cuts import Cuts, FreeCut
+from yardsim.sim.humping import Humping
+from yardsim.sim.leads import Lead
+from yardsim.sim.locomotive import Locomotive
+from yardsim.sim.navigation import Goal
+from yardsim.sim.stands import Cut, Stand, cuts_of
+from yardsim.sim.wagons import Wagon, fitting, length_m
+from yardsim.sim.waiting import Steps
+from yardsim.track.ways import opposite
+
+
+class Hump(Sorter):
+    crew, forming_crew = "hump", "tail"
+
+    def __init__(self, accumulation: Accumulation, longest_wagon_m: float) -> None:
+        super().__init__(accumulation, longest_wagon_m)
+        self.cuts = Cuts(self.yard)
+        self.routes = HumpRoutes(self.yard, accumulation.stands)
+        self.deeper_m = 1.5 * self.yard.settings.hump.trim_below_m
+        self._next: Locomotive | None = None  # on its way behind a train, or waiting there for the hump
+
+    def crews(self) -> list[str]:
+        count = self.yard.settings.locomotives.count
+        on_hump = self.yard.settings.hump.crew_of(count)
+        return [self.crew] * on_hump + [self.forming_crew] * (count - on_hump) if count > 1 else []
+
+    def prepare(self, locos: list[Locomotive]) -> None:
+        self.routes.prepare(locos, self.accumulation.spare, self.longest_wagon_m)
+
+    def tasks(self) -> list[Task]:
+        return [Trim(self.yard, stand, self.routes.back.way_into(stand)) for stand in self.accumulation.stands]
+
+    def exit_way(self, receiving: Stand) -> int:
+        return self.routes.feeds[receiving].start.ways[-1]
+
+    def leads_into(self, stand: Stand) -> list[Lead]:
+        return [lead for lead in self.routes.tail_leads if stand in lead.fan] or [self.routes.back]
+
+    def summary(self) -> dict[str, Any]:
+        return self.cuts.summary()
+
+    def plan(self, loco: Locomotive, source: Stand) -> Job | Obstacle:
+        feed = self.routes.feeds[source]
+        if self._next:
+            return Obstacle("lead", feed.lead.name)
+        if (distance_m := loco.distance_m(source, feed.way)) is None:
+            return NO_LOCOMOTIVE
+        cuts = self._allot(loco, source, feed)[1]
+        if isinstance(cuts, Obstacle):
+            return cuts
+        if source.role == "receiving":
+            subject = source.wagons()[0].inbound_train
+            return Job("humping", [source], self._hump_train(loco, source, feed), None, subject, distance_m)
+        stands = [source, *dict.fromkeys(cut.stand for cut in cuts)]
+        return Job("re-sorting", stands, self._hump_again(loco, source, feed, cuts), feed.lead.zone, "", distance_m)
+
+    def _allot(self, loco: Locomotive, source: Stand, feed: Feed) -> tuple[int, list[Cut] | Obstacle]:
+        """How many wagons to take, and the cuts of those that there is room for.
+
+        Wagons for a track on which another locomotive is at work go to a spare one.
+        """
+        wagons, again = source.wagons(feed.way), source.role != "receiving"
+        claims, lead = self.yard.claims, feed.lead
+        humping = claims.zone_holder(lead.zone)
+
+        def usable(stand: Stand) -> bool:
+            return claims.is_free(stand, loco.name) or (not again and claims.holder[stand] == humping)
+
+        most = fitting(wagons, feed.wagons_m)
+        found = Obstacle("track", self.accumulation.tracks[wagons[most - 1].destination][0].name)
+        for count in range(most, 0, -1):
+            leaving = wagons[::-1][:count] if feed.whole else wagons[:count][::-1]
+            cuts = self.accumulation.allot(leaving, usable, source if again else None)
+            if not isinstance(cuts, Obstacle) and moved_off(source, cuts) and cuts[0].stand is not source:
+                return (most if feed.whole else count), cuts
+        return 0, found
+
+    def _hump_train(self, loco: Locomotive, source: Stand, feed: Feed) -> Steps:
+        """The hump is claimed only once the locomotive stands behind the train, so two can take turns."""
+        claims, zone = self.yard.claims, feed.lead.zone
+        self._next = loco
+        yield from loco.approach(source, feed.way)
+        claims.release(loco.name, [stand for stand in claims.held_by(loco.name) if stand is not source])
+        asked_s = self.yard.env.now
+        while busy := claims.obstacle(loco.name, (), zone):
+            yield claims.changed.next()
+            self.yard.recorder.wait(loco.name, *busy, asked_s, self.yard.env.now, source.count)
+            asked_s = self.yard.env.now
+        self._next = None
+        count, cuts = self._allot(loco, source, feed)
+        if isinstance(cuts, Obstacle):
+            return
+        claims.take(loco.name, [cut.stand for cut in cuts], zone)
+        claims.changed.fire()
+        from_s, train = self.yard.env.now, cuts[0].wagons[0].inbound_train
+        yield from loco.fetch(source, feed.way, count)
+        yield from feed.bring_up(loco)
+        yield from self._hump(loco, feed, cuts)
+        yield from self._clear_off(loco, source, feed)
+        self.yard.recorder.activity(zone.name, "lead", "humping", from_s, self.yard.env.now, train)
+
+    def _hump_again(self, loco: Locomotive, source: Stand, feed: Feed, cuts: list[Cut]) -> Steps:
+        """Draw a spare track's wagons back over the crest and hump them."""
+        yield from loco.fetch(source, feed.way, sum(len(cut.wagons) for cut in cuts))
+        yield from loco.draw_onto(feed.lead)
+        yield from self._hump(loco, feed, cuts)
+        yield from self._clear_off(loco, source, feed)
+
+    def _hump(self, loco: Locomotive, feed: Feed, cuts: list[Cut]) -> Steps:
+        """Wagons barred from the hump, and cuts that would not roll clear, are set down by the locomotive."""
+        lead = feed.lead
+        cuts = [Cut(c.stand, list(run)) for c in cuts for _, run in groupby(c.wagons, lambda wagon: wagon.no_hump)]
+        spare_m = {cut.stand: cut.stand.free_m for cut in cuts}
+        for cut in cuts:
+            spare_m[cut.stand] -= length_m(cut.wagons)
+        if sum(len(cut.wagons) for cut in cuts) < len(loco.wagons):
+            spare_m.clear()  # strays can be fetched only by a locomotive that ends up light
+        strays: list[FreeCut] = []
+        while cuts:
+            free = next((k for k, cut in enumerate(cuts) if cut.wagons[0].no_hump), len(cuts))
+            rolled = []
+            if free:
+                loco.train_brakes = True
+                yield from loco.travel(loco.pull_out(lead.line, feed.crest_m))
+                loco.train_brakes, loco.fan = loco.keys.train_brakes, (lead, lead.line)
+                rolled = yield from Humping(loco, lead, feed.crest_m, self.cuts, spare_m).push(cuts[:free])
+            for done in rolled:
+                self.accumulation.note_sorted(done.stand, done.wagons)
+            strays += [cut for cut in rolled if cut.stand is not cut.wanted]
+            loco.train_brakes = True  # the locomotive's own cannot hold wagons on the descent
+            if not rolled:
+                self.cuts.note_set_down()
+                yield from self.set_down(loco, cuts)
+            cuts = cuts[len(rolled) or 1 :]
+        yield from self._fetch_strays(loco, lead, strays)
+
+    def _fetch_strays(self, loco: Locomotive, lead: Lead, strays: list[FreeCut]) -> Steps:
+        """A stray comes out with what rolled in after it, which then goes back."""
+        wanted: dict[Wagon, Stand] = {wagon: cut.wanted for cut in strays for wagon in cut.wagons}
+        for stand in dict.fromkeys(cut.stand for cut in strays):
+            wagons = stand.wagons(lead.way_into(stand))
+            astray = [k for k, wagon in enumerate(wagons) if wanted.get(wagon, stand) is not stand]
+            leaving = wagons[: astray[-1] + 1][::-1]
+            yield from loco.fetch(stand, lead.way_into(stand), len(leaving))
+            yield from loco.draw_onto(lead)
+            cuts = cuts_of(leaving, [wanted.get(wagon, stand) for wagon in leaving])
+            for k in range(len(cuts)):
+                yield from self.set_down(loco, cuts[k:])
+
+    def _clear_off(self, loco: Locomotive, source: Stand, feed: Feed) -> Steps:
+        """Leave the hump for the track that the wagons came from, with any that there was no room for."""
+        lead = feed.lead
+        if loco.wagons:
+            yield from loco.travel(loco.pull_out(lead.line, feed.crest_m))
+            goals, loco.fan = loco.goals_on(source, length_m(loco.wagons)), (lead, lead.line)
+        elif loco.stand is None:
+            ways = [
+                way
+                for way in source.ways
+                if loco.gets_home(opposite(way)) or (not source.count and loco.gets_home(way))
+            ]
+            goals = [Goal((way,), None, source.limits_m(way)[0]) for way in ways]
+        else:
+            return
+        if not loco.choose(goals):  # it stands on the very switch by which it came
+            yield from loco.travel(
+                loco.pull_out(lead.line, lead.parting_m(lead.line, self.yard.lines[lead.line.ways[:-1]]))
+            )
+        loco.fan = None
+        yield from loco.set_down(len(loco.wagons), source) if loco.wagons else loco.go_to(goals, "return")

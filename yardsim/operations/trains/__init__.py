@@ -1,0 +1,1 @@
+"""Main-line trains: how they are received, and how they leave."""

@@ -1,0 +1,1 @@
+"""The keys of scenario.toml, a module for each group of tables."""

@@ -1,0 +1,25 @@
+"""The [locomotives] keys. A default is an assumption unless its comment says otherwise."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from pydantic import Field
+
+from yardsim.settings import Settings
+
+MAX_LOCOMOTIVES = 60
+
+
+class LocomotiveSettings(Settings):
+    count: int = Field(2, ge=1, le=MAX_LOCOMOTIVES)
+    model: str = "chme3"  # a bundled name or a file
+    notch: int = Field(0, ge=0, le=32)  # 0 is rational
+    hold: Literal["blend", "step"] = "blend"
+    train_brakes: bool = False
+    light_kmh: float = Field(60.0, ge=3, le=100)  # standard, like the next two
+    hauling_kmh: float = Field(40.0, ge=3, le=100)
+    propelling_kmh: float = Field(25.0, ge=3, le=100)
+    refuel_after_kg: float = Field(3000.0, ge=50, le=50_000)
+    approach_unready_routes: bool = False
+    unplanned_stop_share: float = Field(0.0, ge=0, le=1)

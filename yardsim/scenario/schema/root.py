@@ -1,0 +1,58 @@
+"""The keys of scenario.toml. A default is an assumption unless its comment says otherwise."""
+
+from __future__ import annotations
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from yardsim.scenario.schema.costs import CostSettings
+from yardsim.scenario.schema.hump import HumpSettings, RollingSettings
+from yardsim.scenario.schema.locomotives import LocomotiveSettings
+from yardsim.scenario.schema.passenger import PassengerSettings
+from yardsim.scenario.schema.plan import PlanSettings
+from yardsim.scenario.schema.prices import PriceSettings
+from yardsim.scenario.schema.profile import ProfileSettings
+from yardsim.scenario.schema.sorting import SortingSettings
+from yardsim.scenario.schema.specialization import SpecializationSettings
+from yardsim.scenario.schema.times import TimeSettings
+from yardsim.scenario.schema.traffic import (
+    MAX_DAYS,
+    MAX_WAGONS_PER_RUN,
+    DestinationSettings,
+    TrafficSettings,
+)
+from yardsim.settings import FORMAT, Settings
+
+
+class RunSettings(Settings):
+    seed: int = Field(1, ge=0, lt=2**63)
+    days: int = Field(1, ge=1, le=MAX_DAYS)
+    warmup_days: float = Field(2.0, ge=0, le=30)
+    saturated_after_h: float = Field(6.0, gt=0, le=24)  # of an unbroken queue at the end of the run
+
+
+class ScenarioSettings(Settings):
+    format: int = FORMAT
+    name: str = ""
+    notes: tuple[str, ...] = ()  # what was guessed or assumed, and credits; shown in the report
+    run: RunSettings = RunSettings()
+    plan: PlanSettings = PlanSettings()
+    locomotives: LocomotiveSettings = LocomotiveSettings()
+    times: TimeSettings = TimeSettings()
+    traffic: TrafficSettings = TrafficSettings()
+    destinations: tuple[DestinationSettings, ...] = ()
+    sorting: SortingSettings = SortingSettings()
+    hump: HumpSettings = HumpSettings()
+    rolling: RollingSettings = RollingSettings()
+    prices: PriceSettings = PriceSettings()
+    costs: CostSettings = CostSettings()
+    specialization: SpecializationSettings = SpecializationSettings()
+    profile: ProfileSettings | None = None
+    passenger: PassengerSettings | None = None
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        if self.traffic.wagons_per_day * (self.run.days + self.run.warmup_days) > MAX_WAGONS_PER_RUN:
+            raise ValueError(f"keep traffic.wagons_per_day times run.days under {MAX_WAGONS_PER_RUN:,} wagons")
+        return self

@@ -1,0 +1,1 @@
+"""The push-up profile that burns least fuel."""

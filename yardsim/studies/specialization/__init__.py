@@ -1,0 +1,1 @@
+"""Which destination should gather on which sorting track."""

@@ -1,0 +1,1 @@
+"""A study: replications of a scenario over the values of some keys."""

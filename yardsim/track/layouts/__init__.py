@@ -1,0 +1,1 @@
+"""Track plans generated from a few numbers."""
