@@ -7,6 +7,7 @@ import pytest
 from support import cli
 
 import yardsim
+from yardsim.records.audit import CHECKS
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +56,7 @@ CORRUPTIONS = {
     "a start from elsewhere": ("halfruns", change("from_track", "Moon"), "no locomotive in two places"),
     "a jump": (
         "moves",
-        change("head_m", lambda row: float(row.head_m) + 3, "kind == 'loco' and index > 40"),
+        change("head_m", lambda row: float(row.head_m) - 3, "kind == 'loco' and index > 40"),
         "no locomotive in two places",
     ),
     "energy made": ("halfruns", change("traction_mj", lambda row: 1.02 * float(row.traction_mj)), "energy balanced"),
@@ -66,7 +67,7 @@ CORRUPTIONS = {
 
 def test_a_sound_folder_passes(sound):
     outcome = cli("audit", sound)
-    assert (outcome.code, outcome.out.count("ok ")) == (0, 7)
+    assert (outcome.code, outcome.out.count("ok ")) == (0, len(CHECKS))
 
 
 @pytest.mark.parametrize(("name", "corrupt", "check"), CORRUPTIONS.values(), ids=CORRUPTIONS)

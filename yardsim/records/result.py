@@ -7,20 +7,15 @@ import typing
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from yardsim.errors import InputError
 from yardsim.output import from_text, staged_folder, write_csv, write_json
+from yardsim.records.plan_record import plan_record
 from yardsim.records.rows import FILES
 from yardsim.scenario.scenario import FILE_NAME, Scenario, load_scenario
 from yardsim.settings import check_format
-from yardsim.track.parts import Segment
-from yardsim.track.plan import Plan
-from yardsim.track.schematic import drawn_lines
-from yardsim.track.sections import Section
-from yardsim.track.ways import is_reversed, section_index
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,40 +25,6 @@ PLAN = "plan.json"
 REPORT = "report.html"
 RESULT_FILES = (SUMMARY, PLAN, REPORT, FILE_NAME, *(f"{name}.csv" for name in FILES))
 _RUN_AGAIN = "Give a folder that yardsim run wrote, or run the scenario again."
-
-
-def plan_record(plan: Plan) -> dict[str, Any]:
-    """The plan as it was simulated. Way 2·i runs along section i, and way 2·i + 1 back."""
-    lines = drawn_lines(plan)
-    where = {plan.start_of(way): lines[section_index(way)][-is_reversed(way)] for way in plan.turns}
-    return {
-        "sections": [
-            {
-                "name": section.name,
-                "role": section.role,
-                "start": section.start,
-                "end": section.end,
-                "length_m": round(section.length_m, 3),
-                "points": [[round(x, 1), round(y, 1)] for x, y in lines[section.index]],
-                "crests_m": [round(to_m, 1) for p, _, to_m in _placed(section) if plan.nodes[p.end].kind == "crest"],
-                "retarders_m": [[round(a, 1), round(b, 1)] for p, a, b in _placed(section) if p.retarder_m],
-            }
-            for section in plan.sections
-        ],
-        "nodes": [
-            {"name": name, "kind": plan.nodes[name].kind, "x_m": round(x, 1), "y_m": round(y, 1)}
-            for name, (x, y) in where.items()
-        ],
-        "tracks": [
-            {"name": t.name, "role": t.role, "ways": list(t.ways), "useful_m": round(t.useful_m, 1)}
-            for t in plan.tracks.values()
-        ],
-    }
-
-
-def _placed(section: Section) -> list[tuple[Segment, float, float]]:
-    ends_m = accumulate(piece.length_m for piece in section.pieces)
-    return [(piece, to_m - piece.length_m, to_m) for piece, to_m in zip(section.pieces, ends_m, strict=True)]
 
 
 @dataclass(repr=False)
