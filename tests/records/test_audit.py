@@ -56,7 +56,11 @@ CORRUPTIONS = {
     "a start from elsewhere": ("halfruns", change("from_track", "Moon"), "no locomotive in two places"),
     "a jump": (
         "moves",
-        change("head_m", lambda row: float(row.head_m) - 3, "kind == 'loco' and index > 40"),
+        change(
+            "head_m",
+            lambda row: float(row.head_m) + 0.4,
+            "kind == 'loco' and index > 40 and loco_leads == '1' and wagons != ''",
+        ),
         "no locomotive in two places",
     ),
     "energy made": ("halfruns", change("traction_mj", lambda row: 1.02 * float(row.traction_mj)), "energy balanced"),
