@@ -46,7 +46,10 @@ class Humping:
         if not rolled:
             return []
         if len(rolled) < len(cuts):
+            foreseen_s = planned[0].start_s
             planned, releases_s = self._schedule(cuts[: len(rolled)], planned[0].run.notch)
+            for cut in rolled:  # a shorter push may need no route set, and then it starts sooner
+                cut.trace[1] += planned[0].start_s - foreseen_s
         for cut in rolled:
             beyond = [span[0] for span in cut.line.spans[:-1] if span[2] > self.crest_m]
             releases_s.update({r: inf for r in beyond if r not in self.yard.stand_on})

@@ -68,7 +68,11 @@ def kick(loco: Locomotive, cut: Cut, cuts: Cuts) -> Generator[simpy.Event, Any, 
     for span in ahead:
         yard.interlocking.keep(span[0], ROLLING, yard.env.now)
     cuts.launch(free, push.start_s)
+    # The consist stops on track that the cut has yet to leave, and its next move would give that track up.
+    shared_s = [float(free.reaches_s(to_m + cut_m)) for resource, _, to_m in ahead if releases_s[resource] == np.inf]
+    cleared_s = yard.env.now + max(shared_s, default=0.0)
     yield from loco.follow(planned)
+    yield yard.env.timeout(max(0.0, cleared_s - yard.env.now))
     loco.fan, loco.stand = (lead, line), None
     return True
 
