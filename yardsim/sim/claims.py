@@ -3,22 +3,60 @@
 A job claims everything at its start, all or nothing. Only the holder of a *zone* (a lead with its
 ladder) may stop over switches and then ask for more, and zones never overlap, so no circular wait
 can form.
+
+A job claims a track whole, or only one `End` of it. Two locomotives can then work one track from its two ends.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from math import inf
 from typing import NamedTuple
 
 import simpy
 
-from yardsim.sim.stands import Stand
+from yardsim.sim.stands import TOUCH_M, Stand
 from yardsim.sim.waiting import Signal, Steps, Waits
+
+APART_M = 20.0  # assumed: left between the two claimed ends of a track, with skids in it
 
 
 class Zone(NamedTuple):
     name: str
     resources: frozenset[int]
+
+
+class End(NamedTuple):
+    """The part of a track from where it is entered along `way` down to `depth_m`, with the wagons on it."""
+
+    stand: Stand
+    way: int
+    depth_m: float
+
+    @classmethod
+    def to_fetch(cls, stand: Stand, way: int, count: int) -> End:
+        """What it takes to couple up the first `count` wagons and draw them out."""
+        return cls(stand, way, stand.behind_m(way, count))
+
+    @classmethod
+    def to_add(cls, stand: Stand, way: int, wagons_m: float) -> End:
+        """What it takes to bring in `wagons_m` more, shoving on the wagons that are in their way."""
+        return cls(stand, way, stand.packed_m(way, wagons_m))
+
+    @property
+    def name(self) -> str:
+        return self.stand.name
+
+    @property
+    def role(self) -> str:
+        return self.stand.role
+
+
+Room = Stand | End  # what can be claimed
+
+
+def stand_of(room: Room) -> Stand:
+    return room.stand if isinstance(room, End) else room
 
 
 class Obstacle(NamedTuple):
@@ -31,44 +69,90 @@ class Obstacle(NamedTuple):
 class Claims:
     def __init__(self, env: simpy.Environment, waits: Waits) -> None:
         self._waits = waits
-        self.holder: dict[Stand, str] = {}
+        self.holder: dict[Stand, str] = {}  # of each track that is claimed, even in part; the first, if there are two
+        self._ends: dict[Stand, dict[int, tuple[str, float]]] = {}  # of a track claimed in part: who and how deep
         self._zones: dict[str, Zone] = {}
         self.changed = Signal(env)
 
-    def is_free(self, stand: Stand, for_whom: str = "") -> bool:
-        return self.holder.get(stand, for_whom) == for_whom
+    def holders(self, stand: Stand) -> list[str]:
+        """All who have the track or an end of it."""
+        if stand in self._ends:
+            return list(dict.fromkeys(who for who, _ in self._ends[stand].values()))
+        return [self.holder[stand]] if stand in self.holder else []
 
-    def obstacle(self, who: str, stands: Iterable[Stand], zone: Zone | None = None) -> Obstacle | None:
+    def is_free(self, room: Room, for_whom: str = "") -> bool:
+        if isinstance(room, End):
+            return room.depth_m <= self.free_depth_m(room.stand, room.way, for_whom) + TOUCH_M
+        if room in self._ends:
+            return self.holders(room) == [for_whom]
+        return self.holder.get(room, for_whom) == for_whom
+
+    def free_depth_m(self, stand: Stand, way: int, for_whom: str = "") -> float:
+        """How deep others leave a track free from one end; -inf if they have that end."""
+        if stand not in self._ends:
+            return inf if self.holder.get(stand, for_whom) == for_whom else -inf
+        others = [(other, depth_m) for other, (who, depth_m) in self._ends[stand].items() if who != for_whom]
+        return min((-inf if other == way else stand.length_m - m - APART_M for other, m in others), default=inf)
+
+    def in_part(self, who: str, stand: Stand) -> bool:
+        """Whether someone has an end of a track, and not all of it."""
+        return stand in self._ends and who in self.holders(stand)
+
+    def depth_m(self, who: str, stand: Stand, way: int) -> float:
+        """How far from one end the holder of a track may go: without limit if it has the whole."""
+        if not self.in_part(who, stand):
+            return inf
+        holder, depth_m = self._ends[stand].get(way, ("", 0.0))
+        return depth_m if holder == who else 0.0
+
+    def deepen(self, who: str, stand: Stand, way: int, wanted_m: float) -> float:
+        """Extend a claimed end toward `wanted_m`, as far as that is free now, and return its depth."""
+        if 0 < self.depth_m(who, stand, way) < wanted_m:
+            self.take(who, [End(stand, way, min(wanted_m, self.free_depth_m(stand, way, who)))])
+        return self.depth_m(who, stand, way)
+
+    def obstacle(self, who: str, stands: Iterable[Room], zone: Zone | None = None) -> Obstacle | None:
         for holder, other in self._zones.items() if zone else ():
             if zone and holder != who and not zone.resources.isdisjoint(other.resources):
                 return Obstacle("lead", other.name)
-        return next((Obstacle("track", stand.name) for stand in stands if not self.is_free(stand, who)), None)
+        return next((Obstacle("track", room.name) for room in stands if not self.is_free(room, who)), None)
 
     def zone_holder(self, zone: Zone) -> str | None:
         """Who holds this zone or one that overlaps it."""
         return next((who for who, other in self._zones.items() if not zone.resources.isdisjoint(other.resources)), None)
 
-    def take(self, who: str, stands: Iterable[Stand], zone: Zone | None = None) -> None:
-        for stand in stands:
-            assert self.is_free(stand, who), f"{stand.name} is claimed twice"
-            self.holder[stand] = who
+    def take(self, who: str, stands: Iterable[Room], zone: Zone | None = None) -> None:
+        for room in stands:
+            assert self.is_free(room, who), f"{room.name} is claimed twice"
+            stand = stand_of(room)
+            if not isinstance(room, End):
+                self._ends.pop(stand, None)
+            elif stand in self._ends or stand not in self.holder:  # the whole track includes its ends
+                ends = self._ends.setdefault(stand, {})
+                ends[room.way] = (who, max(room.depth_m, ends.get(room.way, (who, 0.0))[1]))
+            self.holder.setdefault(stand, who)
         if zone:
             self._zones[who] = zone
 
     def wait_for(self, who: str, stands: Sequence[Stand]) -> Steps:
         def blockers() -> dict[str, str]:
-            return {self.holder[stand]: f"track {stand.name}" for stand in stands if not self.is_free(stand, who)}
+            return {other: f"track {stand.name}" for stand in stands for other in self.holders(stand) if other != who}
 
         while blockers():
             yield from self._waits.wait(who, blockers, self.changed)
         self.take(who, stands)
 
     def held_by(self, who: str) -> list[Stand]:
-        return [stand for stand, holder in self.holder.items() if holder == who]
+        return [stand for stand, holder in self.holder.items() if holder == who or self.in_part(who, stand)]
 
-    def release(self, who: str, stands: Iterable[Stand], *, zone: bool = False) -> None:
-        for stand in stands:
-            if self.holder.get(stand) == who:
+    def release(self, who: str, stands: Iterable[Room], *, zone: bool = False) -> None:
+        """Give up all that someone has of these tracks."""
+        for stand in map(stand_of, stands):
+            kept = {way: end for way, end in self._ends.pop(stand, {}).items() if end[0] != who}
+            if kept:
+                self._ends[stand] = kept
+                self.holder[stand] = next(iter(kept.values()))[0]
+            elif self.holder.get(stand) == who:
                 del self.holder[stand]
         if zone:
             self._zones.pop(who, None)

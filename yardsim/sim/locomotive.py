@@ -9,7 +9,8 @@ from typing import Any
 import simpy
 
 from yardsim.errors import MovementError
-from yardsim.sim.driving import Driver, Leg
+from yardsim.sim.cuts import ROLLING
+from yardsim.sim.driving import Driver, Leg, Planned
 from yardsim.sim.leads import Lead
 from yardsim.sim.lines import Line, Position
 from yardsim.sim.navigation import Choice, Goal, Start, cheapest
@@ -38,7 +39,7 @@ class Parking:
 
 
 class Locomotive(Driver):
-    """Each verb expects that the job has claimed the tracks that it names."""
+    """Each verb expects that the job has claimed the tracks that it names, or the ends of them that it uses."""
 
     def __init__(self, yard: Yard, name: str, home: Parking, crew: str = "") -> None:
         own_m = yard.model.vehicle.length_m
@@ -51,6 +52,35 @@ class Locomotive(Driver):
     @property
     def parked(self) -> bool:
         return self.name in self.home.parked
+
+    def travel(self, legs: list[Leg]) -> Steps:
+        """Make a move. An end of a track that it is leaving stays claimed until the move is over."""
+        claims = self.yard.claims
+        ends = [stand for stand in self.leaving if claims.in_part(self.name, stand)]
+        self.leaving = [stand for stand in self.leaving if stand not in ends]
+        before = self.position
+        yield from super().travel(legs)
+        if self.position is before:
+            self.leaving += ends
+        elif ends:
+            claims.release(self.name, ends)
+
+    def schedule(self, legs: list[Leg]) -> tuple[list[Planned], dict[int, float]]:
+        """Plan a move. It does not reserve a track of which it has one end, so work at the other end goes on."""
+        planned, releases_s = super().schedule(legs)
+        yard = self.yard
+        for stand in [yard.stand_on[resource] for resource in releases_s if resource in yard.stand_on]:
+            if yard.claims.in_part(self.name, stand) and self._has_to_itself(stand):
+                del releases_s[stand.section]
+        return planned, releases_s
+
+    def _has_to_itself(self, stand: Stand) -> bool:
+        """Whether its end of a track is clear of earlier moves, and of cuts that are still rolling."""
+        yard = self.yard
+        depths_m = {way: yard.claims.depth_m(self.name, stand, way) for way in stand.ways}
+        if any(depth_m and stand.rolling_within(way, depth_m) for way, depth_m in depths_m.items()):
+            return False
+        return self.stand is stand or yard.interlocking.ready_at(ROLLING, [stand.section])[0] <= yard.env.now
 
     def go_to(self, goals: Sequence[Goal], step: str) -> Steps:
         """Move to the cheapest of some goals, with reversals and through empty tracks where that pays."""
@@ -99,18 +129,27 @@ class Locomotive(Driver):
             self.fan = (lead, lead.line)
 
     def set_down(
-        self, count: int, stand: Stand, more_m: float = 0.0, *, push_in: bool = False, way: int | None = None
+        self,
+        count: int,
+        stand: Stand,
+        more_m: float = 0.0,
+        *,
+        push_in: bool = False,
+        way: int | None = None,
+        spare_m: float = 0.0,
     ) -> Steps:
         """Leave the last `count` wagons on a track, with room before them for `more_m` to follow.
 
         From a lead this is a pull-out and a push-back. Elsewhere the locomotive may haul a whole
         consist into an empty track that it can leave by the far end, unless `push_in` forbids it.
-        `way` names the one end to enter by.
+        `way` names the one end to enter by. If standing wagons have to be shoved on, they are shoved `spare_m` farther.
         """
         cut_m = length_m(self.wagons[-count:])
         if self.fan:
             lead = self.fan[0]
-            line, goal = lead.fan[stand], push_goal(stand, lead.way_into(stand), cut_m + more_m)
+            line, way = lead.fan[stand], lead.way_into(stand)
+            depth_m = self.yard.claims.deepen(self.name, stand, way, push_goal(stand, way, cut_m + more_m).stop_m)
+            goal = push_goal(stand, way, cut_m + more_m, depth_m)
             push = Leg(line, line.starts_m[-2] + goal.stop_m, "push-back", goal.closing)
             yield from self.travel([*self.pull_out(line), push])
             self.fan, self.stand = (lead, line), stand
@@ -124,7 +163,7 @@ class Locomotive(Driver):
             if (stand.face_m(way) or inf) < head_m + TOUCH_M:
                 yield self.yard.env.timeout(self.times.couple_s)
             if short_m > TOUCH_M:
-                yield from self.shove(stand, short_m + more_m)
+                yield from self.shove(stand, short_m + more_m + spare_m)
             count += len(self.wagons) - held
         yield from self.uncouple(count, stand)
 
@@ -132,7 +171,9 @@ class Locomotive(Driver):
         """Push on into the track by up to `distance_m`, coupling to the wagons that are met."""
         line = self.position.line
         way, offset_m = line.ways[-1], line.starts_m[-2]
-        to_m = min(self.position.head_m + distance_m, offset_m + stand.limits_m(way)[1] - stand.used_m)
+        mouth_m, to_m = offset_m + stand.limits_m(way)[0], self.position.head_m + distance_m
+        depth_m = self.yard.claims.deepen(self.name, stand, way, stand.packed_m(way, to_m - mouth_m))
+        to_m = min(to_m, mouth_m + stand.room_within_m(way, depth_m))
         while (face_m := stand.face_m(way)) is not None and offset_m + face_m < to_m - TOUCH_M:
             to_m += length_m((yield from self._couple_next(stand, stand.count)))
         yield from self.travel([Leg(line, to_m, "shove", closing=face_m is not None)])
@@ -201,6 +242,8 @@ class Locomotive(Driver):
             stand = self.yard.stand_on.get(section_index(ways[-1]))
             last_wagon_m = stand.face_m(opposite(ways[-1])) if stand else None  # from the end ahead
             shut_in = last_wagon_m is not None and last_wagon_m < end_m - at.head_m - TOUCH_M
+            if stand and self.yard.claims.depth_m(self.name, stand, opposite(ways[-1])) < end_m - at.head_m:
+                continue  # the end ahead is not its own
             if not shut_in and not (self.parked and ways[-1] == self.home.way):
                 starts.append(Start(ways, at.loco_leads, end_m - at.head_m))
         return starts
@@ -212,7 +255,8 @@ class Locomotive(Driver):
             return sure
 
         def in_the_way(stand: Stand) -> bool:
-            return stand.role == "parking" or bool(stand.count) or not yard.claims.is_free(stand, self.name)
+            taken = not yard.claims.is_free(stand, self.name) or yard.claims.in_part(self.name, stand)
+            return stand.role == "parking" or bool(stand.count) or taken
 
         if sure is None:
             occupied = {stand.section for stand in yard.stands.values() if in_the_way(stand)}
@@ -253,10 +297,13 @@ class Locomotive(Driver):
         return taken
 
 
-def push_goal(stand: Stand, way: int, wanted_m: float) -> Goal:
-    """Push in `wanted_m` deep, or up to the wagons that stand there unless they are much farther in."""
+def push_goal(stand: Stand, way: int, wanted_m: float, depth_m: float = inf) -> Goal:
+    """Push in `wanted_m` deep, or up to the wagons that stand there unless they are much farther in.
+
+    The goal lies no deeper than `depth_m`.
+    """
     face_m = stand.face_m(way)
     near_m, far_m = stand.limits_m(way)
-    if face_m is None or face_m > near_m + wanted_m + WORTH_CLOSING_M:
-        return Goal((way,), False, min(far_m, near_m + wanted_m))
+    if face_m is None or face_m > min(near_m + wanted_m + WORTH_CLOSING_M, depth_m + TOUCH_M):
+        return Goal((way,), False, min(far_m, depth_m, near_m + wanted_m))
     return Goal((way,), False, face_m, closing=True)

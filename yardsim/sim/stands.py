@@ -45,6 +45,7 @@ class Stand:
         self.room_m = max(0.0, self.length_m - sum(self._margin_m))
         self.count, self.used_m, self.free_m = 0, 0.0, self.room_m
         self.rolling: set[Wagon] = set()  # placed where they will stop, but not yet there
+        self._rolling_way: int | None = None  # the way by which they came in; None if by both
         self._rakes: list[_Rake] = []
         self._recorder = recorder
         self._record()
@@ -67,6 +68,40 @@ class Stand:
         if not self._rakes:
             return None
         return self.length_m - self._rakes[-1].to_m if is_reversed(way) else self._rakes[0].from_m
+
+    def behind_m(self, way: int, count: int) -> float:
+        """Where the last of the first `count` wagons ends."""
+        wagons, before = self.wagons(way), 0
+        for near_m, _, size in self.rakes(way):
+            if count <= before + size:
+                return near_m + length_m(wagons[before:count])
+            before += size
+        raise AssertionError(f"{self.name} has fewer than {count} wagons")
+
+    def packed_m(self, way: int, added_m: float) -> float:
+        """How far in wagons are moved when `added_m` more are pushed just into the clear."""
+        reach_m = self.limits_m(way)[0] + added_m
+        for near_m, far_m, _ in self.rakes(way):
+            if near_m < reach_m - TOUCH_M:
+                reach_m += far_m - near_m
+        return reach_m
+
+    def room_within_m(self, way: int, depth_m: float) -> float:
+        """The length of wagons that can be added if nothing is moved beyond `depth_m`."""
+        near_m, far_m = self.limits_m(way)
+        far_m = min(far_m, depth_m)
+        for from_m, to_m, _ in self.rakes(way):
+            if to_m > depth_m + TOUCH_M:
+                return min(far_m, from_m) - near_m
+            near_m += to_m - from_m
+        return far_m - near_m
+
+    def rolling_within(self, way: int, depth_m: float) -> bool:
+        """Whether a free cut is still on its way into, or through, the first `depth_m` from one end."""
+        if not self.rolling or self._rolling_way in (way, None):
+            return bool(self.rolling)
+        first = next(k for k, wagon in enumerate(self.wagons(way)) if wagon in self.rolling)
+        return self.behind_m(way, first + 1) - self.wagons(way)[first].length_m < depth_m + TOUCH_M
 
     def wagons(self, way: int = 0) -> list[Wagon]:
         wagons = [wagon for rake in self._rakes for wagon in rake.wagons]
@@ -103,6 +138,7 @@ class Stand:
                 rakes.append(rake)
         self._rakes = rakes
         if rolling:
+            self._rolling_way = None if self.rolling and way != self._rolling_way else way
             self.rolling.update(wagons)
             self._update()
         else:

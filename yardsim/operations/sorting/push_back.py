@@ -8,17 +8,19 @@ from typing import NamedTuple
 from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job
 from yardsim.operations.fleet import can_all_leave
 from yardsim.operations.sorting.accumulation import Accumulation
-from yardsim.operations.sorting.sorter import Sorter, moved_off, whole_fan
-from yardsim.sim.claims import Obstacle
+from yardsim.operations.sorting.sorter import Sorter, ends_for, moved_off, whole_fan
+from yardsim.sim.claims import Obstacle, Room
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.navigation import cheapest, hauling_out, longest_m
 from yardsim.sim.stands import Cut, Stand
-from yardsim.sim.wagons import fitting
+from yardsim.sim.wagons import Wagon, fitting
 from yardsim.sim.waiting import Steps
 from yardsim.track.ways import opposite
 
 DIVERTED_SHARE = 0.25  # assumed: of a portion, at most
+TRIP_M = 1000.0  # assumed: coupling up and reversing for one more portion take about as long as running this far
+ALIKE_M = 100.0  # draws whose costs differ by less are equally good
 
 
 class Draw(NamedTuple):
@@ -29,12 +31,17 @@ class Draw(NamedTuple):
     wagons_m: float  # the most that one portion may have
     cost_m: float
 
+    def emptying_m(self, wagons_m: float, inside_m: float = 0.0) -> float:
+        """What it costs, as a distance, to draw out wagons that begin `inside_m` from the end of their track."""
+        return math.ceil(wagons_m / self.wagons_m) * (self.cost_m + inside_m + TRIP_M)
+
 
 class PushBack(Sorter):
     def __init__(self, accumulation: Accumulation, longest_wagon_m: float) -> None:
         super().__init__(accumulation, longest_wagon_m)
         self.leads: list[Lead] = []
         self.draws: dict[Stand, list[Draw]] = {}
+        self._several = False  # locomotives, so that more than one lead can be at work
 
     def prepare(self, locos: list[Locomotive]) -> None:
         yard, stands = self.yard, self.accumulation.stands
@@ -49,8 +56,8 @@ class PushBack(Sorter):
                 cause = f"no wagon can be drawn from {stand.name} onto a lead and sorted"
                 remedy = "Lengthen the lead, keep a through track free with the role running, or change the role."
                 raise yard.scenario.error("plan.tracks", cause, remedy)
-            trips = {draw: math.ceil(stand.room_m / draw.wagons_m) for draw in draws}
-            self.draws[stand] = sorted(draws, key=lambda draw: round(trips[draw] * (draw.cost_m + 1000), -2))
+            self.draws[stand] = sorted(draws, key=lambda draw: round(draw.emptying_m(stand.room_m) / ALIKE_M))
+        self._several = len(locos) > 1
 
     def _draws(self, locos: list[Locomotive], stand: Stand, lead: Lead) -> list[Draw]:
         router, own_m, draws = self.yard.router, locos[0].own_m, []
@@ -66,14 +73,25 @@ class PushBack(Sorter):
         return draws
 
     def exit_way(self, receiving: Stand) -> int:
-        return opposite(self.draws[receiving][0].way)
+        """Toward the best lead. Of leads that are as good, toward the one for which the fewest wagons wait."""
+        draws, waiting = self.draws[receiving], dict.fromkeys(self.leads, 0)
+        for stand in self.draws:
+            if self._several and stand.count and stand is not receiving and stand not in self.accumulation.spare:
+                waiting[self._nearest_first(stand)[0].lead] += stand.count
+        most_m = draws[0].emptying_m(receiving.room_m) + TRIP_M
+        good = [draw for draw in draws if draw.emptying_m(receiving.room_m) <= most_m]
+        return opposite(min(good, key=lambda draw: waiting[draw.lead]).way)
 
     def leads_into(self, stand: Stand) -> list[Lead]:
         return self.leads
 
+    def _nearest_first(self, source: Stand) -> list[Draw]:
+        """The draws from a track, by their cost for the wagons that stand on it now."""
+        return sorted(self.draws[source], key=lambda draw: draw.emptying_m(source.used_m, source.face_m(draw.way) or 0))
+
     def plan(self, loco: Locomotive, source: Stand) -> Job | Obstacle:
         found: Job | Obstacle = NO_LOCOMOTIVE
-        for draw in self.draws[source]:
+        for draw in self._nearest_first(source):
             if busy := self.yard.claims.obstacle(loco.name, (), draw.lead.zone):
                 found = busy
             elif (distance_m := loco.distance_m(source, draw.way)) is not None:
@@ -83,52 +101,70 @@ class PushBack(Sorter):
         return found
 
     def _portion(self, loco: Locomotive, source: Stand, draw: Draw, distance_m: float) -> Job | Obstacle:
-        """The largest even share of the wagons that fits the lead and for which there is room."""
-        wagons, again = source.wagons(draw.way), source.role != "receiving"
-        most = fitting(wagons, draw.wagons_m)
-        if not again:
-            most = math.ceil(len(wagons) / math.ceil(len(wagons) / most))
+        """The best share of the wagons that fits the lead, has room, and needs no end of a track that is in use."""
+        wagons, again = source.wagons(draw.way), source in self.accumulation.spare
+        most, claims = fitting(wagons, draw.wagons_m), self.yard.claims
+        good = [most] if again else good_portions(wagons, most)
         found = Obstacle("track", self.accumulation.tracks[wagons[0].destination][0].name)
-        for count in range(most, 0, -1):
+        in_use: list[list[Cut]] = []
+        for count in (*good, *range(good[0] - 1, 0, -1)):
+            if in_use and count not in good:
+                break  # a smaller portion would cost a further trip, so it is taken only for want of room
             cuts = self.accumulation.allot(wagons[:count][::-1], lambda _: True, source if again else None)
             if isinstance(cuts, Obstacle):
-                found = cuts
+                found = found if in_use else cuts
             elif moved_off(source, cuts) and cuts[0].stand is not source:
-                cuts = cuts if again else self._round_busy_tracks(loco, cuts)
-                stands = [source, *dict.fromkeys(cut.stand for cut in cuts)]
-                operation, subject = ("re-sorting", "") if again else ("sorting", wagons[0].inbound_train)
-                return Job(
-                    operation,
-                    stands,
-                    self._sort(loco, source, draw, cuts),
-                    draw.lead.zone,
-                    subject,
-                    distance_m,
-                )
+                if not (busy := claims.obstacle(loco.name, ends_for(draw.lead, cuts))):
+                    return self._job(loco, source, draw, cuts, distance_m)
+                found = busy
+                in_use.append(cuts)
+        for cuts in [] if again else in_use:
+            if diverted := self._round_busy_tracks(loco, draw.lead, cuts):
+                return self._job(loco, source, draw, diverted, distance_m)
         return found
 
-    def _round_busy_tracks(self, loco: Locomotive, cuts: list[Cut]) -> list[Cut]:
+    def _round_busy_tracks(self, loco: Locomotive, lead: Lead, cuts: list[Cut]) -> list[Cut] | None:
         """With the receiving tracks full, a few wagons go to a spare track rather than wait for their own."""
         claims = self.yard.claims
-        held = sum(len(cut.wagons) for cut in cuts if not claims.is_free(cut.stand, loco.name))
+        busy = {end.stand for end in ends_for(lead, cuts) if not claims.is_free(end, loco.name)}
         wagons = [wagon for cut in cuts for wagon in cut.wagons]
-        if not 0 < held <= DIVERTED_SHARE * len(wagons) or self.yard.vacant(self.yard.with_role("receiving")):
-            return cuts
-        others = self.accumulation.allot(wagons, lambda stand: claims.is_free(stand, loco.name))
-        return cuts if isinstance(others, Obstacle) else others
+        held = sum(len(cut.wagons) for cut in cuts if cut.stand in busy)
+        if held > DIVERTED_SHARE * len(wagons) or self.yard.vacant(self.yard.with_role("receiving")):
+            return None
+        others = self.accumulation.allot(wagons, lambda stand: stand not in busy)
+        return None if isinstance(others, Obstacle) or claims.obstacle(loco.name, ends_for(lead, others)) else others
+
+    def _job(self, loco: Locomotive, source: Stand, draw: Draw, cuts: list[Cut], distance_m: float) -> Job:
+        again = source in self.accumulation.spare
+        operation, subject = ("re-sorting", "") if again else ("sorting", cuts[-1].wagons[-1].inbound_train)
+        rooms: list[Room] = [source, *ends_for(draw.lead, [cut for cut in cuts if cut.stand is not source])]
+        return Job(operation, rooms, self._sort(loco, source, draw, cuts), draw.lead.zone, subject, distance_m)
 
     def _sort(self, loco: Locomotive, source: Stand, draw: Draw, cuts: list[Cut]) -> Steps:
         """Draw a portion onto the lead, then set each cut down on its track."""
+        claims, goals = self.yard.claims, {cut.stand for cut in cuts}
         yield from loco.fetch(source, draw.way, sum(len(cut.wagons) for cut in cuts))
         yield from loco.draw_onto(draw.lead)
-        if source.role == "receiving" and not source.count:
-            self.yard.claims.release(loco.name, [source])
+        claims.release(loco.name, [s for s in claims.held_by(loco.name) if s not in goals and s is not loco.stand])
         yield from self.distribute(loco, cuts)
 
     def distribute(self, loco: Locomotive, cuts: list[Cut]) -> Steps:
         for k in range(len(cuts)):
             yield from self.set_down(loco, cuts[k:])
             loco.leaving = finished_with(cuts[k:])
+
+
+def good_portions(wagons: list[Wagon], most: int) -> list[int]:
+    """The numbers of first wagons, up to `most`, that lead to the fewest trips, best first.
+
+    Those that end between two cuts come first, since a cut that is split has to be set down twice.
+    Of those, the more even the portions, the better.
+    """
+    trips = math.ceil(len(wagons) / most)
+    even = math.ceil(len(wagons) / trips)
+    counts = range(len(wagons) - (trips - 1) * most, most + 1)
+    between = [k for k in counts if k == len(wagons) or wagons[k - 1].destination != wagons[k].destination]
+    return list(dict.fromkeys([*sorted(between, key=lambda count: abs(count - even)), even]))
 
 
 def finished_with(cuts: list[Cut]) -> list[Stand]:

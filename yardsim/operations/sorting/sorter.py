@@ -8,7 +8,7 @@ from typing import Any
 
 from yardsim.operations.dispatch import Job, Task
 from yardsim.operations.sorting.accumulation import Accumulation
-from yardsim.sim.claims import Obstacle
+from yardsim.sim.claims import End, Obstacle
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.stands import Cut, Stand
@@ -19,7 +19,8 @@ from yardsim.sim.yard import Yard
 # Urgency is a time: the task counts as due that much earlier. Making room goes before filling it.
 FORMING_FIRST_S = 1e7
 RESORTING_FIRST_S = 1e6
-SET_DEEPER_M = 100.0  # assumed: room left at the mouth of a track for the cuts of later trains
+# A shove with few wagons left in the consist is cheap, so it also makes room for the cuts of later trains.
+SHOVE_FARTHER_M, FEW_WAGONS = 100.0, 6  # both assumed
 CROWDED_SHARE = 0.6  # of a spare track
 
 
@@ -27,7 +28,7 @@ class Sorter(ABC):
     """A method of sorting: push-back, kicks or the hump."""
 
     crew = forming_crew = ""
-    deeper_m = SET_DEEPER_M
+    deeper_m = 0.0  # room left before every cut that is set down, for free cuts to roll into
 
     def __init__(self, accumulation: Accumulation, longest_wagon_m: float) -> None:
         self.accumulation, self.yard, self.longest_wagon_m = accumulation, accumulation.yard, longest_wagon_m
@@ -68,7 +69,16 @@ class Sorter(ABC):
 def set_down_first(loco: Locomotive, cuts: Sequence[Cut], deeper_m: float = 0.0) -> Steps:
     stand, wagons = cuts[0]
     more_m = sum(length_m(later.wagons) for later in cuts[1:] if later.stand is stand)
-    yield from loco.set_down(len(wagons), stand, more_m + deeper_m)
+    spare_m = SHOVE_FARTHER_M if len(loco.wagons) - len(wagons) <= FEW_WAGONS and not deeper_m else 0.0
+    yield from loco.set_down(len(wagons), stand, more_m + deeper_m, spare_m=spare_m)
+
+
+def ends_for(lead: Lead, cuts: Sequence[Cut]) -> list[End]:
+    """The room that some cuts need on their tracks, when they come from a lead."""
+    added_m: dict[Stand, float] = {}
+    for stand, wagons in cuts:
+        added_m[stand] = added_m.get(stand, 0.0) + length_m(wagons)
+    return [End.to_add(stand, lead.way_into(stand), wagons_m) for stand, wagons_m in added_m.items()]
 
 
 def whole_fan(yard: Yard, leads: Sequence[Lead], stands: Sequence[Stand]) -> list[Lead]:

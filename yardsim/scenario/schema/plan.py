@@ -25,6 +25,7 @@ class PlanSettings(Settings):
     useful_m: float = Field(850.0, ge=100, le=3000)
     lead_m: float = Field(450.0, ge=50, le=3000)
     spacing_m: float = Field(5.3, ge=4.5, le=12)  # standard
+    sorting_kmh: float | None = Field(None, ge=3, le=60)  # the limit on sorting and overflow tracks
 
     @model_validator(mode="after")
     def _all_tables_or_none(self) -> Self:
