@@ -49,15 +49,28 @@ def check(scenario: Scenario) -> Check:
     return Check(station.kind, track_km, len(plan.switches), tracks, warnings + station.warnings)
 
 
-def simulate(scenario: Scenario, on_day: Callable[[int], object] | None = None) -> Result:
-    """Run the warm-up and the reported days. `on_day` is told each day that is finished."""
+def simulate(
+    scenario: Scenario,
+    on_day: Callable[[int], object] | None = None,
+    *,
+    replay: bool = True,
+    watch: Callable[[Yard], object] | None = None,
+) -> Result:
+    """Run the warm-up and the reported days. `on_day` is told each day that is finished.
+
+    Without `replay` the records of moves, tracks and switches are left out. `watch` is shown the yard at the end of
+    each day, and may raise an exception to give the run up.
+    """
     yard = Yard(scenario)
+    yard.recorder.replay = replay
     station = open_station(yard)
     for day in range(1, scenario.settings.run.days + 1):
         with interruptible():
             yard.env.run(until=day * DAY_S)
         if on_day:
             on_day(day)
+        if watch:
+            watch(yard)
     own_keys = station.close()
     station.dispatcher.close()
     yard.interlocking.close()

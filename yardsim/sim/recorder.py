@@ -32,6 +32,7 @@ class Recorder:
         self.rows: dict[str, list[Any]] = {name: [] for name in rows.FILES}
         self.destinations: dict[str, int] = {}
         self.notch_time_s = np.zeros(0)
+        self.replay = True  # studies leave out moves, tracks and switches, which only the replay and the audit read
         self._before: dict[tuple[str, str], Any] = {}
 
     def finish(self) -> dict[str, list[Any]]:
@@ -112,7 +113,7 @@ class Recorder:
     ) -> None:
         """Log a movement. `trace` has the rows of the kernel's trace; `wagons` run from the leading end."""
         start_s = self.env.now
-        if start_s + trace[1, -1] < 0 and kind != "loco":
+        if not self.replay or (start_s + trace[1, -1] < 0 and kind != "loco"):
             return
         samples = trace[:5, _sampled(trace.shape[1])]
         samples[2] *= KMH
@@ -142,6 +143,8 @@ class Recorder:
             self.rows["moves"].append(row)
 
     def track(self, name: str, wagons: int, used_m: float, useful_m: float, layout: str) -> None:
+        if not self.replay:
+            return
         time_s = round(max(self.env.now, 0.0), 2)
         row = rows.TrackRow(name, time_s, wagons, round(used_m, 2) + 0.0, round(useful_m, 2), layout)
         if self.env.now < 0:
@@ -150,7 +153,7 @@ class Recorder:
             self.rows["tracks"].append(row)
 
     def switch(self, name: str, holder: str, from_s: float, to_s: float) -> None:
-        if span := self._clipped(from_s, to_s):
+        if self.replay and (span := self._clipped(from_s, to_s)):
             self.rows["switches"].append(rows.SwitchRow(name, holder, *span))
 
     def activity(self, place: str, kind: str, operation: str, from_s: float, to_s: float, subject: str = "") -> None:
