@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from math import inf
 
 from yardsim.errors import DeadlockError
+from yardsim.operations.servicing import Servicing
 from yardsim.sim.claims import Obstacle, Zone
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.stands import Stand
+from yardsim.sim.wagons import Wagon
 from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
 
@@ -28,6 +30,8 @@ class Job:
     zone: Zone | None = None
     subject: str = ""
     distance_m: float = 0.0  # for the locomotive to get there
+    load: Sequence[Wagon] = ()  # the most that it moves at once; by default all that stands on its first track
+    wants: Sequence[Stand] = ()  # tracks that it claims only later, which idle locomotives must clear now
 
     def claims_of(self, loco: Locomotive) -> list[Stand]:
         """Its tracks, and the parking track if the locomotive has to come out of it."""
@@ -60,9 +64,9 @@ class Dispatcher:
         self.working_s = {loco.name: 0.0 for loco in locos}  # in the reported period
         self._running: dict[Locomotive, tuple[Job, list[Stand], float]] = {}
         self._blocked: dict[Task, tuple[Obstacle, float, int]] = {}
-        self._jobs, self._started_s, self._active_s = 0, yard.env.now, yard.env.now
-        self._shift = dict.fromkeys(locos, self._shift_now())
-        self._refuelled_kg = dict.fromkeys(locos, 0.0)
+        self._jobs, self._active_s = 0, yard.env.now
+        self._idle_since_s = dict.fromkeys(locos, yard.env.now)
+        self._servicing = Servicing(yard, locos)
         yard.env.process(self._work())
         yard.env.process(self._tick())
 
@@ -84,8 +88,8 @@ class Dispatcher:
                 self._service(loco)
             self._assign()
             for loco in self._idle():
-                if not loco.parked:
-                    self._try(loco, Job("parking", [loco.home.stand], loco.park()))
+                if place := self._servicing.place_to_go(loco, self.yard.env.now - self._idle_since_s[loco]):
+                    self._try(loco, Job("parking", [place], self._servicing.go(loco, place)))
             self._watch()
             yield self.yard.claims.changed.next()
 
@@ -93,18 +97,39 @@ class Dispatcher:
         return [loco for loco in self.locos if loco not in self._running]
 
     def _assign(self) -> None:
-        due = [(urgency, k) for k, task in enumerate(self.tasks) if (urgency := task.urgency()) is not None]
+        with self.yard.standby.out_of_sight():
+            due = [(urgency, k) for k, task in enumerate(self.tasks) if (urgency := task.urgency()) is not None]
         waiting: dict[Task, Obstacle] = {}
         idle = self._idle()
         for task in [self.tasks[k] for _, k in sorted(due)]:
             if obstacle := self._offer(task, idle):
                 waiting[task] = obstacle
-            else:
-                idle = self._idle()
         for task in {**self._blocked, **waiting}:
             self._note(task, waiting.get(task))
 
     def _offer(self, task: Task, idle: list[Locomotive]) -> Obstacle | None:
+        """Start the task's next job, or say what stops it. Its locomotive is taken out of `idle`."""
+        if not idle:
+            return NO_LOCOMOTIVE
+        standby = self.yard.standby
+        with standby.out_of_sight():
+            jobs, obstacle = self._jobs_for(task, idle)
+        if not jobs:
+            return obstacle
+        job, loco = min(jobs, key=lambda pair: self._rank(*pair))
+        idle.remove(loco)
+        if self._try(loco, job):
+            standby.ask(standby.on([*job.wants, *self._servicing.swept_by(job.operation)]))
+            return None
+        standby.ask(standby.on(job.stands, but=loco.name))
+        return self._obstacle(loco, job)
+
+    def _rank(self, job: Job, loco: Locomotive) -> tuple[bool, float]:
+        """First a job for which no other locomotive must give way, then the one that adds the least light running."""
+        return bool(self._obstacle(loco, job)), job.distance_m - self._servicing.owed_m(loco)
+
+    def _jobs_for(self, task: Task, idle: list[Locomotive]) -> tuple[list[tuple[Job, Locomotive]], Obstacle]:
+        """The jobs that could start now, each with its locomotive, and what stops the other locomotives."""
         obstacle, jobs = NO_LOCOMOTIVE, []
         for loco in idle:
             shut_in = loco.parked and loco.home.parked[-1] != loco.name
@@ -116,11 +141,7 @@ class Dispatcher:
                 obstacle = found
             elif isinstance(job, Job):
                 jobs.append((job, loco))
-        if not jobs:
-            return obstacle
-        job, loco = min(jobs, key=lambda pair: pair[0].distance_m)
-        self._try(loco, job)
-        return None
+        return jobs, obstacle
 
     def _obstacle(self, loco: Locomotive, job: Job) -> Obstacle | None:
         return self.yard.claims.obstacle(loco.name, job.claims_of(loco), job.zone)
@@ -129,9 +150,16 @@ class Dispatcher:
         if self._obstacle(loco, job):
             return False
         self.yard.claims.take(loco.name, job.claims_of(loco), job.zone)
+        self.yard.standby.leave(loco.name)
+        if loco.stand and not loco.parked and loco.stand.name not in [stand.name for stand in job.stands]:
+            loco.leaving = [loco.stand]
         self._jobs += 1
         loco.operation, loco.job = job.operation, self._jobs
-        self._running[loco] = (job, [s for s in job.stands if s.role != "parking"], self.yard.env.now)
+        self._running[loco] = (
+            job,
+            [] if job.operation == "parking" else [s for s in job.stands if s.role != "parking"],
+            self.yard.env.now,
+        )
         self.yard.env.process(self._perform(loco, job))
         return True
 
@@ -140,6 +168,10 @@ class Dispatcher:
         self._record(loco)
         del self._running[loco]
         loco.limit_kmh, loco.train_brakes, loco.leaving = inf, loco.keys.train_brakes, []
+        if job.operation != "parking":
+            self._idle_since_s[loco] = self.yard.env.now
+        if loco.stand and not loco.parked:
+            self.yard.standby.waiting[loco.name] = loco.stand
         claims = self.yard.claims
         done = [stand for stand in claims.held_by(loco.name) if stand is not loco.stand or loco.parked]
         claims.release(loco.name, done, zone=True)
@@ -156,27 +188,11 @@ class Dispatcher:
             self.working_s[loco.name] += max(now_s, 0.0) - max(from_s, 0.0)
             self._active_s = now_s
 
-    def _shift_now(self) -> int:
-        times = self.yard.settings.times
-        return int((self.yard.env.now / 3600 - times.first_shift_at_h) // times.shift_h)
-
     def _service(self, loco: Locomotive) -> None:
         """A shift change or refuelling that has fallen due is done between jobs, on the parking track."""
-        times, home = self.yard.settings.times, [] if loco.parked else [loco.home.stand]
-        standing_s = self.yard.env.now - self._started_s - loco.moving_s
-        burned_kg = loco.moving_fuel_kg + standing_s * self.yard.model.idle_kg_s
-        if self._shift[loco] != self._shift_now() and times.shift_change_min:
-            if self._try(loco, Job("shift change", home, self._rest(loco, times.shift_change_min))):
-                self._shift[loco] = self._shift_now()
-        elif burned_kg - self._refuelled_kg[loco] > loco.keys.refuel_after_kg and self._try(
-            loco, Job("refuelling", home, self._rest(loco, times.refuel_min))
-        ):
-            self._refuelled_kg[loco] = burned_kg
-
-    def _rest(self, loco: Locomotive, minutes: float) -> Steps:
-        yield from loco.park()
-        self.yard.claims.release(loco.name, self.yard.claims.held_by(loco.name))
-        yield self.yard.env.timeout(60 * minutes)
+        if service := self._servicing.due(loco):
+            home = [] if loco.parked else [loco.home.stand]
+            self._try(loco, Job(service.operation, home, self._servicing.give(loco, service)))
 
     def _note(self, task: Task, obstacle: Obstacle | None) -> None:
         """Keep track of why a task waits, and record each wait when its cause changes."""

@@ -107,6 +107,7 @@ class CutRow(NamedTuple):
     mass_t: float
     wanted_track: str  # differs from `track` after a missort
     retarder_mj: float
+    catch_up_kmh: float | None = None  # the closing speed at which it ran into the cut ahead
 
 
 class ActivityRow(NamedTuple):

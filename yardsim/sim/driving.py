@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from yardsim.errors import MovementError
 from yardsim.physics.consist import CLOSING_KMH, Consist
 from yardsim.physics.forces import ALL_STAY, NO_LIMITS
 from yardsim.physics.halfrun import HalfRun, integrate
+from yardsim.physics.rating import movable
 from yardsim.scenario.randomness import stream
 from yardsim.sim.lines import Line, Position
 from yardsim.sim.stands import Stand
@@ -63,9 +65,10 @@ class Driver:
     """A locomotive with the wagons that it holds, listed from the locomotive outward."""
 
     def __init__(self, yard: Yard, name: str, position: Position) -> None:
-        self.yard, self.name, self.position = yard, name, position
+        self.yard, self.name, self.model = yard, name, yard.models.get(name, yard.model)
         self.keys, self.times = yard.settings.locomotives, yard.settings.times
-        self.own_m = yard.model.vehicle.length_m
+        self.own_m = self.model.vehicle.length_m
+        self.position = position._replace(length_m=self.own_m)
         self.wagons: list[Wagon] = []
         self.place = position.line.name_at(position.head_m - 1)
         self.operation, self.job = "move", 0
@@ -75,7 +78,15 @@ class Driver:
         self.moving_s = self.moving_fuel_kg = 0.0
         self._forward = position.loco_faces
         self._random = stream(yard.settings.run.seed, f"unplanned stops of {name}")
-        self._log_move(position, np.zeros((5, 1)), None)
+        self._log_move(self.position, np.zeros((5, 1)), None)
+
+    def takes(self, wagons: Sequence[Wagon], *, over_hump: bool = False) -> int:
+        """How many of these wagons, from the first on, it is strong enough to move anywhere in the yard.
+
+        The hump counts only with `over_hump`. It always tries one wagon; if that is too much, it stalls and says so.
+        """
+        grade = self.yard.ruling_grade[over_hump].permille
+        return max(movable(self.model, [wagon.vehicle for wagon in wagons], grade), min(1, len(wagons)))
 
     def travel(self, legs: list[Leg]) -> Steps:
         """Make a move. All of it is reserved before it starts."""
@@ -108,7 +119,7 @@ class Driver:
 
     def consist(self, loco_leads: bool) -> Consist:
         vehicles = [wagon.vehicle for wagon in (self.wagons if loco_leads else reversed(self.wagons))]
-        return Consist(vehicles, self.yard.model, push=not loco_leads, train_brakes=self.train_brakes)
+        return Consist(vehicles, self.model, push=not loco_leads, train_brakes=self.train_brakes)
 
     def schedule(self, legs: list[Leg]) -> tuple[list[Planned], dict[int, float]]:
         """The half-runs of a move, and when it frees each resource, by time from its start."""
@@ -144,7 +155,7 @@ class Driver:
         """Record a half-run that starts now."""
         start, run = part.start, part.run
         origin, self.place = self.place, part.leg.line.name_at(part.end.head_m - 1e-3)
-        mass_t = self.yard.model.vehicle.mass_t + sum([wagon.vehicle.mass_t for wagon in self.wagons])
+        mass_t = self.model.vehicle.mass_t + sum([wagon.vehicle.mass_t for wagon in self.wagons])
         about = (self.operation, origin, self.place, part.leg.step, self.job)
         number = self.yard.recorder.halfrun(self.name, run, len(self.wagons), mass_t, start.loco_faces, about)
         self._log_move(start, run.trace, number, part.leg.freeing.at_m if part.leg.freeing else None)

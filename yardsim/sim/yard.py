@@ -14,11 +14,13 @@ from yardsim.sim.interlocking import Interlocking
 from yardsim.sim.leads import Lead
 from yardsim.sim.lines import Lines
 from yardsim.sim.recorder import Recorder
+from yardsim.sim.standby import AskingWaits, Standby
 from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import Wagon
-from yardsim.sim.waiting import Waits
+from yardsim.stock.locomotive import LocomotiveModel
 from yardsim.track.parts import STANDING_ROLES
 from yardsim.track.routing import Router
+from yardsim.track.ruling_grade import RulingGrade
 
 
 class Yard:
@@ -26,14 +28,17 @@ class Yard:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.settings, self.plan = scenario, scenario.settings, scenario.plan
-        self.model = scenario.locomotive
+        self.models: dict[str, LocomotiveModel] = {}  # by the locomotive's name
+        self.model = scenario.locomotive  # the longest, for which every track and lead must leave room
+        self.ruling_grade = {hump: RulingGrade(self.plan, with_hump=hump) for hump in (False, True)}
         prices = self.settings.prices
         self.prices = Prices(prices.fuel_kg, prices.wagon_hour, prices.locomotive_hour)
         self.env = simpy.Environment(-self.settings.run.warmup_days * DAY_S + 0.0)
         self.recorder = Recorder(self.env, self.settings.run.days * DAY_S)
         self.router, self.lines = Router(self.plan), Lines(self.plan)
-        waits = Waits(self.env)
+        waits = AskingWaits(self.env, lambda holders: self.standby.ask(holders))
         self.claims = Claims(self.env, waits)
+        self.standby: Standby = Standby(self.env, self.claims)
         self.interlocking = Interlocking(self.env, self.lines, waits, self.recorder)
         self.stands = {
             track.name: Stand(track, self.plan, self.model.vehicle.length_m, self.recorder)
@@ -47,7 +52,15 @@ class Yard:
         return [stand for stand in self.stands.values() if stand.role in roles]
 
     def vacant(self, stands: Iterable[Stand], for_whom: str = "") -> list[Stand]:
-        return [stand for stand in stands if not stand.count and self.claims.is_free(stand, for_whom)]
+        """The tracks that are empty and free. If the caller takes none, idle locomotives clear the other empty ones."""
+        empty = [stand for stand in stands if not stand.count]
+        vacant = [stand for stand in empty if self.claims.is_free(stand, for_whom)]
+        self.standby.want_one_of(empty, vacant)
+        return vacant
+
+    def want(self, stand: Stand, for_s: float = 0.0) -> None:
+        """Say that a train wants a track: an idle locomotive leaves it, and none waits there for the next `for_s`."""
+        self.standby.want(stand, for_s)
 
     def leads(self, stands: list[Stand]) -> list[Lead]:
         """Each lead, facing the side on which more of `stands` lie."""

@@ -21,5 +21,7 @@ class LocomotiveSettings(Settings):
     hauling_kmh: float = Field(40.0, ge=3, le=100)
     propelling_kmh: float = Field(25.0, ge=3, le=100)
     refuel_after_kg: float = Field(3000.0, ge=50, le=50_000)
+    park_after_min: float = Field(180.0, ge=0, le=1440)  # of waiting where a job ended; 0 parks at once
+    shift_stagger_min: float = Field(0.0, ge=0, le=1440)  # between the shift changes of one locomotive and the next
     approach_unready_routes: bool = False
     unplanned_stop_share: float = Field(0.0, ge=0, le=1)

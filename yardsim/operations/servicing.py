@@ -1,0 +1,110 @@
+"""What a locomotive does between jobs: it changes its crew, refuels, waits, or gets out of the way."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
+
+from yardsim.sim.locomotive import Locomotive
+from yardsim.sim.navigation import Goal, Start, cheapest
+from yardsim.sim.stands import Stand
+from yardsim.sim.waiting import Steps
+from yardsim.sim.yard import Yard
+from yardsim.track.ways import opposite
+
+NO_WAITING_ROLES = ("platform", "washer", "main")  # a timetabled train must never wait for an idle locomotive
+TRAIN_ROLES = ("receiving", "departure", "receiving-departure")
+DETOUR_M = 300.0  # assumed: a track that lengthens the way home by less than this is on the way
+
+
+class Service(NamedTuple):
+    operation: str
+    minutes: float
+
+
+class Servicing:
+    """Keeps each locomotive's shifts and fuel. Both are seen to on its parking track."""
+
+    def __init__(self, yard: Yard, locos: Sequence[Locomotive]) -> None:
+        self.yard, self.times, self.keys = yard, yard.settings.times, yard.settings.locomotives
+        self._later_h = {loco: k * self.keys.shift_stagger_min / 60 for k, loco in enumerate(locos)}
+        self._shift = {loco: self._shift_now(loco) for loco in locos}
+        self._refuelled_kg = dict.fromkeys(locos, 0.0)
+        self._started_s = yard.env.now
+        humps = yard.settings.sorting.method == "hump"
+        self._under_hump = yard.with_role("sorting", "overflow") if humps else []
+
+    def due(self, loco: Locomotive) -> Service | None:
+        if self._shift[loco] != self._shift_now(loco) and self.times.shift_change_min:
+            return Service("shift change", self.times.shift_change_min)
+        if self._burned_kg(loco) - self._refuelled_kg[loco] > self.keys.refuel_after_kg:
+            return Service("refuelling", self.times.refuel_min)
+        return None
+
+    def give(self, loco: Locomotive, service: Service) -> Steps:
+        if service.operation == "shift change":
+            self._shift[loco] = self._shift_now(loco)
+        else:
+            self._refuelled_kg[loco] = self._burned_kg(loco)
+        yield from loco.park()
+        self.yard.claims.release(loco.name, self.yard.claims.held_by(loco.name))
+        yield self.yard.env.timeout(60 * service.minutes)
+
+    def place_to_go(self, loco: Locomotive, idle_s: float) -> Stand | None:
+        """Where an idle locomotive must go; None if it may stay.
+
+        One that is in the way goes home, or only as far as an empty track on its way there.
+        """
+        if loco.parked:
+            return None
+        if idle_s >= 60 * self.keys.park_after_min:
+            return loco.home.stand
+        if loco.stand is None or loco.stand.role in NO_WAITING_ROLES or self.yard.standby.is_wanted(loco.name):
+            return self._refuge(loco) or loco.home.stand
+        return None
+
+    def go(self, loco: Locomotive, place: Stand) -> Steps:
+        yield from loco.park() if place is loco.home.stand else loco.go_to(self._goals_on(loco, place), "park")
+
+    def owed_m(self, loco: Locomotive) -> float:
+        """How far it will soon have to run if it gets no job, since a train or a cut will want its track."""
+        stand = loco.stand
+        if stand and ((stand.count and stand.role in TRAIN_ROLES) or stand in self._under_hump):
+            home_m = self._cost_m(loco, [Goal((loco.home.way,), None)])
+            return home_m if home_m < inf else 0.0
+        return 0.0
+
+    def swept_by(self, operation: str) -> Sequence[Stand]:
+        """The tracks that idle locomotives clear when this operation begins: a cut may roll onto any of them."""
+        return self._under_hump if operation == "humping" else ()
+
+    def _refuge(self, loco: Locomotive) -> Stand | None:
+        """The nearest empty track on its way home, if that leaves trains another of the same role."""
+        yard = self.yard
+        empty = [s for s in yard.with_role(*TRAIN_ROLES) if not s.count and yard.claims.is_free(s)]
+        spare = [s for s in empty if sum(o.role == s.role for o in empty) > 1 and not yard.standby.is_kept_clear(s)]
+        home = [Goal((loco.home.way,), None)]
+        home_m, found = self._cost_m(loco, home), []
+        for stand in spare:
+            there_m = self._cost_m(loco, self._goals_on(loco, stand))
+            onward = cheapest(yard.router, [Start((way,), True) for way in stand.ways], home, loco.own_m)
+            if onward and there_m + stand.length_m + onward.cost_m < home_m + DETOUR_M and there_m < home_m:
+                found.append((there_m, stand))
+        return min(found, key=lambda pair: pair[0])[1] if found else None
+
+    def _goals_on(self, loco: Locomotive, stand: Stand) -> list[Goal]:
+        """Just inside a track, at an end from which it can get home."""
+        return [Goal((way,), None, stand.limits_m(way)[0]) for way in stand.ways if loco.gets_home(opposite(way))]
+
+    def _cost_m(self, loco: Locomotive, goals: Sequence[Goal]) -> float:
+        choice = cheapest(self.yard.router, loco.starts(), goals, loco.own_m)
+        return choice.cost_m if choice else inf
+
+    def _shift_now(self, loco: Locomotive) -> int:
+        hours = self.yard.env.now / 3600 - self.times.first_shift_at_h - self._later_h[loco]
+        return int(hours // self.times.shift_h)
+
+    def _burned_kg(self, loco: Locomotive) -> float:
+        standing_s = self.yard.env.now - self._started_s - loco.moving_s
+        return loco.moving_fuel_kg + standing_s * loco.model.idle_kg_s
