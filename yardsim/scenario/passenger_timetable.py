@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import math
 import re
 from dataclasses import dataclass, replace
@@ -9,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yardsim.clock import DAY_S
+from yardsim.clock import DAY_S, Moment, cycle_s
 from yardsim.errors import InputError, suggest
 from yardsim.scenario.randomness import stream
 from yardsim.scenario.scenario import Scenario
 from yardsim.scenario.schema.passenger import MAX_COACHES, MAX_PER_DAY, PassengerSettings
 from yardsim.scenario.schema.times import TimeSettings
-from yardsim.scenario.schema.traffic import MAX_DAYS
-from yardsim.tables.reader import Column, Row, read_table
+from yardsim.tables.moments import first_date, moments
+from yardsim.tables.reader import Column, Row, optional, read_table
 
 GROUP_KINDS = ("through", "mail")
 MAX_STOP_H = 12  # a through train that stands longer is taken for a typing slip
@@ -41,6 +42,7 @@ _COLUMNS = [
     Column("mail_to", ("поштові до поїзда", "почтовые к поезду"), False),
     Column("platform", ("колія", "платформа", "путь"), False),
     Column("day", ("день", "доба", "сутки"), False),
+    *optional("date", "from", "to"),
 ]
 
 
@@ -67,14 +69,18 @@ class Service:
     repairs: int = 0
     platform: str = ""
     place: str = ""
+    from_line: str = ""  # empty for any line
+    to_line: str = ""
 
 
 class Timetable:
     """Services that repeat after `cycle_s`, a whole number of days."""
 
-    def __init__(self, services: list[Service]) -> None:
-        self.services = sorted(services, key=lambda service: service.arrival_s)
-        self.cycle_s = DAY_S * (1 + max((service.arrival_s // DAY_S for service in services), default=0))
+    def __init__(self, services: list[Service], cycle_s: float = DAY_S) -> None:
+        # An arrival at 24:00 of the last day is one at 00:00 of the first.
+        within = [_earlier(service, service.arrival_s // cycle_s * cycle_s) for service in services]
+        self.services = sorted(within, key=lambda service: service.arrival_s)
+        self.cycle_s = cycle_s
 
     def volumes(self) -> dict[str, float]:
         """The five counts of the published formula, for a mean day."""
@@ -94,6 +100,10 @@ class Timetable:
         return sum(by_day) / len(by_day) if by_day else 0.0
 
 
+def _earlier(service: Service, by_s: float) -> Service:
+    return replace(service, arrival_s=service.arrival_s - by_s, departure_s=service.departure_s - by_s)
+
+
 def in_day_shift(time_s: float, times: TimeSettings) -> bool:
     return (time_s / 3600 - times.first_shift_at_h) % 24 < times.shift_h
 
@@ -107,12 +117,14 @@ def read_timetable(scenario: Scenario, keys: PassengerSettings) -> Timetable:
     source = scenario.files[keys.timetable]
     rows = read_table(source, _COLUMNS)
     platforms = [track.name for track in scenario.plan.with_role("platform")]
-    services = [_service(row, platforms) for row in rows]
+    first_day = first_date(rows)
+    arrivals, departures = (_filled(rows, column, first_day) for column in ("arrival", "departure"))
+    services = [_service(*each, platforms) for each in zip(rows, arrivals, departures, strict=True)]
     departing = dict.fromkeys(service.departs_as for service in services)
     seen: dict[tuple[str, float], Row] = {}
-    for row, service in zip(rows, services, strict=True):
+    for row, service, arrival in zip(rows, services, arrivals, strict=True):
         for column, name in (("train", service.train), ("departs_as", service.departs_as)):
-            if (first := seen.setdefault((name, service.arrival_s // DAY_S), row)) is not row:
+            if (first := seen.setdefault((name, cycle_s([arrival])), row)) is not row:
                 raise row.error(column, f"'{name}' is in row {first.line} too", "Give each train its own name.")
             if re.fullmatch(r"L\d+", name):
                 raise row.error(column, f"'{name}' is the name of a locomotive", "Give the train another name.")
@@ -120,15 +132,23 @@ def read_timetable(scenario: Scenario, keys: PassengerSettings) -> Timetable:
             if group.onward not in departing:
                 cause = f"no train departs as '{group.onward}'"
                 raise row.error(f"{group.kind}_to", cause, suggest(group.onward, departing))
-    timetable = Timetable(services)
+    timetable = Timetable(services, cycle_s(arrivals))
     if len(services) * DAY_S / timetable.cycle_s > MAX_TRAINS_PER_DAY:
         raise InputError(source.name, f"over {MAX_TRAINS_PER_DAY:,} trains a day", "Check the column day.")
     return timetable
 
 
-def _service(row: Row, platforms: list[str]) -> Service:
+def _filled(rows: list[Row], column: str, first_day: dt.date | None) -> list[Moment]:
+    for row in rows:
+        row.text(column)  # refuses an empty cell
+    return [moment for moment in moments(rows, column, first_day) if moment]
+
+
+def _service(row: Row, arrival: Moment, departure: Moment, platforms: list[str]) -> Service:
     home = row.choice("kind", (*_HOME, *_THROUGH)) in _HOME
-    arrival_s, departure_s = row.clock_s("arrival"), row.clock_s("departure")
+    arrival_s, departure_s = arrival.time_s, departure.time_s
+    if departure_s < arrival_s and row.date_with_time("departure"):
+        raise row.error("departure", "the train leaves before it arrives", "Check both dates.")
     if departure_s < arrival_s or (home and departure_s == arrival_s):
         departure_s += DAY_S * (1 + (arrival_s - departure_s) // DAY_S)
     if not home and departure_s - arrival_s > 3600 * MAX_STOP_H:
@@ -140,20 +160,21 @@ def _service(row: Row, platforms: list[str]) -> Service:
             groups.append(Group(kind, coaches, row.text(f"{kind}_to", departs_as if home else None)))
         elif row.has(f"{kind}_to"):
             raise row.error(f"{kind}_coaches", f"no coaches, though {kind}_to names a train", "Give their number.")
-    day_s = DAY_S * (row.integer("day", 1, MAX_DAYS, 1) - 1)
     coaches = row.integer("coaches", 1, MAX_COACHES)
     service = Service(
         row.text("train"),
         departs_as,
         home,
-        day_s + arrival_s,
-        day_s + departure_s,
+        arrival_s,
+        departure_s,
         coaches,
         tuple(groups),
         int(row.flag("wash")),
         row.integer("repair", 0, coaches, 0),
         row.choice("platform", platforms) if row.has("platform") and platforms else "",
         row.place,
+        row.text("from", ""),
+        row.text("to", ""),
     )
     if not home and (service.washes or service.repairs):
         cause = "a through train does not go to the depot"

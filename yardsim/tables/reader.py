@@ -14,8 +14,10 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from pathlib import Path
 
+from yardsim.clock import DAY_S
 from yardsim.errors import InputError, suggest
 from yardsim.files import MAX_UNPACKED_BYTES, Source
+from yardsim.tables import times
 
 MAX_TITLE_ROWS = 30
 
@@ -23,7 +25,6 @@ _Grid = list[list[str]]
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*([ap]m)?", re.IGNORECASE)
 _YES, _NO = ("yes", "true", "1", "так", "да"), ("no", "false", "0", "ні", "нет")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
 
@@ -49,6 +50,7 @@ class Row:
     line: int
     cells: Mapping[str, str]
     decimal_marks: str = ""  # the marks that are beyond doubt elsewhere in the table
+    month_first: bool | None = None
 
     @property
     def place(self) -> str:
@@ -101,16 +103,33 @@ class Row:
         """Yes or no in English, Ukrainian or Russian; an empty cell is no."""
         return self.choice(column, (*_YES, *_NO), "no") in _YES
 
+    def date(self, column: str) -> dt.date:
+        """The date that a cell holds or starts with."""
+        date = self._dated(column).date
+        if date is None:
+            raise self.error(column, f"'{self.text(column)}' is not a date", "Write it as 2025-03-31.")
+        return date
+
+    def date_with_time(self, column: str) -> dt.date | None:
+        """The date that stands before the time in a cell, if one does."""
+        return self._dated(column).date if self.has(column) and times.clock_s(self.text(column)) is None else None
+
     def clock_s(self, column: str) -> float:
-        """A time as seconds from midnight. Hours may pass 24."""
-        typed = self.text(column)
-        match = _CLOCK.fullmatch(typed)
-        if not match or (match[4] and int(match[1]) > 12):
-            raise self.error(column, f"'{typed}' is not a time", "Write it as 14:05 or 14:05:30.")
-        hours = int(match[1])
-        if match[4]:
-            hours = hours % 12 + 12 * (match[4].lower() == "pm")
-        return hours * 3600 + int(match[2]) * 60 + float((match[3] or "0").replace(",", "."))
+        """A time as seconds from midnight, without the date before it. Hours may pass 24."""
+        clock_s = times.clock_s(self.text(column))
+        if clock_s is not None:
+            return clock_s
+        dated = self._dated(column)
+        clock_s = times.clock_s(dated.rest)
+        if clock_s is None:
+            raise self.error(column, f"'{self.text(column)}' is not a time", "Write it as 14:05 or 14:05:30.")
+        return clock_s + DAY_S * dated.whole_days
+
+    def _dated(self, column: str) -> times.Dated:
+        try:
+            return times.split_date(self.text(column), self.month_first)
+        except ValueError as error:
+            raise self.error(column, str(error), "Write it as 2025-03-31.") from None
 
 
 def fold(heading: str) -> str:
@@ -183,6 +202,7 @@ def _rows(file: str, grid: _Grid, index: int, header: list[str | None]) -> Itera
         for name, cell in zip(header, cells, strict=False)
         if name and (match := re.fullmatch(r"[+-]?\d+([.,])\d+", cell)) and not _GROUPED.fullmatch(cell)
     }
+    month_first = times.month_comes_first(cell for _, cells in body for cell in cells if len(cell) > 5)
     for line, cells in body:
         if cells[:width] == grid[index][:width]:
             continue
@@ -193,7 +213,7 @@ def _rows(file: str, grid: _Grid, index: int, header: list[str | None]) -> Itera
                 "If a number has a decimal comma, put it in quotes or separate cells with semicolons.",
             )
         named = {name: cell for name, cell in zip(header, cells, strict=False) if name}
-        yield Row(file, line, named, "".join(sorted(marks)))
+        yield Row(file, line, named, "".join(sorted(marks)), month_first)
 
 
 def _plain_number(typed: str) -> str:
