@@ -9,7 +9,8 @@ A job claims a track whole, or only one `End` of it. Two locomotives can then wo
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from math import inf
 from typing import NamedTuple
 
@@ -142,18 +143,39 @@ class Claims:
             yield from self._waits.wait(who, blockers, self.changed)
         self.take(who, stands)
 
+    @contextmanager
+    def without(self, standing: Mapping[str, Stand]) -> Iterator[None]:
+        """Show the tracks as if some holders had given up the one on which each stands. Nothing may be taken."""
+        holder, ends = self.holder, self._ends
+        self.holder, self._ends = dict(holder), dict(ends)
+        for who, stand in standing.items():
+            self._drop(who, stand)
+        try:
+            yield
+        finally:
+            self.holder, self._ends = holder, ends
+
+    def narrow(self, who: str, end: End) -> None:
+        """Keep only one end of a claimed track."""
+        self._drop(who, end.stand)
+        self.take(who, [end])
+        self.changed.fire()
+
     def held_by(self, who: str) -> list[Stand]:
         return [stand for stand, holder in self.holder.items() if holder == who or self.in_part(who, stand)]
 
     def release(self, who: str, stands: Iterable[Room], *, zone: bool = False) -> None:
         """Give up all that someone has of these tracks."""
-        for stand in map(stand_of, stands):
-            kept = {way: end for way, end in self._ends.pop(stand, {}).items() if end[0] != who}
-            if kept:
-                self._ends[stand] = kept
-                self.holder[stand] = next(iter(kept.values()))[0]
-            elif self.holder.get(stand) == who:
-                del self.holder[stand]
+        for room in stands:
+            self._drop(who, stand_of(room))
         if zone:
             self._zones.pop(who, None)
         self.changed.fire()
+
+    def _drop(self, who: str, stand: Stand) -> None:
+        kept = {way: end for way, end in self._ends.pop(stand, {}).items() if end[0] != who}
+        if kept:
+            self._ends[stand] = kept
+            self.holder[stand] = next(iter(kept.values()))[0]
+        elif self.holder.get(stand) == who:
+            del self.holder[stand]

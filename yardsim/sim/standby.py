@@ -67,14 +67,12 @@ class Standby:
     @contextmanager
     def out_of_sight(self) -> Iterator[None]:
         """Show the tracks as if no locomotive waited on them, so that a job is planned on the tracks that suit it."""
-        holder, waiting = self._claims.holder, self.waiting
-        lifted = {stand: holder.pop(stand) for name, stand in waiting.items() if holder.get(stand) == name}
-        self.waiting = {}
+        waiting, self.waiting = self.waiting, {}
         try:
-            yield
+            with self._claims.without(waiting):
+                yield
         finally:
             self.waiting = waiting
-            holder.update(lifted)
 
 
 class AskingWaits(Waits):
