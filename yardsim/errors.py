@@ -1,10 +1,15 @@
-"""The errors that a user can meet. Anything else that escapes is a bug."""
+"""The errors and warnings that a user can meet. Anything else that escapes is a bug."""
 
 from __future__ import annotations
 
 import contextlib
 import difflib
-from collections.abc import Iterable, Iterator
+import logging
+from collections.abc import Callable, Iterable, Iterator
+
+from yardsim.spelling import difference, outline
+
+_WARNING = "Warning: %s"
 
 
 class YardsimError(Exception):
@@ -36,9 +41,46 @@ class DeadlockError(MovementError):
     """Work is waiting and nothing can move."""
 
 
+def warn(warning: str) -> None:
+    """Tell the user at once, through the logger `yardsim`, which by default prints to stderr."""
+    logging.getLogger("yardsim").warning(_WARNING, warning)
+
+
+def once_each() -> Callable[[logging.LogRecord], bool]:
+    """A logging filter that lets each warning of `warn` through once, however often a file is read."""
+    told: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        message = record.getMessage()
+        repeated = message in told and record.msg == _WARNING
+        told.add(message)
+        return not repeated
+
+    return is_new
+
+
+@contextlib.contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Collect the warnings of `warn` instead of showing them, so that a worker can send them to its parent."""
+    held: list[str] = []
+
+    def passes(record: logging.LogRecord) -> bool:
+        if record.msg == _WARNING:
+            held.append(record.getMessage().removeprefix(_WARNING % ""))
+        return record.msg != _WARNING
+
+    logging.getLogger("yardsim").addFilter(passes)
+    try:
+        yield held
+    finally:
+        logging.getLogger("yardsim").removeFilter(passes)
+
+
 def suggest(word: str, valid: Iterable[str]) -> str:
     """A remedy that names the valid word nearest to a wrong one."""
     names = list(valid)
+    if alike := [name for name in names if name != word and outline(name) == outline(word)]:
+        return f"Did you mean '{alike[0]}'? Note that {difference(word, alike[0])}."
     near = [name for name in names if name.startswith(f"{word}_")]
     near = near or difflib.get_close_matches(word, names, n=1, cutoff=0.5)
     if near:

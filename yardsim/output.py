@@ -10,6 +10,7 @@ import shutil
 import signal
 import tempfile
 import threading
+import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,8 +18,13 @@ from typing import Any
 from yardsim.errors import InputError
 
 MANIFEST = ".yardsim-files.json"
+LOCK = ".yardsim-lock"
+PATIENCE_S = 120.0  # how long finished work waits for another writer of its folder
 _STAGING = ".yardsim-unfinished-"
+_SAVING = ".yardsim-saving-"  # for single files, which are written without the lock
 _FORMULA_STARTS = ("=", "+", "-", "@")
+
+_held: set[tuple[int, Path]] = set()  # the locked folders, each with the thread that holds it
 
 
 def as_text(cell: Any) -> Any:
@@ -61,14 +67,56 @@ def replacing(path: Path) -> Iterator[Path]:
     """A scratch file that becomes `path` once it is complete."""
     with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=_STAGING, dir=path.parent) as scratch:
-            yield Path(scratch, path.name)
-            os.replace(Path(scratch, path.name), path)
+        with _scratch(path.parent, _SAVING) as scratch:
+            yield scratch / path.name
+            os.replace(scratch / path.name, path)
+
+
+@contextlib.contextmanager
+def _scratch(parent: Path, prefix: str) -> Iterator[Path]:
+    """A folder with the usual permissions. Those of `tempfile` are private, and on Windows its files stay so."""
+    folder = parent / f"{prefix}{uuid.uuid4().hex[:12]}"
+    try:
+        folder.mkdir()
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextlib.contextmanager
+def _locked(folder: Path, wait_s: float) -> Iterator[None]:
+    """Keep other writers out of a folder. The lock ends with its process, however that ends."""
+    from filelock import FileLock, Timeout
+
+    holder = threading.get_ident(), folder.resolve()
+    if holder in _held:
+        yield
+        return
+    made = [path for path in (holder[1], *holder[1].parents) if not path.exists()]
+    lock = FileLock(holder[1] / LOCK)
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire(timeout=wait_s)
+        except Timeout:
+            remedy = "Wait until it has finished, or choose another --out."
+            raise InputError(str(folder), "another yardsim command is writing there", remedy) from None
+    _held.add(holder)
+    try:
+        yield
+    finally:
+        _held.remove(holder)
+        with contextlib.suppress(OSError):  # Windows refuses; there the release removes the file
+            os.unlink(lock.lock_file)
+        lock.release()
+        with contextlib.suppress(OSError):  # a folder that was made for nothing goes again
+            for path in made:
+                path.rmdir()
 
 
 def refuse_foreign(folder: Path, names: Iterable[str]) -> None:
     """Refuse to write over a file that yardsim did not put there."""
-    if folder.exists() and not folder.is_dir():
+    if os.path.exists(folder) and not os.path.isdir(folder):
         raise InputError(str(folder), "is a file, not a folder", "Choose another --out.")
     ours = _listed(folder)
     for name in names:
@@ -80,10 +128,23 @@ def refuse_foreign(folder: Path, names: Iterable[str]) -> None:
 def refuse_unusable(folder: Path, names: Sequence[str]) -> None:
     """Find out before a long job that the files `names` cannot be written to a folder, or would spoil a run there."""
     refuse_foreign(folder, names)
-    if "halfruns.csv" not in names and (folder / "summary.json").exists() and (folder / "halfruns.csv").exists():
+    if "halfruns.csv" not in names and all(os.path.exists(folder / name) for name in ("summary.json", "halfruns.csv")):
         raise InputError(str(folder), "holds the results of yardsim run", "Choose another --out.")
-    with writing(folder):
-        tempfile.TemporaryFile(dir=next(path for path in (folder, *folder.absolute().parents) if path.exists())).close()
+    for place in sorted({folder, *((folder / name).parent for name in (*names, *_listed(folder)))}):
+        with writing(place):
+            nearest = next(path for path in (place, *place.absolute().parents) if os.path.lexists(path))
+            tempfile.TemporaryFile(dir=nearest).close()
+
+
+@contextlib.contextmanager
+def claimed(folder: Path | str | None, names: Sequence[str]) -> Iterator[None]:
+    """Keep a folder for a long job that will write the files `names`, or refuse it at once. None claims nothing."""
+    if folder is None:
+        yield
+        return
+    refuse_unusable(Path(folder), names)
+    with _locked(Path(folder), 0):
+        yield
 
 
 @contextlib.contextmanager
@@ -93,12 +154,10 @@ def staged_folder(folder: Path, *, last: str) -> Iterator[Path]:
     The file `last` marks a finished folder: it goes first and comes back last.
     """
     refuse_foreign(folder, ())
-    with writing(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        for leftover in folder.glob(f"{_STAGING}*"):
+    with _locked(folder, PATIENCE_S), writing(folder):
+        for leftover in folder.glob(f"{_STAGING}*"):  # of a writer that was killed, since we hold the lock
             shutil.rmtree(leftover, ignore_errors=True)
-        with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as name:
-            stage = Path(name)
+        with _scratch(folder, _STAGING) as stage:
             yield stage
             names = sorted(file.relative_to(stage).as_posix() for file in stage.rglob("*") if file.is_file())
             refuse_foreign(folder, names)
@@ -108,9 +167,9 @@ def staged_folder(folder: Path, *, last: str) -> Iterator[Path]:
 
 def adopt(folder: Path, name: str) -> None:
     """List a file that was added to a finished folder, so that the next run may replace it."""
-    if name not in (ours := _listed(folder)):
-        with replacing(folder / MANIFEST) as scratch:
-            write_json(scratch, sorted([*ours, name]))
+    if name not in _listed(folder):
+        with _locked(folder, PATIENCE_S), replacing(folder / MANIFEST) as scratch:
+            write_json(scratch, sorted({*_listed(folder), name}))
 
 
 def _swap(folder: Path, stage: Path, names: list[str], last: str) -> None:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
+import re
 import tomllib
 import typing
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, field_validator
 
 from yardsim.errors import InputError, suggest
 from yardsim.files import Source
@@ -32,14 +35,40 @@ class Settings(BaseModel):
 _Model = TypeVar("_Model", bound=Settings)
 
 
-def read_toml(source: Source) -> dict[str, Any]:
+def _known_code_page(name: str) -> str:
     try:
-        data = tomllib.loads(source.text())
+        if not name or b"a,1".decode(name) == "a,1":
+            return name
+    except (LookupError, ValueError):
+        pass
+    raise ValueError("name a code page such as cp1251, cp866, cp1250 or koi8-u; Unicode is recognized without this key")
+
+
+CodePage = Annotated[str, AfterValidator(_known_code_page)]
+
+
+def read_toml(source: Source) -> dict[str, Any]:
+    """The keys of a file. Its own key `encoding` says how to read it, should it not be Unicode."""
+    if named := re.search(rb"""^ *encoding *= *["']([\w-]+)["']""", source.data, re.MULTILINE):
+        with contextlib.suppress(ValueError):  # a wrong name is refused with the other keys
+            source = replace(source, encoding=_known_code_page(named[1].decode()))
+    text = source.text()
+    try:
+        data = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        remedy = "Put text in double quotes and write numbers with a decimal point."
-        raise InputError(source.name, f"not valid TOML: {error}", remedy) from None
+        raise InputError(source.name, f"not valid TOML: {error}", _toml_remedy(text, str(error))) from None
     check_format(data.get("format", FORMAT), source.name)
     return data
+
+
+def _toml_remedy(text: str, complaint: str) -> str:
+    number = re.search(r"at line (\d+)", complaint)
+    line = text.split("\n")[int(number[1]) - 1 if number else -1]
+    if re.search(r'"[^"]*\\', line):
+        return "In double quotes a backslash starts a code. Write a Windows path with / or in single quotes."
+    if re.search("[“”„«»‘’]", line):
+        return 'Put text in straight double quotes, like "this".'
+    return "Put text in double quotes and write numbers with a decimal point."
 
 
 def check_format(found: object, file: str) -> None:

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from yardsim.clock import DAY_S
 from yardsim.errors import InputError, suggest
+from yardsim.files import Source
 from yardsim.logs import timeline
 from yardsim.logs.log import Entry, Log
-from yardsim.logs.protocol import COLUMNS, DIRECTIONS, TOTALS
+from yardsim.logs.protocol import COLUMNS, DIRECTIONS
 from yardsim.records.result import Records, open_result
 from yardsim.records.rows import clock
+from yardsim.spelling import outline
 from yardsim.stock.vehicles import MAX_TRAIN_VEHICLES
 from yardsim.tables.reader import Row, fold, read_table
 
@@ -25,6 +26,9 @@ FASTEST_KMH = 150.0
 OVERLAP_S = 1.0  # two readings of one moment may differ by this much
 MOST_NAMED = 20
 _LATEST_S = 1e9
+_COLUMNS = [replace(column, repeats=column.name in ("loco", "date")) for column in COLUMNS]
+# A lone letter is not matched by its looks, since the Cyrillic В of вперед looks like the B of back.
+_DIRECTIONS = {outline(word): direction for word, direction in DIRECTIONS.items() if len(word) > 1}
 
 
 class _Reading(NamedTuple):
@@ -69,15 +73,15 @@ def _of_run(source: Records | Path | str) -> Log:
 
 
 def _of_table(file: Path, skip_bad: bool) -> Log:
+    source = Source.read(file)
     warnings: list[str] = []
     bad: list[InputError] = []
-    rows = list(_filled_down(_without_totals(read_table(file, COLUMNS), warnings), warnings))
-    month_first = timeline.month_comes_first(rows)
+    rows = read_table(source, _COLUMNS)
     by_loco: dict[str, list[_Reading]] = {}
-    names: dict[str, str] = {}
+    names: dict[str, None] = {}
     for number, row in enumerate(rows, 1):
         try:
-            reading = _reading(row, number, month_first, names)
+            reading = _reading(row, number, names)
         except InputError as error:
             bad.append(error)
         else:
@@ -88,7 +92,7 @@ def _of_table(file: Path, skip_bad: bool) -> Log:
     if not entries:
         raise InputError(str(file), "there are no half-runs under the header", "Add at least one.")
     warnings += [f"Left out {error.place}: {error.cause}." for error in bad]
-    return Log(str(file), tuple(entries), tuple(warnings))
+    return Log(str(file), tuple(entries), (*warnings, *source.warnings))
 
 
 def _refusal(file: Path, bad: list[InputError]) -> InputError:
@@ -100,56 +104,35 @@ def _refusal(file: Path, bad: list[InputError]) -> InputError:
     return InputError(str(file), f"{len(bad)} rows cannot be right", f"Correct them; {leave_out}{listed}{more}")
 
 
-def _without_totals(rows: list[Row], warnings: list[str]) -> list[Row]:
-    kept = []
-    for row in rows:
-        if not row.has("direction") and any(fold(cell).startswith(TOTALS) for cell in row.cells.values()):
-            warnings.append(f"Left out {row.place}: it holds totals.")
-        else:
-            kept.append(row)
-    return kept
-
-
-def _filled_down(rows: list[Row], warnings: list[str]) -> Iterator[Row]:
-    """An empty locomotive or date is the one above, as with merged cells."""
-    above: dict[str, str] = {}
-    told = set()
-    for row in rows:
-        above |= {column: row.cells[column] for column in ("loco", "date") if row.has(column)}
-        empty = [column for column in above if not row.has(column)]
-        for column in empty:
-            if column not in told:
-                told.add(column)
-                warnings.append(f"{row.place}, column {column}: from here on an empty cell repeats the one above.")
-        yield replace(row, cells={**row.cells, **above}) if empty else row
-
-
-def _reading(row: Row, number: int, month_first: bool | None, names: dict[str, str]) -> _Reading:
+def _reading(row: Row, number: int, names: dict[str, None]) -> _Reading:
     day, exact = None, row.has("start_s") and row.has("end_s")
     if exact:
         start_s, end_s = row.number("start_s", 0, _LATEST_S), row.number("end_s", 0, _LATEST_S)
     else:
-        start_s, end_s = timeline.clock_in(row, "start"), timeline.clock_in(row, "end")
-        day, end_day = timeline.date_in(row, "start", month_first), timeline.date_in(row, "end", month_first)
+        start_s, end_s = row.clock_s("start"), row.clock_s("end")
+        dates = row.date_with_time("start"), row.date_with_time("end")
+        day, end_day = (date.toordinal() if date else None for date in dates)
         exact = day is not None
         if day and end_day:
             end_s += (end_day - day) * DAY_S
         elif end_s < start_s and (end_s - start_s) % DAY_S <= LONGEST_HALFRUN_S:
             end_s = start_s + (end_s - start_s) % DAY_S
-        if not exact and row.has("date") and not (day := timeline.date_in(row, "date", month_first)):
-            raise row.error("date", f"'{row.text('date')}' is not a date", "Write it as 2025-03-31.")
+        if not exact and row.has("date"):
+            day = row.date("date").toordinal()
     if not 0 <= end_s - start_s <= LONGEST_HALFRUN_S:
         fault = "ends before it starts" if end_s < start_s else f"lasts over {LONGEST_HALFRUN_S / 3600:g} hours"
         raise row.error("end", f"a half-run from {clock(start_s)} to {clock(end_s)} {fault}", "Check both times.")
-    direction = DIRECTIONS.get(fold(row.text("direction")))
+    word = fold(row.text("direction"))
+    direction = DIRECTIONS.get(word) or _DIRECTIONS.get(outline(word))
     if direction is None:
         cause = f"'{row.text('direction')}' is not a direction"
         raise row.error("direction", cause, "Write forward or back, or вп or н.")
-    loco = row.text("loco", "")
+    loco = row.name("loco", names, "")
+    names[loco] = None
     entry = Entry(
         row.place,
         re.sub(r"[.,]0*$", "", row.text("no", f"row {row.line}" if "no" in row.cells else str(number))),
-        names.setdefault(loco.casefold(), loco),
+        loco,
         start_s,
         end_s,
         0 if row.text("wagons") in ("-", "–", "—") else row.integer("wagons", 0, MAX_TRAIN_VEHICLES),

@@ -25,24 +25,10 @@ MAX_TRAINS_PER_DAY = 3 * MAX_PER_DAY
 SHORTEST_SHARE = 0.75  # assumed: made-up trains have from this share of the largest number of coaches
 STAY_SPREAD = 0.2  # assumed: made-up stays are uniform within this share of their mean
 
-_HOME = ("home", "місцевий", "свій", "местный", "свой")
-_THROUGH = ("through", "транзитний", "транзит", "транзитный")
 _COLUMNS = [
-    Column("train", ("поїзд", "№ поїзда", "номер поїзда", "потяг", "поезд", "№ поезда", "номер поезда")),
-    Column("kind", ("вид", "тип", "категорія", "категория")),
-    Column("arrival", ("прибуття", "час прибуття", "прибытие", "время прибытия")),
-    Column("departure", ("відправлення", "час відправлення", "отправление", "время отправления")),
-    Column("coaches", ("вагонів", "вагони", "кількість вагонів", "вагонов", "вагоны", "количество вагонов")),
-    Column("departs_as", ("відправляється як", "отправляется как"), False),
-    Column("wash", ("миття", "мийка", "мойка"), False),
-    Column("repair", ("ремонт", "у ремонт", "в ремонт"), False),
-    Column("through_coaches", ("причіпні вагони", "причіпні", "прицепные вагоны", "прицепные"), False),
-    Column("through_to", ("причіпні до поїзда", "прицепные к поезду"), False),
-    Column("mail_coaches", ("поштові вагони", "поштові", "почтовые вагоны", "почтовые"), False),
-    Column("mail_to", ("поштові до поїзда", "почтовые к поезду"), False),
-    Column("platform", ("колія", "платформа", "путь"), False),
-    Column("day", ("день", "доба", "сутки"), False),
-    *optional("date", "from", "to"),
+    *map(Column, ("train", "kind", "arrival", "departure", "coaches")),
+    *optional("departs_as", "wash", "repair", "through_coaches", "through_to", "mail_coaches", "mail_to"),
+    *optional("platform", "day", "date", "from", "to"),
 ]
 
 
@@ -119,8 +105,8 @@ def read_timetable(scenario: Scenario, keys: PassengerSettings) -> Timetable:
     platforms = [track.name for track in scenario.plan.with_role("platform")]
     first_day = first_date(rows)
     arrivals, departures = (_filled(rows, column, first_day) for column in ("arrival", "departure"))
-    services = [_service(*each, platforms) for each in zip(rows, arrivals, departures, strict=True)]
-    departing = dict.fromkeys(service.departs_as for service in services)
+    departing = dict.fromkeys(row.text("departs_as", row.text("train")) for row in rows)
+    services = [_service(*each, platforms, departing) for each in zip(rows, arrivals, departures, strict=True)]
     seen: dict[tuple[str, float], Row] = {}
     for row, service, arrival in zip(rows, services, arrivals, strict=True):
         for column, name in (("train", service.train), ("departs_as", service.departs_as)):
@@ -144,8 +130,8 @@ def _filled(rows: list[Row], column: str, first_day: dt.date | None) -> list[Mom
     return [moment for moment in moments(rows, column, first_day) if moment]
 
 
-def _service(row: Row, arrival: Moment, departure: Moment, platforms: list[str]) -> Service:
-    home = row.choice("kind", (*_HOME, *_THROUGH)) in _HOME
+def _service(row: Row, arrival: Moment, departure: Moment, platforms: list[str], departing: dict[str, None]) -> Service:
+    home = row.choice("kind", ("home", "through")) == "home"
     arrival_s, departure_s = arrival.time_s, departure.time_s
     if departure_s < arrival_s and row.date_with_time("departure"):
         raise row.error("departure", "the train leaves before it arrives", "Check both dates.")
@@ -157,7 +143,7 @@ def _service(row: Row, arrival: Moment, departure: Moment, platforms: list[str])
     departs_as, groups = row.text("departs_as", row.text("train")), []
     for kind in GROUP_KINDS:
         if coaches := row.integer(f"{kind}_coaches", 0, MAX_COACHES, 0):
-            groups.append(Group(kind, coaches, row.text(f"{kind}_to", departs_as if home else None)))
+            groups.append(Group(kind, coaches, row.name(f"{kind}_to", departing, departs_as if home else None)))
         elif row.has(f"{kind}_to"):
             raise row.error(f"{kind}_coaches", f"no coaches, though {kind}_to names a train", "Give their number.")
     coaches = row.integer("coaches", 1, MAX_COACHES)

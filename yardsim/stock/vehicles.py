@@ -9,6 +9,7 @@ from pathlib import Path
 
 from yardsim.errors import InputError
 from yardsim.files import Source
+from yardsim.tables.cells import as_number
 from yardsim.tables.reader import Column, Row, optional, read_table
 
 G_M_S2 = 9.81
@@ -16,6 +17,7 @@ KMH = 3.6  # km/h in one m/s
 ROTATING_T_PER_AXLE = 0.42  # assumed
 LOADED_ABOVE_T_PER_AXLE = 6.0  # published
 SHOE_TF_PER_AXLE = {"empty": 3.5, "loaded": 7.0, "coach": 10.0}  # assumed
+CONVENTIONAL_WAGON_M = 14.0  # standard
 MAX_TRAIN_VEHICLES = 1000
 
 # Columns of `Vehicle.row`. Resistance is R0 + R1·v + R2·v² in kN, with v in m/s.
@@ -81,18 +83,55 @@ def _axle_load_t(axles: int, mass_t: float, length_m: float) -> float:
     return mass_t / axles
 
 
-VEHICLE_COLUMNS = [Column("axles"), Column("mass_t"), Column("length_m"), *optional("count", "kind")]
+VEHICLE_COLUMNS = [
+    Column("axles"),
+    Column("mass_t", instead=("tare_t",)),
+    Column("length_m", instead=("length_wagons",)),
+    *optional("count", "kind", "tare_t", "load_t", "length_wagons"),
+]
 
 
 def vehicles_in(row: Row) -> list[Vehicle]:
     """The vehicles of one row with `VEHICLE_COLUMNS`."""
     make = coach if row.choice("kind", ("wagon", "coach"), "wagon") == "coach" else wagon
-    size = row.integer("axles", 2, 32), row.number("mass_t", 2, 1000), row.number("length_m", 3, 70)
+    size = row.integer("axles", 2, 32), _gross_t(row), _length_m(row)
     try:
         vehicle = make(*size)
     except InputError as error:
         raise row.error("mass_t", error.cause, error.remedy) from None
+    if "count" in row.cells and not row.has("count") and not row.has("wagon"):
+        row.warn("count", "an empty cell is read as 1.")
     return [vehicle] * row.integer("count", 0, MAX_TRAIN_VEHICLES, 1)
+
+
+def _gross_t(row: Row) -> float:
+    """The gross mass as given, or else the tare and the load."""
+    if not row.has("mass_t") and "tare_t" in row.cells:
+        if "load_t" not in row.cells:
+            raise row.error("tare_t", "there is a tare but no load", "Add a column load_t, or give the gross mass_t.")
+        return row.number("tare_t", 2, 500) + row.number("load_t", 0, 500, 0.0)
+    mass_t = row.number("mass_t", 2, 1000)
+    tare_t, load_t = (as_number(row.cells.get(column, "")) for column in ("tare_t", "load_t"))
+    if tare_t and "load_t" not in row.cells:
+        row.warn("tare_t", "it is not used, as mass_t is read as the gross mass. If that is the load, head it load_t.")
+    elif load_t and not tare_t:
+        row.warn("load_t", "it is not used, as mass_t is read as the gross mass. If that is the tare, head it tare_t.")
+    elif tare_t and abs(tare_t + (load_t or 0) - mass_t) > 1:
+        row.warn("mass_t", f"{mass_t:g} t is used, though tare and load make {tare_t + (load_t or 0):g} t.", "sum")
+    return mass_t
+
+
+def _length_m(row: Row) -> float:
+    """The length in metres, or else in conventional wagons."""
+    if not row.has("length_m") and "length_wagons" in row.cells:
+        return round(CONVENTIONAL_WAGON_M * row.number("length_wagons", 0.25, 5), 6)
+    if 0.25 <= (as_number(row.text("length_m")) or 0) < 3:
+        remedy = "Give metres, from 3 to 70. If these are conventional wagons of 14 m, head the column length_wagons."
+        raise row.error("length_m", f"{row.text('length_m')} is not plausible", remedy)
+    length_m, wagons = row.number("length_m", 3, 70), as_number(row.cells.get("length_wagons", ""))
+    if wagons and abs(CONVENTIONAL_WAGON_M * wagons - length_m) > 1:
+        row.warn("length_m", f"{length_m:g} m is used, though length_wagons is {wagons:g}.", "conventional")
+    return length_m
 
 
 def read_train(file: Source | Path | str) -> list[Vehicle]:

@@ -12,7 +12,8 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 
 from yardsim.clock import Moment
-from yardsim.tables.reader import Row
+from yardsim.tables import vocabulary
+from yardsim.tables.cells import Row
 
 LAST_DAY = 1000
 _TIME_COLUMNS = ("arrival", "departure")
@@ -27,8 +28,14 @@ def day_of(row: Row, first: dt.date | None) -> int | None:
     """The day that a row names by a date or by `day`, counted from 1. None if it names none."""
     date = _date_of(row)
     if date and first:
-        return _day(row, date, first)
-    return row.integer("day", 1, LAST_DAY) if row.has("day") else None
+        day = _day(row, date, first)
+        if row.cells.get("day", "").isdecimal() and int(row.cells["day"]) != day:
+            row.warn("day", f"it is not used, since the row's date makes this day {day}.", "dated")
+        return day
+    if not row.has("day"):
+        return None
+    weekdays = vocabulary.meanings("day", row.text("day")) if row.text("day")[0].isalpha() else ()
+    return int(weekdays[0]) if weekdays else row.integer("day", 1, LAST_DAY)
 
 
 def moments(rows: Sequence[Row], column: str, first: dt.date | None = None) -> list[Moment | None]:
@@ -55,6 +62,9 @@ def _days(rows: Sequence[Row], first: dt.date | None) -> Iterator[int]:
             if above is None:
                 raise row.error("date", "the row has no date, though others have", "Give it one.")
             day = above
+            row.warn("date", "from here on a row without a date has that of the row above.")
+        elif day is None and above and above > 1:
+            row.warn("day", "an empty cell is read as day 1, not as the day above.")
         above = day
         yield day or 1
 

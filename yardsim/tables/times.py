@@ -27,12 +27,12 @@ _DAY_THEN_MONTH = re.compile(
 _MONTH_THEN_DAY = re.compile(rf"{_WEEKDAY}(?P<month>[^\W\d]{{3,}})\.? (?P<day>\d\d?),? (?P<year>\d{{4}}){_END}")
 _PACKED_DATE = re.compile(rf"(20\d\d)(\d\d)(\d\d){_END}")
 _SERIAL = re.compile(r"([3-6]\d{4})(?:[.,](\d+))?")  # the years 1982 to 2091 in a spreadsheet's own count
-_DAY_SHARE = re.compile(r"[01][.,]\d{3,}")
+DAY_SHARE = r"[01][.,]\d{3,}"  # a time that has lost its format, such as 0.256944 for 06:10
 _HALF_DAY = r" ?(?:([ap])\.?m\.?)?"
 _CLOCKS = [
     re.compile(pattern + _HALF_DAY, re.IGNORECASE)
     for pattern in (
-        r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?:Z| UTC)?",
+        r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?)(?: ?[+-]\d\d:?\d\d)?)?(?:Z| UTC)?",
         r"(\d\d?)[-–.,]([0-5]\d)(?:[-–.]([0-5]\d))?",
         r"(\d\d?) ?(?:h|ч|час|год|г)\.? ?([0-5]?\d) ?(?:m|min|м|мин|хв)?\.?()",
         r"([01]\d|2[0-4]) ?([0-5]\d)()",
@@ -89,18 +89,13 @@ def split_date(cell: str, month_first: bool | None) -> Dated:
     return Dated(date, rest)
 
 
-def is_day_share(cell: str) -> bool:
-    """Whether a cell is a time that has lost its format, such as 0.256944 for 06:10."""
-    return bool(_DAY_SHARE.fullmatch(cell))
-
-
 def share_s(cell: str) -> float:
     return float(round(float(cell.replace(",", ".")) * DAY_S))
 
 
 def clock_s(cell: str) -> float | None:
     """Seconds from midnight for 6:10, 6.10, 06-10, 0610, 6h10 or 6:10 pm. None for anything else."""
-    if is_day_share(cell):
+    if re.fullmatch(DAY_SHARE, cell):
         return share_s(cell)
     match = next(filter(None, (pattern.fullmatch(cell) for pattern in _CLOCKS)), None)
     if not match or (match[4] and int(match[1]) > 12):
@@ -109,3 +104,14 @@ def clock_s(cell: str) -> float | None:
     if match[4]:
         hours = hours % 12 + 12 * (match[4].lower() == "p")
     return hours * 3600 + int(match[2]) * 60 + float((match[3] or "0").replace(",", "."))
+
+
+def cell_text(days: float, epoch: dt.date = SHEET_EPOCH, *, shows_time: bool = True) -> str:
+    """A spreadsheet's count of days as a time, a date, or both. 24:00 stays 24:00."""
+    if not 0 <= days < (dt.date.max - epoch).days:
+        return f"{days:.15g}"
+    whole, seconds = divmod(round(days * DAY_S), round(DAY_S))
+    if whole < 1500 and (shows_time or seconds):
+        return f"{24 * whole + seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    moment = dt.datetime.combine(epoch, dt.time()) + dt.timedelta(whole, seconds)
+    return moment.isoformat(" ") if shows_time or seconds else moment.date().isoformat()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from yardsim.errors import suggest
 from yardsim.files import Source
 from yardsim.output import write_csv
 from yardsim.tables.reader import Column, Row, optional, read_table
+from yardsim.tables.sheet import listed
 from yardsim.track.heights import MAX_GRADE_PERMILLE
 from yardsim.track.parts import (
     LEG_NAMES,
@@ -25,6 +26,7 @@ from yardsim.track.parts import (
 )
 
 MAX_SEGMENT_M = 100_000.0
+FAR_APART_RATIO, FAR_APART_M = 1.5, 20.0  # assumed: a typed length is doubted beyond this much of the drawn one
 _FAR_M = 1e8
 _LEGS = (*LEG_NAMES, *(f"{side}{line}" for line in range(1, 10) for side in "ab"))
 
@@ -35,26 +37,34 @@ _SEGMENTS = [
     *optional("segment", "track", "length_m", "from_leg", "to_leg", "grade_permille", "curve_deg", "radius_m"),
     *optional("speed_kmh", "retarder_m", "from_clear_m", "to_clear_m", "shape"),
 ]
-_TRACKS = [Column("track"), Column("role"), *optional("useful_m")]
+_TRACKS = [Column("track", ("name", "назва", "название")), Column("role"), *optional("useful_m")]
 
 
 def read_parts(nodes: Source, segments: Source, tracks: Source) -> Parts:
     node_rows = [_node(row) for row in read_table(nodes, _NODES)]
     names = dict.fromkeys(node.name for node in node_rows)
     where = {n.name: (n.x_m, n.y_m) for n in node_rows if n.x_m is not None and n.y_m is not None}
-    return Parts(
-        node_rows,
-        [_segment(row, where, names) for row in read_table(segments, _SEGMENTS)],
-        [
-            TrackRow(
-                row.text("track"),
-                row.choice("role", ROLES, "running"),
-                _maybe(row, "useful_m", 1, 1e5),
-                row.place,
-            )
-            for row in read_table(tracks, _TRACKS)
-        ],
-    )
+    segment_rows, track_rows = read_table(segments, _SEGMENTS), read_table(tracks, _TRACKS)
+    pieces = [_segment(row, where, names) for row in segment_rows]
+    with_roles = [_track(row) for row in track_rows]
+    _spell_tracks_alike(segment_rows, pieces, with_roles)
+    _warn_of_lengths(segments, segment_rows, pieces, where)
+    return Parts(node_rows, pieces, with_roles)
+
+
+def _spell_tracks_alike(rows: list[Row], pieces: list[Segment], with_roles: list[TrackRow]) -> None:
+    """Give each segment's track the spelling that the table of tracks has for it."""
+    names = dict.fromkeys(track.name for track in with_roles)
+    spelt: dict[str, str] = {}
+    for row, piece in zip(rows, pieces, strict=True):
+        if piece.track and piece.track not in spelt:
+            spelt[piece.track] = row.name("track", names)
+        piece.track = spelt.get(piece.track, "")
+
+
+def _track(row: Row) -> TrackRow:
+    role = row.choice("role", ROLES, "running")
+    return TrackRow(row.text("track"), role, _maybe(row, "useful_m", 1, 1e5), row.place)
 
 
 def _maybe(row: Row, column: str, low: float, high: float) -> float | None:
@@ -77,14 +87,12 @@ def _node(row: Row) -> Node:
     )
 
 
-def _segment(row: Row, where: dict[str, Point], names: Collection[str]) -> Segment:
-    start, end, shape = row.text("from"), row.text("to"), _shape(row)
+def _segment(row: Row, where: dict[str, Point], names: Mapping[str, None]) -> Segment:
+    start, end, shape = row.name("from", names), row.name("to", names), _shape(row)
     for column, name in (("from", start), ("to", end)):
         if name not in names:
             raise row.error(column, f"there is no node '{name}'", suggest(name, names))
-    drawn_m = None
-    if start in where and end in where:
-        drawn_m = sum(math.dist(a, b) for a, b in pairwise((where[start], *shape, where[end])))
+    drawn_m = _drawn_m(start, shape, end, where)
     length_m = row.number("length_m", 0, MAX_SEGMENT_M, drawn_m)
     if row.has("curve_deg") and row.has("radius_m"):
         raise row.error("radius_m", "the curve is given twice", "Give either curve_deg or radius_m.")
@@ -107,6 +115,23 @@ def _segment(row: Row, where: dict[str, Point], names: Collection[str]) -> Segme
         shape,
         row.place,
     )
+
+
+def _drawn_m(start: str, shape: tuple[Point, ...], end: str, where: dict[str, Point]) -> float | None:
+    if start not in where or end not in where:
+        return None
+    return sum(math.dist(a, b) for a, b in pairwise((where[start], *shape, where[end])))
+
+
+def _warn_of_lengths(source: Source, rows: list[Row], pieces: list[Segment], where: dict[str, Point]) -> None:
+    """A typed length far from the drawn one is a slip, unless the drawing is only a sketch."""
+    doubted = []
+    for row, piece in zip(rows, pieces, strict=True):
+        typed_m, drawn_m = piece.length_m, _drawn_m(piece.start, piece.shape, piece.end, where)
+        if drawn_m is not None and max(typed_m, drawn_m) > FAR_APART_RATIO * min(typed_m, drawn_m) + FAR_APART_M:
+            doubted.append(f"row {row.line} ({typed_m:g} m, drawn {drawn_m:.0f} m)")
+    if doubted:
+        source.warn(source.name, f"length_m is used, though it is far from the drawn length, in {listed(doubted)}.")
 
 
 def _shape(row: Row) -> tuple[Point, ...]:
