@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import yardsim
-from yardsim.operations.run import open_station
 from yardsim.operations.sorting.ordering import chains, next_track, pull_outs
+from yardsim.operations.station import Station
 from yardsim.physics.alignment import Alignment
 from yardsim.physics.rolling import Course, Runner, sample_resistance
 from yardsim.sim.yard import Yard
@@ -75,7 +75,7 @@ def test_resistance_is_gamma_distributed_by_mass(mass_t, mean, sd):
 def test_the_generated_profile_is_the_one_asked_for():
     scenario = yardsim.load_scenario("hump")
     yard = Yard(scenario)
-    routes = open_station(yard).sorter.routes
+    routes = Station(yard).sorting.sorter.routes
     for feed in routes.feeds.values():
         for line in feed.lead.fan.values():
             heights_m = [line.alignment.height_m(feed.crest_m + at_m) for at_m in (0, -60, 30, 100, 350, 850)]

@@ -196,7 +196,7 @@ def test_a_circular_wait_for_switches_names_the_waiters():
 
 
 def test_a_yard_that_cannot_go_on_is_no_success(monkeypatch, tmp_path):
-    monkeypatch.setattr("yardsim.operations.sorting.forming.Departures.send", lambda *_: (step for step in ()))
+    monkeypatch.setattr("yardsim.operations.trains.departure.Departures.send", lambda *_: (step for step in ()))
     outcome = cli("run", "flat", "--out", tmp_path / "run", "--set", "run.warmup_days=3")
     assert outcome.code == 3
     assert "waits for track departure tracks" in outcome.err

@@ -11,7 +11,7 @@ import pytest
 from support import cli, cli_json
 
 import yardsim
-from yardsim.operations.sorting.service import FreightYard
+from yardsim.operations.station import Station
 from yardsim.physics.halfrun import integrate
 from yardsim.physics.pushup import leaving_m, push_up
 from yardsim.sim.yard import Yard
@@ -203,7 +203,7 @@ def test_the_approach_comes_from_the_plan_when_no_key_gives_it():
 
     # The same push on the line that a simulated day uses, with its switches and curves.
     yard = Yard(study.scenario)
-    feed = FreightYard(yard).sorter.routes.feeds[yard.stands["R8"]]
+    feed = Station(yard).sorting.sorter.routes.feeds[yard.stands["R8"]]
     consist, start_m = study.sample.trains[0].consist, study.sample.starts_m[7]
     ours = push_up(consist, study.approach.tracks[7].path(), start_m, at_speed=True)
     driving = {"notch": 8, "coast_m": 0, "limit_kmh": 5, "start_kmh": 5, "stop": "none"}

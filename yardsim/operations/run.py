@@ -9,11 +9,9 @@ import networkx as nx
 
 from yardsim.clock import DAY_S
 from yardsim.errors import interruptible
-from yardsim.operations.passenger.service import PassengerStation
-from yardsim.operations.sorting.service import FreightYard
 from yardsim.operations.station import Station
 from yardsim.records.result import Result
-from yardsim.records.rows import WagonRow, count_kinds, halfrun_kinds
+from yardsim.records.rows import FLOWS, WagonRow, count_kinds, halfrun_kinds
 from yardsim.scenario.scenario import Scenario
 from yardsim.settings import FORMAT
 from yardsim.sim.wagons import Wagon
@@ -30,15 +28,10 @@ class Check(NamedTuple):
     warnings: list[str]
 
 
-def open_station(yard: Yard) -> Station:
-    keys = yard.settings.passenger
-    return PassengerStation(yard, keys) if keys else FreightYard(yard)
-
-
 def check(scenario: Scenario) -> Check:
     """Refuse unreachable tracks and impossible roles, exactly as a run would, without running."""
     yard = Yard(scenario)
-    station, plan = open_station(yard), scenario.plan
+    station, plan = Station(yard), scenario.plan
     tracks: dict[str, list[str]] = {}
     for track in plan.tracks.values():
         tracks.setdefault(track.role, []).append(track.name)
@@ -63,7 +56,7 @@ def simulate(
     """
     yard = Yard(scenario)
     yard.recorder.replay = replay
-    station = open_station(yard)
+    station = Station(yard)
     for day in range(1, scenario.settings.run.days + 1):
         with interruptible():
             yard.env.run(until=day * DAY_S)
@@ -77,7 +70,9 @@ def simulate(
     rows = yard.recorder.finish()
     stayed = [wagon for wagon in yard.wagons if wagon.departed_s is None or wagon.departed_s >= 0]
     rows["wagons"] = [_wagon_row(wagon) for wagon in stayed]
-    return Result(scenario, _summary(yard, station, rows) | own_keys, rows)
+    summary = _summary(yard, station, rows) | own_keys
+    summary["cost"] = round(summary["cost"] + summary.get("crew_cost", 0.0), 2)
+    return Result(scenario, summary, rows)
 
 
 def _wagon_row(w: Wagon) -> WagonRow:
@@ -99,7 +94,19 @@ def _wagon_row(w: Wagon) -> WagonRow:
         w.outbound_position,
         w.vehicle.mass_t,
         w.length_m,
+        w.flow,
+        w.siding,
+        at(w.placed_s),
+        at(w.collected_s),
+        at(w.repaired_s),
+        at(w.first_path_s),
+        int(w.missed_path),
+        places=w.places.lstrip(),
     )
+
+
+def _mean_dwell_h(gone: list[Any]) -> float | None:
+    return round(sum(w.departed_s - w.arrived_s for w in gone) / len(gone) / 3600, 3) if gone else None
 
 
 def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[str, Any]:
@@ -129,7 +136,8 @@ def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[s
         "idle_fuel_kg": round(idle_kg, 3),
         "wagon_hours": round(wagon_hours, 2),
         "locomotive_hours": locomotive_hours,
-        "mean_dwell_h": round(sum(w.departed_s - w.arrived_s for w in gone) / len(gone) / 3600, 3) if gone else None,
+        "mean_dwell_h": _mean_dwell_h(gone),
+        "dwell_by_flow_h": {flow: _mean_dwell_h([w for w in gone if w.flow == flow]) for flow in FLOWS},
         "utilization": round(sum(station.dispatcher.working_s.values()) / 3600 / locomotive_hours, 4),
         "cost": round(
             fuel_kg * prices.fuel_kg + wagon_hours * prices.wagon_hour + locomotive_hours * prices.locomotive_hour,

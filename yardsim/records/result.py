@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from yardsim.errors import InputError
 from yardsim.output import from_text, staged_folder, write_csv, write_json
 from yardsim.records.plan_record import plan_record
-from yardsim.records.rows import FILES
+from yardsim.records.rows import FILES, LATER_FILES
 from yardsim.scenario.scenario import FILE_NAME, Scenario, load_scenario
 from yardsim.settings import check_format
 
@@ -80,6 +80,8 @@ class StoredResult:
     def table(self, name: str) -> pd.DataFrame:
         import pandas as pd
 
+        if name in LATER_FILES and not (self.folder / f"{name}.csv").exists():
+            return pd.DataFrame(columns=list(_column_types(name))).astype(_column_types(name))
         if name not in self._tables:
             file, types = self.folder / f"{name}.csv", _column_types(name)
             blanks = {column: [""] for column, kind in types.items() if kind is float}

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+FLOWS = ("transit", "sorted", "local")
 HALFRUN_KINDS = ("working", "light", "extra_working", "extra_light")
 
 
@@ -49,7 +50,7 @@ class MoveRow(NamedTuple):
     """
 
     mover: str
-    kind: str  # loco, train or cut
+    kind: str  # loco, train, engine or cut
     halfrun: int | None
     start_s: float
     ways: str
@@ -80,6 +81,14 @@ class WagonRow(NamedTuple):
     outbound_position: int | None
     mass_t: float
     length_m: float
+    flow: str = ""  # transit, sorted or local; empty for a coach
+    siding: str = ""
+    placed_s: float | None = None
+    collected_s: float | None = None
+    repaired_s: float | None = None
+    first_path_s: float | None = None  # the first departure that it could have had
+    missed_path: int = 0
+    places: str = ""  # each change of place as section:time_s, with no section when it was taken off a track
 
 
 class SwitchRow(NamedTuple):
@@ -114,7 +123,7 @@ class ActivityRow(NamedTuple):
     """A bar of the plan-schedule."""
 
     place: str
-    kind: str  # loco, track or lead
+    kind: str  # loco, track, lead, line, closure or crew
     operation: str
     from_s: float
     to_s: float
@@ -123,7 +132,7 @@ class ActivityRow(NamedTuple):
 
 class WaitRow(NamedTuple):
     who: str
-    kind: str  # switch, track, lead or locomotive
+    kind: str  # switch, track, lead, locomotive, crew, path or closure
     cause: str
     from_s: float
     to_s: float
@@ -137,6 +146,19 @@ class TrainRow(NamedTuple):
     planned_s: float
     actual_s: float
     wagons: int
+    kind: str = ""  # as in the timetable; `formed` for a train that goes when it is ready; `home` or `through`
+    line: str = ""
+
+
+class PathRow(NamedTuple):
+    """A departure slot of the timetable, and what became of it."""
+
+    path: str
+    line: str
+    destination: str
+    planned_s: float
+    outcome: str  # used, too few wagons, or not made up in time
+    wagons: int
 
 
 FILES: dict[str, Any] = {
@@ -149,7 +171,9 @@ FILES: dict[str, Any] = {
     "activities": ActivityRow,
     "waits": WaitRow,
     "trains": TrainRow,
+    "paths": PathRow,
 }
+LATER_FILES = ("paths",)  # which the folder of an earlier release lacks
 
 
 def clock(time_s: float) -> str:

@@ -13,7 +13,7 @@ from yardsim.report.lettering import sentence_case
 from yardsim.scenario.scenario import FILE_KEYS, Scenario
 from yardsim.stock.locomotive import BUNDLED
 from yardsim.stock.vehicles import ROTATING_T_PER_AXLE
-from yardsim.track.parts import FREIGHT_ROLES, PASSENGER_ROLES
+from yardsim.track.parts import PASSENGER_ROLES, YARD_ROLES
 
 SET, ASSUMED, STANDARD, PUBLISHED = "scenario", "assumed", "standard", "published"
 _VOLUME_KEYS = [f"passenger.{name}" for name in ("sets", "through", "mail", "repair", "wash", "day_shift_share")]
@@ -25,7 +25,7 @@ _DEFAULT_SOURCES = {
 _STATED_ELSEWHERE = ("run.seed", "run.days", "locomotives.model")
 _KEPT_BESIDE_TABLES = ("default_grade_permille", "outbound_wagons", "max_accumulation_h", "train_speed_kmh")
 _FREIGHT_ONLY = (
-    *(f"plan.{name}" for name in (*FREIGHT_ROLES, "leads")),
+    *(f"plan.{name}" for name in (*YARD_ROLES, "leads")),
     *("times.arrival_inspection_min", "times.departure_inspection_min", "times.finishing_min_per_wagon"),
 )
 _GENERATED_LAYOUT = (

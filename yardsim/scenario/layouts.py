@@ -8,22 +8,23 @@ from yardsim.track.layouts.drafting import Draft
 from yardsim.track.layouts.flat import flat_yard
 from yardsim.track.layouts.hump import hump_yard
 from yardsim.track.layouts.passenger import passenger_station
-from yardsim.track.parts import FREIGHT_ROLES, PASSENGER_ROLES, Parts
+from yardsim.track.parts import PASSENGER_ROLES, YARD_ROLES, Parts
 
 
 def generated_parts(settings: ScenarioSettings) -> Parts:
     keys = settings.plan
     draft = Draft(keys.switch_type, keys.spacing_m)
+    roles = {role: getattr(keys, role) for role in YARD_ROLES}
     if passenger := settings.passenger:
         return passenger_station(
             draft,
             {role: getattr(passenger, f"{role}_tracks") for role in PASSENGER_ROLES},
+            roles if settings.traffic.timetable or settings.traffic.wagons_per_day else dict.fromkeys(roles, 0),
             useful_m=keys.useful_m,
             siding_m=passenger.siding_m,
             lead_m=keys.lead_m,
             locomotives=settings.locomotives.count,
         )
-    roles = {role: getattr(keys, role) for role in FREIGHT_ROLES}
     if settings.sorting.method == "hump":
         hump, count = settings.hump, settings.locomotives.count
         crews = (settings.hump.crew_of(count), count - settings.hump.crew_of(count))

@@ -30,6 +30,8 @@ FILE_KEYS = (
     "plan.tracks",
     "traffic.timetable",
     "traffic.wagon_list",
+    "traffic.initial_wagons",
+    "times.steps",
     "passenger.timetable",
     "locomotives.model",
 )
@@ -112,7 +114,7 @@ class Scenario:
 
     def save(self, folder: Path, *, resolved: bool = False) -> None:
         """Write scenario.toml with copies of its files under input/. `resolved` spells out every default."""
-        data = self.settings.model_dump(mode="json", exclude_none=True, exclude_unset=not resolved)
+        data = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=not resolved)
         for key in FILE_KEYS:
             if name := self._file_name(key):
                 table, field = key.split(".")
@@ -149,8 +151,22 @@ def load_scenario(scenario: Scenario | Path | str, changes: Mapping[str, Any] | 
         elif not path.exists():
             remedy = f"Give a folder, its {FILE_NAME} or a bundled name. {suggest(str(path), bundled_names())}"
             raise InputError(str(path), "no such scenario", remedy)
-        scenario = Scenario(read_toml(Source(origin, Source.read(file).data)), origin, file.parent)
+        scenario = Scenario(_upgraded(read_toml(Source(origin, Source.read(file).data))), origin, file.parent)
     return scenario.changed(changes) if changes else scenario
+
+
+def is_spelt_out(data: Mapping[str, Any]) -> bool:
+    """Whether these are the keys of a result folder, which has every default written down."""
+    traffic = data.get("traffic")
+    usual = ("max_inbound_m", "empty_t_per_axle", "wagon_list", "wagons_per_day")
+    return "specialization" in data and isinstance(traffic, dict) and all(key in traffic for key in usual)
+
+
+def _upgraded(data: dict[str, Any]) -> dict[str, Any]:
+    """The first release wrote the defaults of [traffic] into passenger results, where they brought no freight."""
+    if "passenger" in data and is_spelt_out(data) and "arrivals" not in data["traffic"]:
+        data["traffic"]["wagons_per_day"] = 0.0
+    return data
 
 
 def parse_value(text: str) -> Any:

@@ -228,7 +228,7 @@ class Driver:
         """
         interlocking, now_s = self.yard.interlocking, self.yard.env.now
         ready_s, last = interlocking.ready_at(self.name, releases_s)
-        if not now_s < ready_s < inf:
+        if not now_s < ready_s < inf or interlocking.window_in_the_way(self.name, ready_s, releases_s):
             return None
         unready = {r for r in releases_s if interlocking.ready_at(self.name, (r,))[0] > now_s}
         legs = [part.leg for part in planned]

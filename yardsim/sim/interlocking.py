@@ -2,12 +2,16 @@
 
 A move is integrated before it starts, so each section and switch carries the time at which it
 comes free. One under a standing consist has no such time yet.
+
+A *window* keeps resources clear from a time to come: for a train that goes first, or for a closure.
+A move that would still be on them by then does not start.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from math import inf
+from typing import NamedTuple
 
 import simpy
 
@@ -16,6 +20,14 @@ from yardsim.sim.recorder import Recorder
 from yardsim.sim.waiting import Signal, Steps, Waits
 
 PATIENCE_S = 300.0  # a shunting move that has given way for this long books its turn
+STOPPED_S = 300.0  # assumed: what a consist that stops over switches needs to get off them again
+
+
+class Window(NamedTuple):
+    from_s: float
+    to_s: float
+    resources: frozenset[int]
+    closure: str = ""  # what is closed; empty for a train's route
 
 
 class Interlocking:
@@ -26,6 +38,24 @@ class Interlocking:
         self._holder = [""] * len(lines.names)
         self._standing: dict[str, dict[int, float]] = {}  # what each holder stands on, and since when
         self._booked = Signal(env)
+        self.windows: list[Window] = []
+
+    def keep_clear(self, window: Window) -> None:
+        self.windows = [*(other for other in self.windows if other.to_s > self._env.now), window]
+
+    def window_in_the_way(
+        self, who: str, start_s: float, releases_s: dict[int, float], first: bool = False
+    ) -> Window | None:
+        """The window that a move would run into. A consist that stands in one may move, as it must get out of it."""
+        for window in self.windows:
+            if window.to_s <= self._env.now or (first and not window.closure):
+                continue
+            held_s = [releases_s[resource] for resource in window.resources if resource in releases_s]
+            if held_s and window.resources.isdisjoint(self._standing.get(who, ())):
+                stopped_s = STOPPED_S + max([time_s for time_s in releases_s.values() if time_s < inf], default=0.0)
+                if start_s + min(max(held_s), stopped_s) > window.from_s:
+                    return window
+        return None
 
     def ready_at(self, who: str, resources: Iterable[int]) -> tuple[float, int]:
         """When the last of some resources comes free of others, and which it is."""
@@ -33,19 +63,36 @@ class Interlocking:
         return max([(free_at_s[r], r) for r in resources if holder[r] != who], default=(-inf, -1))
 
     def reserve(
-        self, who: str, releases_s: dict[int, float], wagons: int, *, train: bool = False, not_before_s: float = -inf
+        self,
+        who: str,
+        releases_s: dict[int, float],
+        wagons: int,
+        *,
+        train: bool = False,
+        first: bool = False,
+        not_before_s: float = -inf,
     ) -> Steps:
         """Wait until all is free and take it. `releases_s` count from then; inf keeps a resource.
 
         A train books its turn at once, and so goes before shunting that is waiting. If it books
-        ahead of `not_before_s`, no other move starts over its route until it has gone.
+        ahead of `not_before_s`, no other move starts over its route until it has gone. One that goes `first` gives way
+        to closures, but not to the windows of other trains.
         """
         asked_s = since_s = self._env.now
         while True:
-            ready_s, last = self.ready_at(who, releases_s)
+            ready_s, last = self.ready_at("" if train else who, releases_s)  # two trains may share a number
+            start_s = max(since_s, not_before_s, ready_s if ready_s < inf else since_s)
+            if self.windows and (window := self.window_in_the_way(who, start_s, releases_s, first)):
+                yield self._env.timeout(window.to_s - since_s + 1e-6)
+                from_s, since_s = max(since_s, not_before_s), self._env.now
+                if window.closure:
+                    self._recorder.wait(who, "closure", window.closure, from_s, since_s, wagons)
+                else:
+                    self.note_wait(who, max(window.resources.intersection(releases_s)), from_s, since_s, wagons)
+                continue
             booking = ready_s < inf and (ready_s <= since_s or train or since_s - asked_s >= PATIENCE_S)
             if booking:
-                self.book(who, max(ready_s, since_s, not_before_s), releases_s)
+                self.book(who, start_s, releases_s)
             if ready_s == inf:
                 yield from self._waits.wait(who, lambda: self._standing_on(who, releases_s), self._booked)
             elif ready_s > since_s:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
+from math import inf
 from typing import NamedTuple
 
 from yardsim.physics.alignment import Alignment, Stretch
@@ -49,6 +50,20 @@ class Line:
     @cached_property
     def back(self) -> Line:
         return self._lines[tuple([opposite(way) for way in self.ways[::-1]])]
+
+    @cached_property
+    def resources(self) -> frozenset[int]:
+        return frozenset(span[0] for span in self.spans)
+
+    @cached_property
+    def limit_kmh(self) -> float:
+        """The lowest speed limit on it, those of the switches at which it turns off included."""
+        plan = self._lines.plan
+        limits_kmh = [piece.speed_kmh or inf for way in self.ways for piece in plan.section_of(way).pieces]
+        for before, way in pairwise(self.ways):
+            if plan.turns.edges[before, way]["turn_deg"]:
+                limits_kmh.append(SWITCH_TYPES[plan.nodes[plan.start_of(way)].switch_type].side_kmh)
+        return min(limits_kmh)
 
     def index_at(self, at_m: float) -> int:
         return min(max(bisect_right(self.starts_m, at_m) - 1, 0), len(self.ways) - 1)

@@ -117,7 +117,7 @@ class Locomotive(Driver):
         while len(self.wagons) < count:
             yield from self._couple_next(stand, count - len(self.wagons))
         if stand.count:
-            yield self.yard.env.timeout(self.times.uncouple_s)
+            yield self.yard.env.timeout(self.times.uncoupling_s)
 
     def draw_onto(self, lead: Lead) -> Steps:
         """Bring the wagons to a lead, whose zone the job holds; `set_down` then works from it."""
@@ -161,7 +161,7 @@ class Locomotive(Driver):
             way, head_m = self.position.line.ways[-1], self.position.head_m - self.position.line.starts_m[-2]
             short_m, held = stand.limits_m(way)[0] + cut_m - head_m, len(self.wagons)
             if (stand.face_m(way) or inf) < head_m + TOUCH_M:
-                yield self.yard.env.timeout(self.times.couple_s)
+                yield self.yard.env.timeout(self.times.coupling_s)
             if short_m > TOUCH_M:
                 yield from self.shove(stand, short_m + more_m + spare_m)
             count += len(self.wagons) - held
@@ -180,7 +180,7 @@ class Locomotive(Driver):
 
     def uncouple(self, count: int, stand: Stand) -> Steps:
         """Leave the last `count` wagons where they are."""
-        yield self.yard.env.timeout(self.times.uncouple_s)
+        yield self.yard.env.timeout(self.times.uncoupling_s)
         at, left = self.position, self.wagons[-count:]
         left_m, head_m = length_m(left), at.head_m - at.line.starts_m[-2]
         if at.loco_leads:
@@ -218,7 +218,8 @@ class Locomotive(Driver):
         if self.faces(stand, way):
             return 0.0
         goal = Goal((way,), None, stand.face_m(way) or 0.0)
-        choice = cheapest(self.yard.router, self.starts(), [goal], self.own_m)
+        blocked = self.yard.blocked_by(self.yard.closed()) if self.yard.interlocking.windows else None
+        choice = cheapest(self.yard.router, self.starts(), [goal], self.own_m, blocked)
         return choice.cost_m if choice else None
 
     def gets_home(self, way: int) -> bool:
@@ -250,6 +251,10 @@ class Locomotive(Driver):
 
     def choose(self, goals: Sequence[Goal]) -> Choice | None:
         yard, starts, consist_m = self.yard, self.starts(), self.position.length_m
+        if yard.interlocking.windows and (closed := yard.closed()):
+            detour = cheapest(yard.router, starts, goals, consist_m, yard.blocked_by(closed))
+            if detour:
+                return detour
         sure = cheapest(yard.router, starts, goals, consist_m)
         if sure and sure.route.cost_m < SHORTCUT_M:
             return sure
@@ -289,7 +294,7 @@ class Locomotive(Driver):
         if apart:
             yield from self.travel([Leg(line, face_m, "close up", closing=True)])
         if apart or not self.wagons:
-            yield self.yard.env.timeout(self.times.couple_s)
+            yield self.yard.env.timeout(self.times.coupling_s)
         taken = stand.take(line.ways[-1], most)
         self.wagons += taken
         taken_m = length_m(taken)

@@ -110,12 +110,13 @@ class Recorder:
         loco_m: float = 0.0,
         loco_leads: bool = False,
         freed_at_m: float | None = None,
+        start_s: float | None = None,
     ) -> None:
         """Log a movement. `trace` has the rows of the kernel's trace; `wagons` run from the leading end."""
-        start_s = self.env.now
+        start_s = self.env.now if start_s is None else start_s
         if not self.replay or (start_s + trace[1, -1] < 0 and kind != "loco"):
             return
-        samples = trace[:5, _sampled(trace.shape[1])]
+        samples = trace[:5].copy() if kind in ("train", "engine") else trace[:5, _sampled(trace.shape[1])]
         samples[2] *= KMH
         travelled, time, speed, notch, height = map(tuple, samples.tolist())
         size = len(time)
@@ -164,10 +165,10 @@ class Recorder:
         if span := self._clipped(from_s, to_s):
             self.rows["waits"].append(rows.WaitRow(who, kind, cause, *span, wagons))
 
-    def train(self, name: str, direction: str, track: str, planned_s: float, wagons: int) -> None:
+    def train(self, name: str, direction: str, track: str, planned_s: float, wagons: int, kind: str, line: str) -> None:
         if self.env.now >= 0:
             times_s = round(planned_s, 2), round(self.env.now, 2)
-            self.rows["trains"].append(rows.TrainRow(name, direction, track, *times_s, wagons))
+            self.rows["trains"].append(rows.TrainRow(name, direction, track, *times_s, wagons, kind, line))
 
     def _clipped(self, from_s: float, to_s: float) -> tuple[float, float] | None:
         from_s, to_s = from_s if from_s > 0 else 0.0, to_s if to_s < self.period_s else self.period_s

@@ -119,6 +119,7 @@ class Stand:
             rake.from_m += length_m(taken)
         if not rake.wagons:
             del self._rakes[index]
+        _note_place(taken, f" :{self._recorder.env.now:.2f}")
         self._record()
         return taken
 
@@ -142,10 +143,15 @@ class Stand:
             self.rolling.update(wagons)
             self._update()
         else:
-            self._record()
+            self.come_to_rest(wagons)
 
     def come_to_rest(self, wagons: list[Wagon]) -> None:
         self.rolling.difference_update(wagons)
+        _note_place(wagons, f" {self.section}:{self._recorder.env.now:.2f}")
+        self._record()
+
+    def note_change(self) -> None:
+        """Record the track again, as some of its wagons have a new destination."""
         self._record()
 
     def _update(self) -> None:
@@ -167,6 +173,12 @@ class Stand:
             from_m, at_m = at_m, at_m + length_m(wagons)
             if not rolling:
                 yield _Rake(from_m, at_m, wagons)
+
+
+def _note_place(wagons: Iterable[Wagon], text: str) -> None:
+    """Add a change of place to the list that each wagon keeps for wagons.csv."""
+    for wagon in wagons:
+        wagon.places += text
 
 
 class Cut(NamedTuple):

@@ -1,8 +1,11 @@
-"""Arriving and departing trains. They hold the throat like any other move, but burn no shunting fuel."""
+"""Main-line trains. They hold the throat like any other move, but burn no shunting fuel."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,98 +17,174 @@ from yardsim.sim.yard import Yard
 from yardsim.stock.vehicles import KMH
 
 ACCELERATION_M_S2 = 0.15  # assumed, for starting and for stopping
-DETOUR_M = 1000.0  # assumed
 APPROACH_M = 400.0  # assumed: a train is followed this far beyond the outermost switch
 
 
-def train_lines(yard: Yard, stand: Stand) -> list[Line]:
-    """The shortest line from an entry into each end of a track, but no detours. Trains leave along their reverse."""
-    lines = []
-    for way in stand.ways:
-        if route := yard.router.shortest_straight(yard.plan.entries(), [way]):
-            lines.append(yard.lines[route.legs[0]])
-    shortest_m = min((line.starts_m[-2] - line.starts_m[1] for line in lines), default=0.0)
-    return [line for line in lines if line.starts_m[-2] - line.starts_m[1] <= shortest_m + DETOUR_M]
+class Course(NamedTuple):
+    """A movement whose head starts `from_m` along `line`. `trace` has distance, time and speed as its first rows."""
+
+    line: Line
+    from_m: float
+    trace: np.ndarray
+
+    @property
+    def time_s(self) -> float:
+        return float(self.trace[1, -1])
+
+    def reaches_s(self, head_m: float) -> float:
+        return float(np.interp(head_m - self.from_m, self.trace[0], self.trace[1]))
+
+    def releases_s(self, length_m: float) -> dict[int, float]:
+        """When the tail clears each section and switch, by time from the start."""
+        tail_m = self.from_m - length_m
+        spans = [span for span in self.line.spans if span[2] > tail_m and span[1] < self.from_m + self.trace[0, -1]]
+        cleared_s = np.interp([span[2] - tail_m for span in spans], self.trace[0], self.trace[1]).tolist()
+        return {span[0]: time_s for span, time_s in zip(spans, cleared_s, strict=True)}
 
 
-def arrive(
-    yard: Yard, name: str, wagons: list[Wagon], stand: Stand, line: Line, *, draw_up: bool = True, spare_m: float = 0.0
-) -> Steps:
-    """Run a train into a track that it has claimed. `wagons` run from its head and count as under way.
-
-    It stops at the far end of the track, or without `draw_up` as soon as it is inside, but for `spare_m`.
-    """
-    way, train_m = line.ways[-1], length_m(wagons)
-    near_m, far_m = stand.limits_m(way)
-    stop_m = far_m - spare_m if draw_up else near_m + train_m + spare_m
-    from_m = max(0.0, line.starts_m[1] - APPROACH_M)
-    trace = _trace(yard, line.starts_m[-2] + stop_m - from_m, stopping=True)
-    yield from _reserve(yard, name, line, from_m, wagons, trace)
-    yield from _run(yard, name, line, from_m, wagons, trace, stand, "arrival")
-    stand.put(way, stop_m - train_m, wagons[::-1])
-    yard.underway -= len(wagons)
-    for wagon in wagons:
-        wagon.received_s = yard.env.now
-    yard.recorder.train(name, "in", stand.name, wagons[0].arrived_s, len(wagons))
-
-
-def depart(yard: Yard, name: str, destination: str, stand: Stand, line: Line, planned_s: float) -> Steps:
-    """Send all that stands on a claimed track out along the reverse of `line`, not before `planned_s`."""
-    way, line = line.ways[-1], line.back
-    wagons = stand.wagons(way)
-    from_m = stand.length_m - stand.rakes(way)[0][0]
-    out_m = min(line.length_m, line.starts_m[-2] + APPROACH_M) + length_m(wagons)
-    trace = _trace(yard, out_m - from_m, stopping=False)
-    yield from _reserve(yard, name, line, from_m, wagons, trace, planned_s)
-    while stand.count:
-        stand.take(way, stand.count)
-    for position, wagon in enumerate(wagons, 1):
-        wagon.departed_s, wagon.outbound_position = yard.env.now, position
-        wagon.outbound_train, wagon.outbound_destination = name, destination
-    yard.recorder.train(name, "out", stand.name, planned_s, len(wagons))
-    yield from _run(yard, name, line, from_m, wagons, trace, stand, "departure")
-
-
-def _trace(yard: Yard, distance_m: float, *, stopping: bool) -> np.ndarray:
-    """Distance, time and speed of a start from rest, or of the same in reverse."""
-    top_m_s = yard.settings.traffic.train_speed_kmh / KMH
-    top_m_s = min(top_m_s, (2 * ACCELERATION_M_S2 * distance_m) ** 0.5)
+def starting(distance_m: float, top_kmh: float, acceleration_m_s2: float = ACCELERATION_M_S2) -> np.ndarray:
+    """The trace of a start from rest."""
+    top_m_s = min(top_kmh / KMH, (2 * acceleration_m_s2 * distance_m) ** 0.5)
     speed = np.append(np.linspace(0, top_m_s, 5), top_m_s)
-    travelled_m, time_s = speed**2 / (2 * ACCELERATION_M_S2), speed / ACCELERATION_M_S2
+    travelled_m, time_s = speed**2 / (2 * acceleration_m_s2), speed / acceleration_m_s2
     time_s[-1] += (distance_m - travelled_m[-1]) / top_m_s
     travelled_m[-1] = distance_m
-    if stopping:
-        travelled_m, time_s, speed = distance_m - travelled_m[::-1], time_s[-1] - time_s[::-1], speed[::-1]
     return np.array([travelled_m, time_s, speed, 0 * speed, 0 * speed])
 
 
-def _reserve(
-    yard: Yard,
-    name: str,
-    line: Line,
-    from_m: float,
-    wagons: Sequence[Wagon],
-    trace: np.ndarray,
-    not_before_s: float = -np.inf,
-) -> Steps:
-    tail_m = from_m - length_m(wagons)
-    spans = [span for span in line.spans if span[2] > tail_m and span[1] < from_m + trace[0, -1]]
-    cleared_s = np.interp([span[2] - tail_m for span in spans], trace[0], trace[1]).tolist()
-    releases_s = {span[0]: time_s for span, time_s in zip(spans, cleared_s, strict=True)}
-    yield from yard.interlocking.reserve(name, releases_s, len(wagons), train=True, not_before_s=not_before_s)
+def stopping(distance_m: float, top_kmh: float, acceleration_m_s2: float = ACCELERATION_M_S2) -> np.ndarray:
+    trace = starting(distance_m, top_kmh, acceleration_m_s2)[:, ::-1].copy()
+    trace[:2] = trace[:2, :1] - trace[:2]
+    return trace
 
 
-def _run(
-    yard: Yard,
-    name: str,
-    line: Line,
-    from_m: float,
-    wagons: list[Wagon],
-    trace: np.ndarray,
-    stand: Stand,
-    what: str,
-) -> Steps:
-    now_s, time_s = yard.env.now, float(trace[1, -1])
-    yard.recorder.move(name, "train", line.ways, from_m, wagons, trace)
-    yard.recorder.activity(stand.name, "track", what, now_s, now_s + time_s, name)
-    yield yard.env.timeout(time_s)
+def steady(distance_m: float, time_s: float) -> np.ndarray:
+    """The trace of running at one speed, or of standing."""
+    return np.array([[0, distance_m], [0, time_s], [distance_m / time_s if time_s else 0.0] * 2, [0, 0], [0, 0]])
+
+
+def joined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    later = second[:, 1:].copy()
+    later[:2] += first[:2, -1:]
+    return np.concatenate((first, later), axis=1)
+
+
+@dataclass
+class MainLineTrain:
+    """A train on the move. `wagons` run from its head, behind a road locomotive of `engine_m` if one is simulated.
+
+    A train that goes `first` does not give way to the routes that are kept clear for other trains.
+    """
+
+    yard: Yard
+    name: str
+    kind: str
+    wagons: list[Wagon]
+    engine_m: float = 0.0
+    first: bool = False
+    counted: bool = True  # its vehicles are wagons of the station, for which waiting costs
+
+    @property
+    def length_m(self) -> float:
+        return length_m(self.wagons) + self.engine_m
+
+    def top_kmh(self, line: Line) -> float:
+        keys = self.yard.settings.traffic
+        return keys.train_speed_kmh if self.counted else min(keys.through_speed_kmh, line.limit_kmh)
+
+    def course_in(self, line: Line, stop_m: float) -> Course:
+        """From outside until the head stands `stop_m` along the line."""
+        from_m = entry_m(line)
+        return Course(line, from_m, stopping(stop_m - from_m, self.top_kmh(line)))
+
+    def course_out(self, line: Line, from_m: float) -> Course:
+        return Course(line, from_m, starting(exit_m(line) + self.length_m - from_m, self.top_kmh(line)))
+
+    def arrive(self, stand: Stand, line: Line, due_s: float, *, draw_up: bool = True, spare_m: float = 0.0) -> Steps:
+        """Run into a track that the train has claimed, and leave its wagons there. Until then they are under way.
+
+        It stops at the far end of the track, or without `draw_up` as soon as it is inside, but for `spare_m`.
+        """
+        yard, way, train_m = self.yard, line.ways[-1], length_m(self.wagons)
+        near_m, far_m = stand.limits_m(way)
+        stop_m = far_m - spare_m if draw_up else near_m + train_m + spare_m
+        course = self.course_in(line, line.starts_m[-2] + stop_m + self.engine_m)
+        yield from self.reserve(course)
+        yield from self.run(course, stand.name, "arrival")
+        if self.wagons:
+            stand.put(way, stop_m - train_m, self.wagons[::-1])
+        yard.underway -= len(self.wagons)
+        for wagon in self.wagons:
+            wagon.received_s = yard.env.now
+        self.note("in", line, stand.name, due_s)
+
+    def depart(
+        self, stand: Stand, line: Line, destination: str, planned_s: float, on_start: Callable[[], object] = object
+    ) -> Steps:
+        """Take all that stands on a claimed track out along the reverse of `line`, not before `planned_s`.
+
+        With no `destination`, each wagon travels on to its own.
+        """
+        yard, way = self.yard, line.ways[-1]
+        self.wagons = stand.wagons(way)
+        face_m = stand.face_m(way) if self.wagons else stand.limits_m(way)[0]
+        course = self.course_out(line.back, stand.length_m - (face_m or 0.0) + self.engine_m)
+        yield from self.reserve(course, planned_s)
+        while stand.count:
+            stand.take(way, stand.count)
+        for position, wagon in enumerate(self.wagons, 1):
+            wagon.departed_s, wagon.outbound_position = yard.env.now, position
+            wagon.outbound_train, wagon.outbound_destination = self.name, destination or wagon.destination
+        self.note("out", line, stand.name, planned_s)
+        on_start()
+        yield from self.run(course, stand.name, "departure")
+
+    def reserve(self, course: Course, not_before_s: float = -inf) -> Steps:
+        releases_s, wagons = course.releases_s(self.length_m), len(self.wagons) * self.counted
+        yield from self.yard.interlocking.reserve(
+            self.name, releases_s, wagons, train=True, first=self.first, not_before_s=not_before_s
+        )
+
+    def run(self, course: Course, track: str, what: str) -> Steps:
+        """Make a movement that has just been reserved. `what` is arrival, departure, passing or stopping."""
+        yard, plan, now_s = self.yard, self.yard.plan, self.yard.env.now
+        self.log(course, now_s)
+        yard.recorder.activity(track, "track", what, now_s, now_s + course.time_s, self.name)
+        line, end_s = course.line, now_s + course.time_s
+        if what != "departure":
+            inside_s = now_s + course.reaches_s(line.starts_m[1] + self.length_m)
+            name = plan.line_of(plan.start_of(line.ways[0]))
+            yard.recorder.activity(name, "line", "arrival", now_s, inside_s, self.name)
+        if what != "arrival":
+            outside_s = now_s + course.reaches_s(line.starts_m[-2])
+            name = plan.line_of(plan.end_of(line.ways[-1]))
+            yard.recorder.activity(name, "line", "departure", outside_s, end_s, self.name)
+        yield yard.env.timeout(course.time_s)
+
+    def log(self, course: Course, start_s: float) -> None:
+        self.yard.recorder.move(
+            self.name,
+            "train",
+            course.line.ways,
+            course.from_m,
+            self.wagons,
+            course.trace,
+            loco_m=self.engine_m,
+            loco_leads=bool(self.engine_m),
+            start_s=start_s,
+        )
+
+    def note(self, direction: str, line: Line, track: str, planned_s: float) -> None:
+        """Write the train's row now. `line` runs from the outside in, whichever way the train goes."""
+        name = self.yard.plan.line_of(self.yard.plan.start_of(line.ways[0]))
+        self.yard.recorder.train(self.name, direction, track, planned_s, len(self.wagons), self.kind, name)
+
+
+def entry_m(line: Line) -> float:
+    """Where a train that comes in along a line is first seen."""
+    return max(0.0, line.starts_m[1] - APPROACH_M) if len(line.ways) > 1 else 0.0
+
+
+def exit_m(line: Line) -> float:
+    """The point that the tail of a leaving train passes last."""
+    return min(line.length_m, line.starts_m[-2] + APPROACH_M) if len(line.ways) > 1 else line.length_m

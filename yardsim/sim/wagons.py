@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from yardsim.stock.vehicles import Vehicle
 
 EXACT_M = 1e-6
+BAD_ORDER = "bad-order wagons"  # where such a wagon is bound until it has been repaired
 
 
 @dataclass(slots=True, eq=False)
@@ -26,10 +27,28 @@ class Wagon:
     outbound_train: str = ""
     outbound_destination: str = ""
     outbound_position: int | None = None
+    places: str = ""  # where it has stood, as wagons.csv lists them
+    flow: str = ""
+    bad_order: bool = False
+    next_destination: str = ""
+    next_mass_t: float | None = None
+    siding: str = ""
+    placed_s: float | None = None
+    collected_s: float | None = None
+    repaired_s: float | None = None
+    handled_s: float | None = None  # when a siding or the repair track was last done with it
+    gathered_s: float | None = None  # when it came onto the track of its present destination
+    first_path_s: float | None = None
+    missed_path: bool = False
     length_m: float = field(init=False)
 
     def __post_init__(self) -> None:
         self.length_m = self.vehicle.length_m
+
+    @property
+    def bound_for(self) -> str:
+        """Where it must go next in this station."""
+        return BAD_ORDER if self.bad_order else self.destination
 
 
 def length_m(wagons: Iterable[Wagon]) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cache
 
 import simpy
 
@@ -19,8 +20,11 @@ from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import Wagon
 from yardsim.stock.locomotive import LocomotiveModel
 from yardsim.track.parts import STANDING_ROLES
-from yardsim.track.routing import Router
+from yardsim.track.routing import Blocked, Router
 from yardsim.track.ruling_grade import RulingGrade
+from yardsim.track.ways import section_index
+
+CLOSED_AHEAD_S = 20 * 60.0  # assumed
 
 
 class Yard:
@@ -45,8 +49,24 @@ class Yard:
             for track in self.plan.with_role(*STANDING_ROLES)
         }
         self.stand_on = {stand.section: stand for stand in self.stands.values()}
+        self.blocked_by = cache(self._blocked_by)
         self.wagons: list[Wagon] = []  # all that have arrived
         self.underway = 0  # wagons outside or in an arriving train
+
+    def until(self, time_s: float) -> simpy.Event:
+        return self.env.timeout(max(0.0, time_s - self.env.now))
+
+    def closed(self) -> frozenset[int]:
+        """The sections and switches that are closed, or will be before a move that is planned now has ended."""
+        now_s = self.env.now
+        near = [w for w in self.interlocking.windows if w.closure and w.from_s - CLOSED_AHEAD_S <= now_s < w.to_s]
+        return frozenset[int]().union(*[window.resources for window in near])
+
+    def _blocked_by(self, closed: frozenset[int]) -> Blocked:
+        """The sections that a route must avoid in order to hold whatever stands in the yard, and to miss `closed`."""
+        switches = [name for name, resource in self.lines.switch.items() if resource in closed]
+        beside = {section_index(way) for name in switches for way in self.plan.leaving[name]}
+        return self.router.standing | beside | {resource for resource in closed if resource < len(self.plan.sections)}
 
     def with_role(self, *roles: str) -> list[Stand]:
         return [stand for stand in self.stands.values() if stand.role in roles]

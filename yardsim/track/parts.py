@@ -29,9 +29,12 @@ NODE_KINDS = (*JUNCTION_KINDS, "joint", "crest", "buffer", "entry")
 # A leg is a side of the junction and a line number; equal numbers are in line with each other.
 LEG_NAMES = {"toe": "a1", "straight": "b1", "side": "b2"}
 
-FREIGHT_ROLES = ("receiving", "sorting", "overflow", "departure")
+YARD_ROLES = ("receiving", "sorting", "overflow", "departure")  # of a generated freight yard
+FREIGHT_ROLES = (*YARD_ROLES, "receiving-departure", "loading")
+ARRIVAL_ROLES = ("receiving", "receiving-departure")
+TRAIN_ROLES = (*ARRIVAL_ROLES, "departure", "platform")
 PASSENGER_ROLES = ("platform", "stabling", "depot", "repair", "washer", "mail")
-STANDING_ROLES = (*FREIGHT_ROLES, *PASSENGER_ROLES, "parking")
+STANDING_ROLES = (*FREIGHT_ROLES, *PASSENGER_ROLES, "parking", "engine")
 ROLES = (*STANDING_ROLES, "lead", "running", "main", "closed")
 
 
@@ -47,6 +50,7 @@ class Node:
     switch_type: str = "1/9"
     angle_deg: float | None = None  # overrides the type's
     place: str = ""  # where the user wrote it, for messages
+    line: str = ""  # the direction that an entry belongs to; by default its own name
 
 
 @dataclass

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 import networkx as nx
 
@@ -75,6 +76,19 @@ class Plan:
         ways = [self.leaving[name][0] for name, node in self.nodes.items() if node.kind == "entry"]
         return [way for way in ways if self.section_of(way).role != "closed"]
 
+    @cached_property
+    def gates(self) -> dict[str, list[int]]:
+        """The ways in from each line. A single entry of a line may be named too."""
+        gates: dict[str, list[int]] = {}
+        for way in self.entries():
+            gates.setdefault(self.line_of(self.start_of(way)), []).append(way)
+        return gates | {self.start_of(way): [way] for way in self.entries() if self.start_of(way) not in gates}
+
+    def line_of(self, name: str) -> str:
+        """The line of an entry, or a line's own name."""
+        node = self.nodes.get(name)
+        return node.line or name if node and node.kind == "entry" else name
+
     def crests(self) -> list[tuple[int, float]]:
         """Each crest twice: the way that passes it, in either direction, and how far along that way it lies."""
         found: list[tuple[int, float]] = []
@@ -93,7 +107,7 @@ class Plan:
             cause = f"'{node.name}' is a {node.kind} but has {degree} segment{'s' * (degree > 1)}"
             raise InputError(node.place, cause, f"Check its segments, or make it one of: {', '.join(fitting)}.")
         if degree <= 2:
-            node.kind = node.kind or fitting[0]
+            node.kind = node.kind or ("entry" if node.line and degree == 1 else fitting[0])
             if len(ways) == 2:
                 self.turns.add_edges_from([(opposite(ways[0]), ways[1]), (opposite(ways[1]), ways[0])], turn_deg=0.0)
             return

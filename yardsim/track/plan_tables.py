@@ -30,7 +30,7 @@ FAR_APART_RATIO, FAR_APART_M = 1.5, 20.0  # assumed: a typed length is doubted b
 _FAR_M = 1e8
 _LEGS = (*LEG_NAMES, *(f"{side}{line}" for line in range(1, 10) for side in "ab"))
 
-_NODES = [Column("node"), *optional("x_m", "y_m", "kind", "height_m", "switch_type", "angle_deg")]
+_NODES = [Column("node"), *optional("x_m", "y_m", "kind", "height_m", "switch_type", "angle_deg", "line")]
 _SEGMENTS = [
     Column("from"),
     Column("to"),
@@ -84,6 +84,7 @@ def _node(row: Row) -> Node:
         switch_type,
         _maybe(row, "angle_deg", 0.5, 90),
         row.place,
+        row.text("line", ""),
     )
 
 
@@ -161,7 +162,7 @@ def _cell(value: float | None, digits: int = 2) -> float | None:
 
 def _node_cells(n: Node) -> list[object]:
     frog = n.switch_type[2:] if n.switch_type != "1/9" else ""
-    return [n.name, _cell(n.x_m), _cell(n.y_m), n.kind, _cell(n.height_m, 4), frog, _cell(n.angle_deg)]
+    return [n.name, _cell(n.x_m), _cell(n.y_m), n.kind, _cell(n.height_m, 4), frog, _cell(n.angle_deg), n.line]
 
 
 def _segment_cells(s: Segment) -> list[object]:

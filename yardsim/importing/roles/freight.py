@@ -8,8 +8,9 @@ from collections.abc import Iterable
 
 from yardsim.importing.roles.fans import GOOD_LEAD_M, FanTrack, sections_of
 from yardsim.importing.roles.proposal import Proposal, distances_m, locomotive_m, room_m
+from yardsim.scenario.loads import WAGON_M
 from yardsim.scenario.schema.traffic import TrafficSettings
-from yardsim.scenario.traffic import TRAIN_SIZE_SPREAD, WAGON_M
+from yardsim.scenario.traffic import TRAIN_SIZE_SPREAD
 from yardsim.sim.locomotive import PARKING_GAP_M
 from yardsim.track.routing import Route
 from yardsim.track.ways import opposite, section_index

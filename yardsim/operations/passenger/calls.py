@@ -49,13 +49,16 @@ class Call:
     at_s: float  # when it wants its platform
     arrives: bool
     departure_s: float | None
+    runs: bool = True  # a timetable that runs once has later calls only as the reason for coaches to stay
     leaves: list[Stay] = field(default_factory=list)  # in the order of work, like the next
     takes: list[Stay] = field(default_factory=list)
     berths: list[Berth] = field(default_factory=list)  # the best first
     after: dict[Stay, tuple[Stay, Call]] = field(default_factory=dict)  # the move before, on that stay's track
 
 
-def unroll(timetable: Timetable, keys: PassengerSettings, from_s: float, to_s: float) -> list[Call]:
+def unroll(
+    timetable: Timetable, keys: PassengerSettings, from_s: float, to_s: float, repeat: bool = True
+) -> list[Call]:
     """The calls of the trains that arrive in a period, and of the later ones that take their coaches away."""
     cycle_s, made = timetable.cycle_s, dict[tuple[int, int], list[Call]]()
     services, departing = timetable.services, dict[str, list[int]]()
@@ -75,7 +78,7 @@ def unroll(timetable: Timetable, keys: PassengerSettings, from_s: float, to_s: f
         runs = [(k, cycle + ((k, cycle) == donor and not services[k].home)) for k, cycle in runs]
         return min(runs, key=lambda run: services[run[0]].departure_s + run[1] * cycle_s)
 
-    for cycle in range(math.floor(from_s / cycle_s), math.ceil(to_s / cycle_s) + 1):
+    for cycle in range(math.floor(from_s / cycle_s), math.ceil(to_s / cycle_s) + 1) if repeat else [0]:
         for index, service in enumerate(services):
             arrival_s = service.arrival_s + cycle * cycle_s
             if not from_s <= arrival_s < to_s + 60 * keys.run_in_min:
@@ -88,6 +91,9 @@ def unroll(timetable: Timetable, keys: PassengerSettings, from_s: float, to_s: f
                     stay = Stay(group.kind, group.coaches, group.coaches * keys.coach_length_m, donor, taker)
                     donor.leaves.insert(0, stay)
                     taker.takes.append(stay)
+    for (_, cycle), calls in made.items():
+        for call in calls:
+            call.runs = repeat or cycle == 0
     return sorted((call for calls in made.values() for call in calls), key=lambda call: call.at_s)
 
 

@@ -10,11 +10,12 @@ from collections.abc import Sequence
 from functools import cache
 from math import inf
 
-from yardsim.errors import InputError
+from yardsim.errors import InputError, suggest
 from yardsim.operations.passenger.calls import ROLE_OF, Berth, Call, Stay
-from yardsim.operations.passenger.reach import Reach
+from yardsim.operations.reach import Reach
 from yardsim.records.rows import clock
 from yardsim.sim.stands import Stand
+from yardsim.sim.train_routes import TrainRoutes
 from yardsim.sim.wagons import EXACT_M
 
 SLACK_S = 3600.0  # assumed: a track is used again sooner than this only if no other is free
@@ -28,8 +29,9 @@ class ImpossibleError(InputError):
 
 
 class Planner:
-    def __init__(self, reach: Reach, platforms: Sequence[Stand], coach_m: float) -> None:
+    def __init__(self, reach: Reach, routes: TrainRoutes, platforms: Sequence[Stand], coach_m: float) -> None:
         self.reach, self.platforms, self._coach_m = reach, platforms, coach_m
+        self._routes = routes
         self._stacks: dict[Stand, list[Stay]] = {stand: [] for stand in reach.yard.with_role(*ROLE_OF.values())}
         self._placed: set[Stay] = set()
         self._last: dict[Stand, tuple[Stay, Call]] = {}
@@ -152,7 +154,13 @@ class Planner:
 
     def _long_enough(self, call: Call) -> list[Stand]:
         named, train_m = call.service.platform, self._train_m(call) - EXACT_M
-        return [stand for stand in self.platforms if stand.room_m >= train_m and named in ("", stand.name)]
+        return [stand for stand in self._on_its_lines(call) if stand.room_m >= train_m and named in ("", stand.name)]
+
+    def _on_its_lines(self, call: Call) -> list[Stand]:
+        """The platforms with a route from the train's line and to its line, as far as this call needs them."""
+        service, into = call.service, self._routes.into
+        stands = [stand for stand in self.platforms if not call.arrives or into(stand, service.from_line)]
+        return [stand for stand in stands if call.departure_s is None or into(stand, service.to_line, True)]
 
     def _train_m(self, call: Call) -> float:
         groups_m = [sum(s.length_m for s in stays if s.kind != "set") for stays in (call.leaves, call.takes)]
@@ -177,8 +185,18 @@ class Planner:
     def _refuse_impossible(self, call: Call) -> None:
         """Name what could not be done even in an empty station."""
         service = call.service
+        gates = self.reach.yard.plan.gates
+        for column, line in (("from", service.from_line), ("to", service.to_line)):
+            if line and line not in gates:
+                raise InputError(
+                    f"{service.place}, column {column}", f"the plan has no line '{line}'", suggest(line, gates)
+                )
+        linked = [stand for stand in self._on_its_lines(call) if service.platform in ("", stand.name)]
+        if not linked:
+            cause = f"train {service.train} has no route between its lines and {service.platform or 'a platform'}"
+            raise InputError(service.place, cause, "Check its lines, or add the crossover that it needs to the plan.")
         if not self._long_enough(call):
-            room_m = max(stand.room_m for stand in self.platforms if service.platform in ("", stand.name))
+            room_m = max(stand.room_m for stand in linked)
             where = service.platform or "the longest platform track"
             cause = f"is {self._train_m(call):.0f} m long with its groups, but {where} takes {room_m:.0f} m"
             raise _error(call, cause, "Shorten the train, or lengthen the track.")

@@ -1,4 +1,4 @@
-"""A passenger station: its timetable is planned onto the tracks, worked, and summed up beside the formula."""
+"""The passenger work of a station: a timetable planned onto the tracks, worked, and set beside the formula."""
 
 from __future__ import annotations
 
@@ -6,37 +6,29 @@ from collections import Counter
 from typing import Any
 
 from yardsim.clock import DAY_S
-from yardsim.operations.dispatch import Dispatcher
-from yardsim.operations.fleet import station_locomotives
+from yardsim.operations.context import Context
 from yardsim.operations.passenger.calls import Call, unroll
 from yardsim.operations.passenger.occupation import ImpossibleError, Planner
-from yardsim.operations.passenger.reach import Reach
 from yardsim.operations.passenger.traffic import PassengerTraffic
 from yardsim.operations.passenger.work import OPERATIONS
-from yardsim.operations.station import Station
-from yardsim.operations.trains.reception import lines_for_trains
+from yardsim.operations.service import Service
+from yardsim.operations.trains.tracks import linked_tracks
 from yardsim.records.norm import halfrun_norm
 from yardsim.records.rows import count_kinds, halfrun_kinds
 from yardsim.scenario.passenger_timetable import Timetable, in_day_shift, made_timetable, read_timetable, wanted_share
 from yardsim.scenario.schema.passenger import PassengerSettings
-from yardsim.sim.yard import Yard
 from yardsim.track.parts import PASSENGER_ROLES
 
-SPARE_PATIENCE_S = 6 * 3600.0
 
+class PassengerService(Service):
+    def __init__(self, context: Context, keys: PassengerSettings) -> None:
+        self.context, self.yard, self.keys, self.warnings = context, context.yard, keys, context.warnings
+        self._platforms = linked_tracks(context.routes, ["platform"])
+        self.workplaces, self.patience_s = self.yard.with_role(*PASSENGER_ROLES), 3600 * keys.repair_h
 
-class PassengerStation(Station):
-    kind = "passenger"
-
-    def __init__(self, yard: Yard, keys: PassengerSettings) -> None:
-        self.yard, self.keys, self.warnings = yard, keys, []
-        self._lines = lines_for_trains(yard, "platform")
-        locos = station_locomotives(yard, yard.with_role(*PASSENGER_ROLES))
-        self._reach = Reach(yard, locos)
-        self.timetable, calls = self._given() if keys.timetable else self._made()
-        self.traffic = PassengerTraffic(self._reach, keys, self._lines, calls)
-        pauses_min = 60 * keys.repair_h + yard.settings.times.shift_change_min + yard.settings.times.refuel_min
-        self.dispatcher = Dispatcher(yard, locos, self.traffic.tasks, SPARE_PATIENCE_S + 60 * pauses_min)
+    def start(self) -> None:
+        self.timetable, calls = self._given() if self.keys.timetable else self._made()
+        self.traffic = PassengerTraffic(self.context, self.keys, self._platforms, calls)
 
     def _given(self) -> tuple[Timetable, list[Call]]:
         timetable = read_timetable(self.yard.scenario, self.keys)
@@ -60,9 +52,11 @@ class PassengerStation(Station):
         return timetable, calls
 
     def _plan(self, timetable: Timetable) -> list[Call]:
-        calls = unroll(timetable, self.keys, self.yard.env.now, self.yard.recorder.period_s)
+        calls = unroll(
+            timetable, self.keys, self.yard.env.now, self.yard.recorder.period_s, self.context.traffic.keys.repeat
+        )
         longest_s = max((service.departure_s - service.arrival_s for service in timetable.services), default=0.0)
-        planner = Planner(self._reach, list(self._lines), self.keys.coach_length_m)
+        planner = Planner(self.context.reach, self.context.routes, self._platforms, self.keys.coach_length_m)
         calls = planner.plan(calls, 3 * (timetable.cycle_s + longest_s))
         for roles, trains in planner.crowded.items():
             self._warn(f"will wait outside for room on the {roles} tracks", trains)

@@ -9,15 +9,15 @@ from typing import Any
 
 import simpy
 
-from yardsim.operations.dispatch import Task
+from yardsim.operations.context import Context
 from yardsim.operations.passenger.calls import Berth, Call, Stay
-from yardsim.operations.passenger.reach import Reach
 from yardsim.operations.passenger.work import CutOut, MoveGroup, MoveSet, PutBack, Work
+from yardsim.operations.staff.steps import Subject
 from yardsim.scenario.randomness import stream
 from yardsim.scenario.schema.passenger import PassengerSettings
 from yardsim.sim.lines import Line
 from yardsim.sim.stands import Stand
-from yardsim.sim.trains import arrive, depart
+from yardsim.sim.trains import MainLineTrain
 from yardsim.sim.wagons import Wagon, length_m
 from yardsim.sim.waiting import Steps
 from yardsim.stock.vehicles import coach
@@ -27,16 +27,15 @@ SHORTEST_STOP_S = 120.0  # assumed: a late through train stops this long, or as 
 
 
 class PassengerTraffic:
-    """Runs the calls, given in the order of the occupation plan, and hands their work to `tasks`."""
+    """Runs the calls, given in the order of the occupation plan, and hands their work to the dispatcher."""
 
-    def __init__(
-        self, reach: Reach, keys: PassengerSettings, lines: dict[Stand, list[Line]], calls: list[Call]
-    ) -> None:
-        self.reach, self.yard, self.env, self.keys = reach, reach.yard, reach.yard.env, keys
-        self.tasks: list[Task] = []
+    def __init__(self, context: Context, keys: PassengerSettings, platforms: list[Stand], calls: list[Call]) -> None:
+        self.reach, self.yard, self.env, self.keys = context.reach, context.yard, context.yard.env, keys
+        self.tasks, self._routes, self._staff = context.tasks, context.routes, context.staff
+        calls = [call for call in calls if call.runs]
         self.done = dict.fromkeys(("sets", "through", "mail", "repair", "wash"), 0)  # in the reported period
         self._leaving: dict[Call, Wagon] = {}  # a coach of each train that has been ready to leave
-        self._lines, self._rank = lines, {call: k for k, call in enumerate(calls)}
+        self._platforms, self._rank = platforms, {call: k for k, call in enumerate(calls)}
         self._vehicle = coach(4, keys.coach_mass_t, keys.coach_length_m)
         self._random = stream(self.yard.settings.run.seed, "faulty coaches")
         self._happened: dict[Hashable, simpy.Event] = defaultdict(self.env.event)
@@ -59,17 +58,21 @@ class PassengerTraffic:
 
     def _offer(self, calls: list[Call]) -> Steps:
         for call in calls:
-            yield self._until(call.at_s)
+            yield self.yard.until(call.at_s)
             self.env.process(self._call(call))
 
     def _call(self, call: Call) -> Steps:
+        delay_min = self.yard.settings.traffic.delay_min
+        if call.arrives and delay_min:
+            random = stream(self.yard.settings.run.seed, f"lateness of {call.name}")
+            yield self.env.timeout(60 * float(random.exponential(delay_min)))
         own = self._coaches(call) if call.arrives else []
         berth = yield from self._admit(call)
-        lines = self._lines[berth.platform]
-        side = sum(map(ord, call.service.train)) % len(lines)
         if call.arrives:
-            yield from self._arrive(call, berth, lines[side], own)
+            yield from self._arrive(call, berth, self._line(call, berth.platform, leaving=False), own)
         arrived_s = self.env.now
+        if call.arrives and call.service.home:
+            yield from self._steps("arrival", call.name, berth.platform, arrived_s)
         for stay in [*call.leaves, *call.takes]:
             if stay in call.after:
                 yield self._happened[call.after[stay]]
@@ -80,9 +83,24 @@ class PassengerTraffic:
             else:
                 yield from self._bring_set(call, stay, berth.platform)
         if call.departure_s is not None:
-            yield from self._depart(call, call.departure_s, berth.platform, lines[(side + call.arrives) % len(lines)])
+            yield from self._depart(call, call.departure_s, berth.platform)
         self._booked.remove(berth.platform)
         self._give_platforms()
+
+    def _line(self, call: Call, platform: Stand, *, leaving: bool) -> Line:
+        """A train with no line of its own keeps to one side by its name, and a through train leaves by the other."""
+        gate = call.service.to_line if leaving else call.service.from_line
+        lines = self._routes.open_into(platform, gate, leaving=leaving) or self._routes.into(platform, gate, leaving)
+        if leaving and call.arrives and call.service.from_line and not gate:
+            came_from = self.yard.plan.line_of(call.service.from_line)
+            lines = [line for line in lines if self._routes.line_name(line) != came_from] or lines
+        return lines[(sum(map(ord, call.service.train)) + (leaving and call.arrives)) % len(lines)]
+
+    def _train(self, call: Call, name: str, wagons: list[Wagon]) -> MainLineTrain:
+        return MainLineTrain(self.yard, name, "home" if call.service.home else "through", wagons, first=True)
+
+    def _steps(self, stage: str, name: str, stand: Stand, due_s: float, coaches: int = 0) -> Steps:
+        yield from self._staff.perform(stage, Subject(name, stand.name, coaches or stand.count, due_s, "coaches"))
 
     def _coaches(self, call: Call) -> list[Wagon]:
         """Bring a train's coaches to the entry, each bound for the train that it must leave in; returns its own."""
@@ -118,7 +136,7 @@ class PassengerTraffic:
 
     def _give_platforms(self) -> None:
         for call in list(self._queue):
-            if len(self._booked) == len(self._lines):
+            if len(self._booked) == len(self._platforms):
                 return
             if free := [berth for berth in call.berths if berth.platform not in self._booked]:
                 berth = min(free, key=lambda berth: not self.yard.claims.is_free(berth.platform))
@@ -135,10 +153,11 @@ class PassengerTraffic:
         added_m = sum(stay.length_m for stay in call.takes if berth.ways[stay] == worked[0])
         spare_m = min(added_m, max(0.0, berth.platform.room_m - length_m(wagons)))
         yield from claims.wait_for(call.name, [berth.platform])
-        yield from arrive(self.yard, call.name, wagons, berth.platform, line, draw_up=worked[0] != way, spare_m=spare_m)
+        train, due_s = self._train(call, call.name, wagons), wagons[0].arrived_s
+        yield from train.arrive(berth.platform, line, due_s, draw_up=worked[0] != way, spare_m=spare_m)
         claims.release(call.name, [berth.platform])
 
-    def _depart(self, call: Call, planned_s: float, platform: Stand, line: Line) -> Steps:
+    def _depart(self, call: Call, planned_s: float, platform: Stand) -> Steps:
         service, claims, from_s = call.service, self.yard.claims, self.env.now
         stop_s = min(SHORTEST_STOP_S, service.departure_s - service.arrival_s)
         ready_s = from_s + (60 * self.keys.brake_test_min if call.leaves or call.takes else stop_s)
@@ -146,10 +165,12 @@ class PassengerTraffic:
             wagon.formed_s = from_s
         name = service.departs_as + call.name.removeprefix(service.train) if call.arrives else call.name
         self.yard.recorder.activity(platform.name, "track", "boarding", from_s, max(ready_s, planned_s), name)
-        yield self._until(max(ready_s, planned_s - 60 * self.keys.route_ahead_min))
+        yield from self._steps("departure" if service.home else "transit", name, platform, planned_s)
+        yield self.yard.until(max(ready_s, planned_s - 60 * self.keys.route_ahead_min))
         yield from claims.wait_for(name, [platform])
         self._leaving[call] = platform.wagons()[0]
-        yield from depart(self.yard, name, service.departs_as, platform, line, planned_s)
+        line = self._line(call, platform, leaving=True)
+        yield from self._train(call, name, []).depart(platform, line, service.departs_as, planned_s)
         claims.release(name, [platform])
 
     def _move_group(self, call: Call, stay: Stay, berth: Berth) -> Steps:
@@ -158,14 +179,18 @@ class PassengerTraffic:
         work.more_m = stay.above_m if parking else 0.0
         work.limit_kmh = self.keys.occupied_kmh if stay.kind == "through" else None
         if not parking and stay.kind == "mail":
-            yield self._until((stay.wagons[0].sorted_s or 0.0) + 60 * self.keys.mail_handling_min)
+            yield self.yard.until((stay.wagons[0].sorted_s or 0.0) + 60 * self.keys.mail_handling_min)
+        if not parking:
+            yield from self._steps("collecting", call.name, stay.stand, work.deadline_s, stay.coaches)
         yield from self._do(work)
+        if parking:
+            yield from self._steps("placing", call.name, stay.stand, stay.taker.at_s, stay.coaches)
         self._moved(stay, call)
 
     def _remove_set(self, call: Call, stay: Stay, platform: Stand, arrived_s: float) -> Steps:
         empty_s = arrived_s + 60 * self.keys.alighting_min
         self.yard.recorder.activity(platform.name, "track", "alighting", self.env.now, empty_s, call.name)
-        yield self._until(empty_s)
+        yield self.yard.until(empty_s)
         deadline_s, dirty = self._deadline_s(call, stay), bool(call.service.washes)
         work = MoveSet(self.reach, stay, call.name, deadline_s, (platform, stay.stand), dirty=dirty)
         self.env.process(self._service(stay, work))
@@ -196,7 +221,7 @@ class PassengerTraffic:
         for _ in range(service.washes - washed):
             yield from self._do(MoveSet(self.reach, stay, stay.taker.name, due_s, (depot, depot), dirty=True))
             self._count("wash")
-        yield self._until(serviced_s)
+        yield self.yard.until(serviced_s)
         self._happened[stay].succeed()
 
     def _repair(self, put_back: PutBack) -> Steps:
@@ -227,9 +252,6 @@ class PassengerTraffic:
 
     def _count(self, kind: str, count: int = 1) -> None:
         self.done[kind] += count * (self.env.now >= 0)
-
-    def _until(self, time_s: float) -> simpy.Event:
-        return self.env.timeout(max(0.0, time_s - self.env.now))
 
     def _waits_for(self, call: Call, cause: str) -> None:
         """Record the wait that ends now, and begin the next, if any."""

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, Task
 from yardsim.operations.passenger.calls import Stay
-from yardsim.operations.passenger.reach import Passage, Reach
+from yardsim.operations.reach import Passage, Reach
+from yardsim.operations.transfers import push_home
+from yardsim.operations.urgency import passenger_work
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.navigation import Goal
@@ -45,15 +47,9 @@ def move_cut(loco: Locomotive, cut: Cut, more_m: float, limit_kmh: float | None)
     loco.limit_kmh = limit_kmh or loco.limit_kmh
     if cut.passage.lead:
         yield from loco.draw_onto(cut.passage.lead)
-    yield from _push_home(loco, count, cut.goal, cut.to_way, more_m)
+    yield from push_home(loco, count, cut.goal, cut.to_way, more_m)
     if cut.front:
-        yield from _push_home(loco, cut.front, cut.source, cut.from_way, length_m(cut.wagons))
-
-
-def _push_home(loco: Locomotive, count: int, stand: Stand, way: int, more_m: float) -> Steps:
-    """Set coaches down against those that stand on a track, however far in they are."""
-    gap_m = (stand.face_m(way) or 0.0) - stand.limits_m(way)[0] - length_m(loco.wagons[-count:])
-    yield from loco.set_down(count, stand, max(more_m, gap_m), push_in=True, way=way)
+        yield from push_home(loco, cut.front, cut.source, cut.from_way, length_m(cut.wagons))
 
 
 class Work(Task):
@@ -65,7 +61,7 @@ class Work(Task):
         self.started, self.done = False, self.yard.env.event()
 
     def urgency(self) -> float | None:
-        return None if self.started else self.deadline_s
+        return None if self.started else passenger_work(self.deadline_s, self.yard.env.now)
 
     def wagons(self) -> int:
         return self._coaches

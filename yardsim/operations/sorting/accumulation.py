@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from yardsim.errors import suggest
 from yardsim.scenario.schema.traffic import DestinationSettings
+from yardsim.scenario.traffic import Traffic
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.stands import Cut, Stand, cuts_of
-from yardsim.sim.wagons import EXACT_M, Wagon, length_m
+from yardsim.sim.wagons import BAD_ORDER, EXACT_M, Wagon, length_m
 from yardsim.sim.yard import Yard
 
 
 class Accumulation:
-    """Destinations without tracks of their own get one each, the busiest the longest. The rest are spare."""
+    """Destinations without tracks of their own get one each, the busiest the longest. The rest are spare.
 
-    def __init__(self, yard: Yard, destinations: Sequence[DestinationSettings]) -> None:
-        self.yard = yard
+    Sidings come after the others, and share a track if there are too few. Bad-order wagons gather on a spare track.
+    `sources` are the tracks on which trains are broken up, and `to_sort` those of them on which such a train is ready.
+    """
+
+    def __init__(self, yard: Yard, traffic: Traffic, sources: Sequence[Stand] = ()) -> None:
+        self.yard, self.sources, self.to_sort = yard, sources, set[Stand]()
+        destinations = traffic.destinations
         self.train_wagons = {d.name: d.outbound_wagons or 1 for d in destinations}
         free = {stand.name: stand for stand in yard.with_role("sorting")}
         self.tracks: dict[str, list[Stand]] = {}
@@ -26,19 +33,37 @@ class Accumulation:
                     cause = f"'{name}' is not a sorting track, or another destination has it"
                     raise yard.scenario.error(f"destinations.{k}.tracks", cause, suggest(name, free))
                 self.tracks.setdefault(destination.name, []).append(free.pop(name))
-        homeless = sorted((d for d in destinations if not d.tracks), key=lambda d: -d.share)
-        if len(homeless) > len(free):
-            raise yard.scenario.error(
+        standing = Counter((wagon.load.destination, wagon.track) for wagon in traffic.standing)
+        for (name, track), _ in standing.most_common():  # a destination keeps the track that its wagons stand on
+            if name not in self.tracks and track in free:
+                self.tracks[name] = [free.pop(track)]
+        self._give_tracks([d for d in destinations if d.name not in self.tracks], traffic.local, free)
+        self.spare = [*yard.with_role("overflow"), *free.values()]
+        shared = (self.spare or [stand for name in traffic.local for stand in self.tracks.get(name, ())])[-1:]
+        homeless = [d.name for d in destinations if d.share and d.name not in self.tracks]
+        faulty = traffic.keys.bad_order_share or any(load.bad_order for load in traffic.listed_loads())
+        for name in homeless + [BAD_ORDER] * bool(faulty):
+            if not shared:
+                cause = f"no track is left on which to gather {name if name == BAD_ORDER else f'wagons for {name}'}"
+                raise yard.scenario.error("plan.tracks", cause, "Add a sorting track or an overflow track.")
+            self.tracks[name] = shared
+        order = [*(destination.name for destination in destinations), BAD_ORDER]
+        self.tracks = {name: self.tracks[name] for name in order if name in self.tracks}
+        self.stands = list(dict.fromkeys([*(stand for own in self.tracks.values() for stand in own), *self.spare]))
+
+    def _give_tracks(self, homeless: list[DestinationSettings], local: list[str], free: dict[str, Stand]) -> None:
+        """Take tracks out of `free`. A destination for which no wagon comes gets one only if one is left over."""
+        needy = [d for d in homeless if d.share and d.name not in local]
+        if len(needy) > len(free):
+            raise self.yard.scenario.error(
                 "destinations",
-                f"{len(homeless)} destinations need a sorting track and {len(free)} are free",
+                f"{len(needy)} destinations need a sorting track and {len(free)} are free",
                 "Add sorting tracks, or join small destinations into one with groups.",
             )
-        longest = sorted(list(free.values())[: len(homeless)], key=lambda stand: -round(stand.room_m))
-        for destination, stand in zip(homeless, longest, strict=True):
+        served = sorted(homeless, key=lambda d: (d not in needy, -d.share))[: len(free)]
+        longest = sorted(list(free.values())[: len(served)], key=lambda stand: -round(stand.room_m))
+        for destination, stand in zip(served, longest, strict=True):
             self.tracks[destination.name] = [free.pop(stand.name)]
-        self.tracks = {destination.name: self.tracks[destination.name] for destination in destinations}
-        self.spare = [*yard.with_role("overflow"), *free.values()]
-        self.stands = [*(stand for stands in self.tracks.values() for stand in stands), *self.spare]
 
     def allot(
         self, wagons: Sequence[Wagon], usable: Callable[[Stand], bool], source: Stand | None = None
@@ -51,9 +76,9 @@ class Accumulation:
         count: dict[Stand, int] = {}
         bound: list[Stand] = []
         for wagon in wagons:
-            own = self.tracks[wagon.destination]
+            own = self.tracks[wagon.bound_for]
             if len(own) > 1:  # fill one track up to a train before starting the next
-                size = self.train_wagons[wagon.destination]
+                size = self.train_wagons[wagon.bound_for]
                 own = sorted(own, key=lambda s: (count.get(s, s.count) >= size, -count.get(s, s.count)))
             for stand in (*own, *([source] if source else self.spare)):
                 if free_m.setdefault(stand, stand.free_m) >= wagon.length_m - EXACT_M and usable(stand):
@@ -68,5 +93,6 @@ class Accumulation:
     def note_sorted(self, stand: Stand, wagons: Sequence[Wagon]) -> None:
         """A wagon is sorted once it stands on its own track."""
         for wagon in wagons:
-            if wagon.sorted_s is None and stand in self.tracks[wagon.destination]:
-                wagon.sorted_s = self.yard.env.now
+            if wagon.gathered_s is None and stand in self.tracks[wagon.bound_for]:
+                wagon.gathered_s = self.yard.env.now
+                wagon.sorted_s = wagon.gathered_s if wagon.sorted_s is None else wagon.sorted_s

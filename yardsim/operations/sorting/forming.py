@@ -1,21 +1,29 @@
-"""Outbound trains: finished on the sorting tracks, moved to a departure track, inspected and sent."""
+"""Making trains up: wagons are finished on the sorting tracks, and moved to a departure track or a pick-up train."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
+from math import inf
 from typing import NamedTuple
 
+from yardsim.operations.context import Context
 from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, Task
 from yardsim.operations.fleet import can_all_leave
 from yardsim.operations.sorting.accumulation import Accumulation
 from yardsim.operations.sorting.sorter import FORMING_FIRST_S
-from yardsim.operations.trains.reception import lines_for_trains
+from yardsim.operations.trains.departure import Outbound
+from yardsim.operations.trains.paths import Slot
+from yardsim.operations.trains.service import TrainService
+from yardsim.operations.trains.tracks import DEPARTURE_ROLES, linked_tracks
+from yardsim.operations.transfers import push_home
+from yardsim.operations.urgency import PATH_FIRST_S, STANDING_TRAIN_FIRST_S
+from yardsim.scenario.schema.traffic import DestinationSettings
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.navigation import Goal, cheapest, hauling_out, longest_m
 from yardsim.sim.stands import Stand
-from yardsim.sim.trains import depart
-from yardsim.sim.wagons import Wagon, fitting, length_m
+from yardsim.sim.wagons import EXACT_M, Wagon, fitting, length_m
 from yardsim.sim.waiting import Steps
 from yardsim.track.ways import opposite
 
@@ -30,64 +38,116 @@ class Haul(NamedTuple):
     wagons: list[Wagon]
 
 
-class Departures:
-    """The departure tracks, and how much can be brought to each."""
+class Room(NamedTuple):
+    """What a train can still take."""
 
-    def __init__(self, accumulation: Accumulation, locos: list[Locomotive], longest_wagon_m: float) -> None:
-        self.accumulation, self.yard, self._locos = accumulation, accumulation.yard, locos
-        self.longest_wagon_m = longest_wagon_m
-        self.lines = lines_for_trains(self.yard, "departure")
+    wagons: int
+    length_m: float
+    mass_t: float
+
+    def takes(self, wagons: Sequence[Wagon]) -> int:
+        """How many of these, from the first on."""
+        count = fitting(wagons[: self.wagons], self.length_m)
+        mass_t = 0.0
+        for k, wagon in enumerate(wagons[:count] if self.mass_t < inf else ()):
+            if (mass_t := mass_t + wagon.vehicle.mass_t) > self.mass_t + EXACT_M:
+                return k
+        return count
+
+    def less(self, wagons: Sequence[Wagon]) -> Room:
+        mass_t = sum(wagon.vehicle.mass_t for wagon in wagons)
+        return Room(self.wagons - len(wagons), self.length_m - length_m(wagons), self.mass_t - mass_t)
+
+
+class Forming:
+    """What the destinations share. `tracks` has, for each, the tracks on which its own trains can be made up."""
+
+    def __init__(self, context: Context, accumulation: Accumulation, trains: TrainService, wagon_m: float) -> None:
+        self.context, self.yard, self.accumulation, self.longest_wagon_m = context, context.yard, accumulation, wagon_m
+        self.departures, self.paths, self.punctuality = trains.departures, trains.paths, trains.punctuality
         self.reach_m = cache(self._reach_m)
-        self._trains = 0
-        for stands in accumulation.tracks.values():
-            for stand in stands:
-                if not any(self.reach_m(way, goal, True) for way in stand.ways for goal in self.lines):
-                    cause = f"no wagon can be moved from {stand.name} to a departure track"
-                    remedy = "Lengthen a lead, keep a through track free with the role running, or change the role."
-                    raise self.yard.scenario.error("plan.tracks", cause, remedy)
+        traffic = context.traffic
+        self.destinations = [
+            d for d in traffic.destinations if d.name in accumulation.tracks and d.name not in traffic.local
+        ]
+        needed = any(not self.paths.is_picked_up(destination) for destination in self.destinations)
+        self.stands = linked_tracks(context.routes, DEPARTURE_ROLES, needed=needed)
+        self.tracks = {destination.name: self._tracks_for(destination) for destination in self.destinations}
+        self.ways_out = list(dict.fromkeys(frozenset(tracks) for tracks in self.tracks.values() if tracks))
+        self.forms: dict[str, Form] = {}
+
+    def adopt(self, stand: Stand) -> bool:
+        """Treat the wagons that stand on a departure track as a train, if they are one."""
+        wagons = stand.wagons()
+        form = self.forms.get(wagons[0].bound_for)
+        if not form or any(wagon.bound_for != form.destination for wagon in wagons) or form.keys.groups:
+            return False
+        if stand not in self.tracks[form.destination] or form.limits.takes(wagons) < len(wagons):
+            return False
+        self.yard.env.process(form.send_standing(stand))
+        return True
+
+    def _tracks_for(self, destination: DestinationSettings) -> list[Stand]:
+        name, error = destination.name, self.yard.scenario.error
+        if self.paths.needs_path(destination) and not any(
+            self.paths.may_use(destination, row) for row in self.paths.rows
+        ):
+            if self.paths.is_picked_up(destination) or not destination.share:
+                return []
+            cause = f"wagons for {name} would never leave: the line {destination.to} has paths, but none for them"
+            raise error("traffic.timetable", cause, f"Add a path for {name}, or one with no destination.")
+        linked = [stand for stand in self.stands if self.context.routes.into(stand, destination.to, True)]
+        for stand in self.accumulation.tracks[name]:
+            reached = [goal for goal in linked if any(self.reach_m(way, goal, True) for way in stand.ways)]
+            if not reached and self.paths.is_picked_up(destination):
+                return []
+            if not linked:
+                cause = f"no train for {name} can leave a departure track for {destination.to} without reversing"
+                raise error("destinations", cause, "Check its line, or add the crossover that it needs to the plan.")
+            if not reached:
+                cause = f"no wagon can be moved from {stand.name} to a departure track"
+                remedy = "Lengthen a lead, keep a through track free with the role running, or change the role."
+                raise error("plan.tracks", cause, remedy)
+        return linked
 
     def _reach_m(self, way: int, goal: Stand, hauling: bool) -> float:
         """The most wagons, by length, that go in one trip from a track entered by `way`; 0 if none."""
-        locos = self._locos
+        locos = self.context.locos
         if not can_all_leave(locos, way):
             return 0.0
         ends = [(entry, leads) for entry in goal.ways for leads in ((False, True) if hauling else (False,))]
         goals = [Goal((w,), leads) for w, leads in ends if can_all_leave(locos, opposite(w) if leads else w)]
-        own_m = locos[0].own_m
+        own_m = max(loco.own_m for loco in locos)
         most_m = longest_m(self.yard.router, [hauling_out(way)], lambda _: goals, goal.room_m + own_m) - own_m
         return most_m if most_m >= self.longest_wagon_m else 0.0
 
-    def send(self, destination: str, stand: Stand) -> Steps:
-        """Inspect the train that stands on a departure track, and let it go."""
-        yard = self.yard
-        self._trains += 1
-        name, ready_s = (
-            f"Out {self._trains}",
-            yard.env.now + 60 * yard.settings.times.departure_inspection_min,
-        )
-        line = self.lines[stand][self._trains % len(self.lines[stand])]
-        for wagon in stand.wagons():
-            wagon.formed_s = yard.env.now
-        yard.recorder.activity(stand.name, "track", "inspection", yard.env.now, ready_s, name)
-        yield yard.env.timeout(ready_s - yard.env.now)
-        yield from yard.claims.wait_for(name, [stand])
-        yield from depart(yard, name, destination, stand, line, ready_s)
-        yard.claims.release(name, [stand])
-
 
 class Form(Task):
-    """Form a destination's train when it is complete, its tracks are full, or its wagons have waited too long."""
+    """Make up a destination's train in time for its path, or bring its wagons to a pick-up train.
 
-    def __init__(self, departures: Departures, destination: str, crew: str = "") -> None:
-        self.name, self.crew, self.destination = f"Train for {destination}", crew, destination
-        self.departures, self.yard = departures, departures.yard
-        self.stands = departures.accumulation.tracks[destination]
-        self.size = departures.accumulation.train_wagons[destination]
+    On a line with no paths, a train is due when it is complete, its tracks are full, or its wagons wait too long.
+    """
+
+    def __init__(self, forming: Forming, keys: DestinationSettings, crew: str = "") -> None:
+        self.name, self.crew, self.destination, self.keys = f"Train for {keys.name}", crew, keys.name, keys
+        self.forming, self.yard, self.paths = forming, forming.yard, forming.paths
+        self.stands = forming.accumulation.tracks[keys.name]
+        self.limits = Room(
+            forming.accumulation.train_wagons[keys.name], keys.max_length_m or inf, keys.max_mass_t or inf
+        )
         self.busy, self._most_s = False, 3600 * self.yard.settings.traffic.max_accumulation_h
         self._since_s: float | None = None  # when wagons began to gather
+        self._needs_path, self._picked_up = self.paths.needs_path(keys), self.paths.is_picked_up(keys)
+        self.slot: Slot | None = None  # the one that it is due for
+        self.paths.gatherings[keys.name] = forming.forms[keys.name] = self
+        self._mixed = any(wagon.track == s.name for wagon in forming.context.traffic.standing for s in self.stands)
 
     def wagons(self) -> int:
         return sum([stand.count for stand in self.stands])
+
+    def waited_s(self) -> float:
+        now_s = self.yard.env.now
+        return sum(now_s - (wagon.gathered_s or now_s) for stand in self.stands for wagon in stand.wagons())
 
     def urgency(self) -> float | None:
         count, free_m = 0, 0.0
@@ -96,65 +156,159 @@ class Form(Task):
         if self.busy or not count:
             self._since_s = None
             return None
+        if self._mixed and any(w.bound_for != self.destination for stand in self.stands for w in stand.wagons()):
+            return None  # strangers that stood here at the start are set out first
         now_s = self.yard.env.now
         if self._since_s is None:
-            self._since_s = min(w.sorted_s or now_s for stand in self.stands for w in stand.wagons())
-        due = count >= self.size or free_m < self.departures.longest_wagon_m or now_s >= self._since_s + self._most_s
+            self._since_s = min(w.gathered_s or now_s for stand in self.stands for w in stand.wagons())
+        complete = count >= self.limits.wagons or free_m < self.forming.longest_wagon_m or self._is_at_limit()
+        if self._needs_path or self._picked_up:
+            self.slot = self.paths.slot_for(
+                self.keys, early=complete and self._needs_path and self._has_track_to_spare()
+            )
+            if self.slot:
+                return self.slot.due_s - (STANDING_TRAIN_FIRST_S if self.slot.stand else PATH_FIRST_S)
+            if self._needs_path or not self.forming.tracks[self.destination]:
+                return None
+        due = complete or (now_s >= self._since_s + self._most_s and not self._picked_up)
         return self._since_s - FORMING_FIRST_S if due else None
+
+    def _is_at_limit(self) -> bool:
+        """Whether the wagons make a train of the greatest length or mass, so that one more like them would not go."""
+        if self.limits.length_m == self.limits.mass_t == inf:
+            return False
+        wagons = [wagon for stand in self.stands for wagon in stand.wagons()]
+        return self.limits.takes([*wagons, wagons[-1]]) <= len(wagons)
+
+    def _has_track_to_spare(self) -> bool:
+        """A train may wait long for its path only if that leaves a track for others, and one more for arrivals."""
+        empty = [stand for stand in self.forming.tracks[self.destination] if not stand.count]
+        return len(empty) > (1 if all(stand.role == "departure" for stand in empty) else 2)
+
+    def goals(self, loco: Locomotive) -> list[Stand]:
+        """The tracks on which the train could be made up now. Those with an open way out come before the others."""
+        slot, context = self.slot, self.forming.context
+        if slot and slot.stand:
+            return [slot.stand]
+        tracks = [stand for stand in self.forming.tracks[self.destination] if not slot or stand in slot.tracks]
+        vacant = context.vacant(tracks, loco.name)
+        return [stand for stand in vacant if context.routes.open_into(stand, self._gate(slot), leaving=True)] or vacant
+
+    def room_on(self, goal: Stand) -> Room:
+        """The limits of mass and length hold for all of a pick-up train, and the count for the wagons that it takes."""
+        most = min(
+            self.limits.wagons, (self.slot and not self.slot.stand and self.slot.train.unlisted) or self.limits.wagons
+        )
+        room = self.limits.less(goal.wagons())
+        return Room(most, min(room.length_m, goal.free_m), room.mass_t)
 
     def plan(self, loco: Locomotive) -> Job | Obstacle:
         if busy := self.yard.claims.obstacle(loco.name, self.stands):
             return busy
-        goals = self.yard.vacant(self.departures.lines, loco.name)
+        goals = self.goals(loco)
         options = [(*found, goal) for goal in goals if (found := self._hauls(loco, goal))]
         if not options:
-            return NO_LOCOMOTIVE if goals and not loco.parked else Obstacle("track", "departure tracks")
+            return self.stuck(loco, goals)
         _, hauls, goal = min(options, key=lambda option: (-sum(len(h.wagons) for h in option[1]), option[0]))
         distance_m = loco.distance_m(hauls[0].stand, hauls[0].way) or 0.0
-        return Job("forming", [*self.stands, goal], self.form(loco, hauls, goal), None, self.destination, distance_m)
+        steps = self.begun(self.slot, hauls, self.form(loco, hauls, goal), goal)
+        load = max((haul.wagons for haul in hauls), key=lambda wagons: sum(w.vehicle.mass_t for w in wagons))
+        return Job("forming", [*self.stands, goal], steps, None, self.destination, distance_m, load)
+
+    def stuck(self, loco: Locomotive, goals: list[Stand]) -> Obstacle:
+        """Why no train can be made up. A pick-up train that is full already is let go."""
+        ends = [stand.wagons(way)[:1] for stand in self.stands for way in stand.ways if stand.count]
+        if self.slot and self.slot.stand and not any(self.room_on(self.slot.stand).takes(end) for end in ends):
+            self.paths.pass_up(self.slot)
+        elif not any(self.limits.takes(end) for end in ends):
+            k = [destination.name for destination in self.yard.settings.destinations].index(self.destination) + 1
+            cause = f"wagon {ends[0][0].name} alone is too long or too heavy for a train to {self.destination}"
+            raise self.yard.scenario.error(f"destinations.{k}", cause, "Raise max_mass_t or max_length_m.")
+        return NO_LOCOMOTIVE if goals and not loco.parked else Obstacle("track", "departure tracks")
 
     def _hauls(self, loco: Locomotive, goal: Stand) -> tuple[float, list[Haul]] | None:
         """The trips that put a train onto `goal`, and what the first costs: one trip if it can be, else portions."""
         sources = sorted((stand for stand in self.stands if stand.count), key=lambda stand: -stand.count)
-        options = []
+        options, room = [], self.room_on(goal)
         for way in sources[0].ways:
             if (approach_m := loco.distance_m(sources[0], way)) is None:
                 continue
             wagons = sources[0].wagons(way)
-            whole = wagons[: min(self.size, fitting(wagons, self.departures.reach_m(way, goal, True)))]
-            portions = self._portions(sources, way, goal)
+            whole = wagons[: min(room.takes(wagons), fitting(wagons, self.forming.reach_m(way, goal, not goal.count)))]
+            whole = whole[: loco.takes(whole)]
+            portions = self._portions(loco, sources, way, goal)
             pushed = sum(len(haul.wagons) for haul in portions) > len(whole)
             hauls = portions if pushed else [Haul(sources[0], way, whole)]
             if hauls[0].wagons and hauls[0].stand is sources[0]:
                 first_m = length_m(hauls[0].wagons)
                 goals = loco.goals_on(goal, first_m, hauling=len(hauls) == 1)
-                choice = cheapest(self.yard.router, [hauling_out(way)], goals, first_m + loco.own_m)
-                assert choice
-                newest_first = len(wagons) > self.size and (wagons[0].sorted_s or 0) > (wagons[-1].sorted_s or 0)
-                cost_m = approach_m + (sources[0].face_m(way) or 0.0) + choice.cost_m * (2 * len(hauls) - 1)
-                options.append((cost_m + OLDEST_FIRST_M * newest_first, hauls))
+                blocked = self.yard.blocked_by(self.yard.closed())
+                if choice := cheapest(self.yard.router, [hauling_out(way)], goals, first_m + loco.own_m, blocked):
+                    newest_first = len(wagons) > room.takes(wagons) and (wagons[0].gathered_s or 0) > (
+                        wagons[-1].gathered_s or 0
+                    )
+                    cost_m = approach_m + (sources[0].face_m(way) or 0.0) + choice.cost_m * (2 * len(hauls) - 1)
+                    options.append((cost_m + OLDEST_FIRST_M * newest_first, hauls))
         return min(options, key=lambda o: (-sum(len(haul.wagons) for haul in o[1]), o[0]), default=None)
 
-    def _portions(self, sources: list[Stand], first_way: int, goal: Stand) -> list[Haul]:
+    def _portions(self, loco: Locomotive, sources: list[Stand], first_way: int, goal: Stand) -> list[Haul]:
         hauls: list[Haul] = []
-        left, room_m = self.size, goal.room_m
+        room = self.room_on(goal)
         for stand in sources:
             ways = [first_way] if stand is sources[0] else stand.ways
-            way = max(ways, key=lambda way: self.departures.reach_m(way, goal, False))
-            wagons, reach_m = stand.wagons(way), self.departures.reach_m(way, goal, False)
-            while count := min(left, fitting(wagons, min(reach_m, room_m))):
+            way = max(ways, key=lambda way: self.forming.reach_m(way, goal, False))
+            wagons, reach_m = stand.wagons(way), self.forming.reach_m(way, goal, False)
+            while count := loco.takes(wagons[: min(room.takes(wagons), fitting(wagons, reach_m))]):
                 hauls.append(Haul(stand, way, wagons[:count]))
-                left, room_m, wagons = left - count, room_m - length_m(wagons[:count]), wagons[count:]
+                room, wagons = room.less(wagons[:count]), wagons[count:]
         return hauls
+
+    def begun(self, slot: Slot | None, hauls: list[Haul], steps: Steps, goal: Stand) -> Steps:
+        """Take the slot, do the work, and hand the train over."""
+        self.busy = True
+        self.forming.accumulation.to_sort.discard(goal)
+        if slot:
+            self._take(slot, sum(len(haul.wagons) for haul in hauls))
+        yield from steps
+        self.busy = False
+        if slot and slot.stand:
+            slot.done.succeed()
+        else:
+            self.yard.env.process(self.forming.departures.send(self._outbound(slot, goal)))
 
     def form(self, loco: Locomotive, hauls: list[Haul], goal: Stand) -> Steps:
         """Couple the wagons up, check their order and move them over."""
-        self.busy = True
+        joining = bool(goal.count)
         for k, haul in enumerate(hauls):
             yield from loco.fetch(haul.stand, haul.way, len(haul.wagons))
             yield self.yard.env.timeout(60 * loco.times.finishing_min_per_wagon * len(haul.wagons))
             loco.leaving = self.stands if haul is hauls[-1] else []
             more_m = sum(length_m(later.wagons) for later in hauls[k + 1 :])
-            yield from loco.set_down(len(haul.wagons), goal, more_m, push_in=len(hauls) > 1)
-        self.busy = False
-        self.yard.env.process(self.departures.send(self.destination, goal))
+            if joining or k:
+                choice = loco.choose(loco.goals_on(goal, length_m(haul.wagons), more_m, hauling=False))
+                assert choice
+                yield from push_home(loco, len(haul.wagons), goal, choice.goal.ways[0], more_m)
+            else:
+                yield from loco.set_down(len(haul.wagons), goal, more_m, push_in=len(hauls) > 1)
+
+    def send_standing(self, stand: Stand) -> Steps:
+        """See off a train that stood ready when the run began, by the first path that it can have."""
+        slot = None
+        while self._needs_path and not (slot := self.paths.next_for(self.keys, stand)):
+            yield self.yard.claims.changed.next()
+        if slot:
+            self._take(slot, stand.count)
+        yield from self.forming.departures.send(self._outbound(slot, stand))
+
+    def _take(self, slot: Slot, wagons: int) -> None:
+        self.paths.take(slot, self.destination, wagons)
+        if not slot.stand:
+            self.forming.punctuality.expect(slot.train.name, "path", slot.due_s)
+
+    def _gate(self, slot: Slot | None) -> str:
+        return (slot.train.to_line if slot else "") or self.keys.to
+
+    def _outbound(self, slot: Slot | None, stand: Stand) -> Outbound:
+        if slot:
+            return Outbound(slot.train.name, "path", stand, self._gate(slot), self.destination, slot.due_s)
+        return Outbound(self.forming.departures.next_name(), "formed", stand, self.keys.to, self.destination)

@@ -19,6 +19,7 @@ from yardsim.sim.navigation import Goal
 from yardsim.sim.stands import Cut, Stand, cuts_of
 from yardsim.sim.wagons import Wagon, fitting, length_m
 from yardsim.sim.waiting import Steps
+from yardsim.track.parts import ARRIVAL_ROLES
 from yardsim.track.ways import opposite
 
 
@@ -38,7 +39,7 @@ class Hump(Sorter):
         return [self.crew] * on_hump + [self.forming_crew] * (count - on_hump) if count > 1 else []
 
     def prepare(self, locos: list[Locomotive]) -> None:
-        self.routes.prepare(locos, self.accumulation.spare, self.longest_wagon_m)
+        self.routes.prepare(locos, self.accumulation.sources, self.accumulation.spare, self.longest_wagon_m)
 
     def tasks(self) -> list[Task]:
         return [Trim(self.yard, stand, self.routes.back.way_into(stand)) for stand in self.accumulation.stands]
@@ -61,7 +62,7 @@ class Hump(Sorter):
         cuts = self._allot(loco, source, feed)[1]
         if isinstance(cuts, Obstacle):
             return cuts
-        if source.role == "receiving":
+        if source.role in ARRIVAL_ROLES:
             subject = source.wagons()[0].inbound_train
             return Job("humping", [source], self._hump_train(loco, source, feed), None, subject, distance_m)
         stands = [source, *dict.fromkeys(cut.stand for cut in cuts)]
@@ -72,7 +73,7 @@ class Hump(Sorter):
 
         Wagons for a track on which another locomotive is at work go to a spare one.
         """
-        wagons, again = source.wagons(feed.way), source.role != "receiving"
+        wagons, again = source.wagons(feed.way), source.role not in ARRIVAL_ROLES
         claims, lead = self.yard.claims, feed.lead
         humping = claims.zone_holder(lead.zone)
 
@@ -80,7 +81,7 @@ class Hump(Sorter):
             return claims.is_free(stand, loco.name) or (not again and claims.holder[stand] == humping)
 
         most = fitting(wagons, feed.wagons_m)
-        found = Obstacle("track", self.accumulation.tracks[wagons[most - 1].destination][0].name)
+        found = Obstacle("track", self.accumulation.tracks[wagons[most - 1].bound_for][0].name)
         for count in range(most, 0, -1):
             leaving = wagons[::-1][:count] if feed.whole else wagons[:count][::-1]
             cuts = self.accumulation.allot(leaving, usable, source if again else None)

@@ -69,7 +69,9 @@ class HumpRoutes:
         ]
         self.feeds: dict[Stand, Feed] = {}
 
-    def prepare(self, locos: Sequence[Locomotive], spare: Sequence[Stand], longest_wagon_m: float) -> None:
+    def prepare(
+        self, locos: Sequence[Locomotive], sources: Sequence[Stand], spare: Sequence[Stand], longest_wagon_m: float
+    ) -> None:
         yard, own_m = self.yard, locos[0].own_m
         for stand in self.stands:
             if not can_all_leave(locos, self.back.way_into(stand)):
@@ -80,14 +82,14 @@ class HumpRoutes:
             self.feeds[stand] = Feed(
                 way, hauling_out(way), self.back.useful_m - own_m, self.back, self._crest_on(self.back)
             )
-        for stand in yard.with_role("receiving"):
+        for stand in sources:
             ways = [way for way in stand.ways if can_all_leave(locos, way)]
             starts = [(way, start) for way in ways for start in (Start((way,), False), hauling_out(way))]
             feeds = [feed for way, start in starts if (feed := self._feed(stand, way, start, own_m))]
             feeds = feeds or [self._drawn_over(way, own_m) for way in ways]
             if feeds:
                 self.feeds[stand] = min(feeds, key=lambda f: (-round(f.wagons_m), f.route.cost_m if f.route else 0))
-        for stand in (*spare, *yard.with_role("receiving")):
+        for stand in (*spare, *sources):
             if stand not in self.feeds or self.feeds[stand].wagons_m < longest_wagon_m:
                 cause = f"no wagon can be brought from {stand.name} to the crest"
                 remedy = "Keep a track behind the hump free with the role running or lead, or change the role."

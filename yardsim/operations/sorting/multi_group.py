@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job
-from yardsim.operations.sorting.forming import Departures, Form, Haul
+from yardsim.operations.sorting.forming import Form, Forming, Haul
 from yardsim.operations.sorting.ordering import chains, next_track, pull_outs
 from yardsim.operations.sorting.sorter import Sorter, set_down_first
+from yardsim.scenario.schema.traffic import DestinationSettings
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
@@ -26,41 +27,43 @@ class Ordering(NamedTuple):
 class FormInOrder(Form):
     """The train is what the lead takes in one trip. Its order may run from either end."""
 
-    def __init__(self, departures: Departures, destination: str, sorter: Sorter, groups: Sequence[str]) -> None:
-        super().__init__(departures, destination, sorter.forming_crew)
-        self.sorter, self.rank = sorter, {group: k for k, group in enumerate(groups)}
-        self._others = sorted(departures.accumulation.stands, key=lambda s: s not in departures.accumulation.spare)
-        needed = pull_outs([len(groups) - 1])
+    def __init__(self, forming: Forming, keys: DestinationSettings, sorter: Sorter) -> None:
+        super().__init__(forming, keys, sorter.forming_crew)
+        self.sorter, self.rank = sorter, {group: k for k, group in enumerate(keys.groups)}
+        self._others = sorted(forming.accumulation.stands, key=lambda s: s not in forming.accumulation.spare)
+        needed, goals = pull_outs([len(keys.groups) - 1]), forming.tracks[keys.name]
         for stand in self.stands:
-            if not any(len(lead.fan) > needed and self._goals(stand, lead) for lead in sorter.leads_into(stand)):
-                cause = f"the {len(groups)} groups of {destination} cannot be put in order from {stand.name}"
+            leads = [lead for lead in sorter.leads_into(stand) if len(lead.fan) > needed]
+            if not any(not goals or self._reach_m(stand, lead, goals) for lead in leads):
+                cause = f"the {len(keys.groups)} groups of {keys.name} cannot be put in order from {stand.name}"
                 remedy = f"It takes a lead with {needed} more sorting tracks and a way on to a departure track."
                 raise self.yard.scenario.error("destinations", cause, remedy)
 
-    def _goals(self, stand: Stand, lead: Lead) -> dict[Stand, float]:
-        """The departure tracks that a train ordered from this lead can get to, with the length that it may have."""
-        most_m = lead.useful_m - self.yard.model.vehicle.length_m
-        reach_m = {
-            g: min(most_m, self.departures.reach_m(lead.way_into(stand), g, True)) for g in self.departures.lines
-        }
-        return {goal: m for goal, m in reach_m.items() if m >= self.departures.longest_wagon_m}
+    def _reach_m(self, stand: Stand, lead: Lead, goals: Sequence[Stand]) -> dict[Stand, float]:
+        """Those of some tracks that a train ordered from this lead can get to, with the length that it may have."""
+        most_m, way = lead.useful_m - self.yard.model.vehicle.length_m, lead.way_into(stand)
+        reach_m = {goal: min(most_m, self.forming.reach_m(way, goal, not goal.count)) for goal in goals}
+        return {goal: m for goal, m in reach_m.items() if m >= self.forming.longest_wagon_m}
 
     def plan(self, loco: Locomotive) -> Job | Obstacle:
         stand, found = max(self.stands, key=lambda stand: stand.count), NO_LOCOMOTIVE
         for lead in self.sorter.leads_into(stand):
-            way, goals = lead.way_into(stand), self._goals(stand, lead)
-            vacant = self.yard.vacant(goals, loco.name)
+            way, goals = lead.way_into(stand), self._reach_m(stand, lead, self.goals(loco))
             if busy := self.yard.claims.obstacle(loco.name, [stand], lead.zone):
                 found = busy
-            elif not vacant:
+            elif not goals:
                 found = Obstacle("track", "departure tracks")
             elif (distance_m := loco.distance_m(stand, way)) is not None:
-                goal, wagons = max(vacant, key=goals.__getitem__), stand.wagons(way)
-                ordering = self._ordering(loco, lead, stand, wagons[: min(self.size, fitting(wagons, goals[goal]))])
+                goal, wagons = max(goals, key=goals.__getitem__), stand.wagons(way)
+                wagons = wagons[: min(self.room_on(goal).takes(wagons), fitting(wagons, goals[goal]))]
+                if not wagons:
+                    return self.stuck(loco, [goal])
+                ordering = self._ordering(loco, lead, stand, wagons[: loco.takes(wagons)])
                 if isinstance(ordering, Obstacle):
                     return ordering
-                steps = self._order_and_form(loco, lead, stand, ordering, goal)
-                return Job("ordering", [stand, goal, *ordering.working], steps, lead.zone, self.destination, distance_m)
+                hauls, stands = [Haul(stand, way, ordering.wagons)], [stand, goal, *ordering.working]
+                steps = self.begun(self.slot, hauls, self._order_and_form(loco, lead, stand, ordering, goal), goal)
+                return Job("ordering", stands, steps, lead.zone, self.destination, distance_m, ordering.wagons)
         return found
 
     def _ordering(self, loco: Locomotive, lead: Lead, stand: Stand, wagons: list[Wagon]) -> Ordering | Obstacle:
@@ -81,7 +84,7 @@ class FormInOrder(Form):
         return Obstacle("track", stand.name)
 
     def _order_and_form(self, loco: Locomotive, lead: Lead, own: Stand, ordering: Ordering, goal: Stand) -> Steps:
-        self.busy, loco.train_brakes = True, True
+        loco.train_brakes = True
         count = dict.fromkeys(ordering.working, 0) | {own: len(ordering.wagons)}
         for pulled, stand in enumerate([own, *ordering.working] if ordering.working else [], -1):
             yield from loco.fetch(stand, lead.way_into(stand), count[stand])

@@ -16,6 +16,7 @@ from yardsim.sim.navigation import cheapest, hauling_out, longest_m
 from yardsim.sim.stands import Cut, Stand
 from yardsim.sim.wagons import Wagon, fitting
 from yardsim.sim.waiting import Steps
+from yardsim.track.parts import ARRIVAL_ROLES
 from yardsim.track.ways import opposite
 
 DIVERTED_SHARE = 0.25  # assumed: of a portion, at most
@@ -50,7 +51,7 @@ class PushBack(Sorter):
             for lead in whole_fan(yard, yard.leads(stands), stands)
             if all(can_all_leave(locos, lead.way_into(stand)) for stand in stands)
         ]
-        for stand in (*yard.with_role("receiving"), *self.accumulation.spare):
+        for stand in (*self.accumulation.sources, *self.accumulation.spare):
             draws = [draw for lead in self.leads for draw in self._draws(locos, stand, lead)]
             if not draws:
                 cause = f"no wagon can be drawn from {stand.name} onto a lead and sorted"
@@ -105,7 +106,7 @@ class PushBack(Sorter):
         wagons, again = source.wagons(draw.way), source in self.accumulation.spare
         most, claims = fitting(wagons, draw.wagons_m), self.yard.claims
         good = [most] if again else good_portions(wagons, most)
-        found = Obstacle("track", self.accumulation.tracks[wagons[0].destination][0].name)
+        found = Obstacle("track", self.accumulation.tracks[wagons[0].bound_for][0].name)
         in_use: list[list[Cut]] = []
         for count in (*good, *range(good[0] - 1, 0, -1)):
             if in_use and count not in good:
@@ -129,7 +130,7 @@ class PushBack(Sorter):
         busy = {end.stand for end in ends_for(lead, cuts) if not claims.is_free(end, loco.name)}
         wagons = [wagon for cut in cuts for wagon in cut.wagons]
         held = sum(len(cut.wagons) for cut in cuts if cut.stand in busy)
-        if held > DIVERTED_SHARE * len(wagons) or self.yard.vacant(self.yard.with_role("receiving")):
+        if held > DIVERTED_SHARE * len(wagons) or self.yard.vacant(self.yard.with_role(*ARRIVAL_ROLES)):
             return None
         others = self.accumulation.allot(wagons, lambda stand: stand not in busy)
         return None if isinstance(others, Obstacle) or claims.obstacle(loco.name, ends_for(lead, others)) else others

@@ -1,84 +1,206 @@
-"""A freight yard: reception, sorting by one of the methods, accumulation and departure."""
+"""The sorting yard: wagons are taken off trains, gather by destination, and are made up into new trains."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any
 
-from yardsim.operations.dispatch import Dispatcher, Task
-from yardsim.operations.fleet import station_locomotives
+from yardsim.errors import InputError, MovementError
+from yardsim.operations.context import Context
+from yardsim.operations.service import Service
 from yardsim.operations.sorting.accumulation import Accumulation
-from yardsim.operations.sorting.forming import Departures, Form
+from yardsim.operations.sorting.forming import Form, Forming
 from yardsim.operations.sorting.hump import Hump
 from yardsim.operations.sorting.kicks import Kicks
 from yardsim.operations.sorting.multi_group import FormInOrder
 from yardsim.operations.sorting.push_back import PushBack
+from yardsim.operations.sorting.set_out import SetOut
 from yardsim.operations.sorting.sorter import Resort, Sort, Sorter
-from yardsim.operations.station import Station
-from yardsim.operations.trains.reception import Reception
-from yardsim.scenario.traffic import WAGON_M, Traffic
-from yardsim.sim.yard import Yard
-from yardsim.track.parts import FREIGHT_ROLES
+from yardsim.operations.sorting.standing import place_standing
+from yardsim.operations.trains.service import TrainService
+from yardsim.operations.urgency import STANDING_TRAIN_FIRST_S
+from yardsim.scenario.loads import WAGON_M
+from yardsim.sim.claims import Obstacle
+from yardsim.sim.stands import Stand
+from yardsim.sim.wagons import Wagon
+from yardsim.sim.waiting import Steps
+from yardsim.track.parts import ARRIVAL_ROLES, YARD_ROLES
 
 METHODS: dict[str, Callable[[Accumulation, float], Sorter]] = {"push-back": PushBack, "kick": Kicks, "hump": Hump}
-SPARE_PATIENCE_S = 6 * 3600.0
 
 
-class FreightYard(Station):
-    def __init__(self, yard: Yard) -> None:
-        self.yard, self.traffic = yard, Traffic(yard.scenario)
-        self.kind = "hump" if yard.settings.sorting.method == "hump" else "flat"
-        listed = [load.vehicle.length_m for train in self.traffic.timetable for load in train.loads]
-        longest_wagon_m = max(listed, default=WAGON_M[8 if yard.settings.traffic.eight_axle_share else 4])
-        stands = yard.with_role(*FREIGHT_ROLES)
-        for stand in stands:
-            if stand.room_m < longest_wagon_m:
+class SortingService(Service):
+    """A station at which no train is broken up or put in order needs no lead, and has no `sorter`."""
+
+    def __init__(self, context: Context, trains: TrainService) -> None:
+        self.context, self.yard, self.traffic, self.trains = context, context.yard, context.traffic, trains
+        yard, traffic, keys = self.yard, self.traffic, context.traffic.keys
+        listed_m = [load.vehicle.length_m for load in traffic.listed_loads()]
+        seeded_m = WAGON_M[8 if keys.eight_axle_share and not keys.timetable else 4]
+        self.longest_wagon_m = max(listed_m + [seeded_m] * (not listed_m or not keys.wagon_list or self._unlisted()))
+        self.workplaces = yard.with_role(*YARD_ROLES)
+        for stand in yard.with_role(*YARD_ROLES, "receiving-departure"):
+            if stand.room_m < self.longest_wagon_m:
                 cause = f"the {stand.role} track {stand.name} has no room for a wagon beside a locomotive"
                 raise yard.scenario.error("plan.tracks", cause, "Lengthen it, or give it the role running.")
-        self.accumulation = Accumulation(yard, self.traffic.destinations)
-        self.sorter: Sorter = METHODS[yard.settings.sorting.method](self.accumulation, longest_wagon_m)
-        sorts = {stand: Sort(self.sorter, stand) for stand in yard.with_role("receiving")}
-        self.reception = Reception(yard, self.traffic, sorts)
-        locos = station_locomotives(yard, stands, self.sorter.crews())
-        self.sorter.prepare(locos)
-        self.departures = Departures(self.accumulation, locos, longest_wagon_m)
-        tasks: list[Task] = [
-            *sorts.values(),
-            *(Resort(self.sorter, stand) for stand in self.accumulation.spare),
-            *(
-                FormInOrder(self.departures, d.name, self.sorter, d.groups)
-                if len(d.groups) > 1
-                else Form(self.departures, d.name, self.sorter.forming_crew)
-                for d in self.traffic.destinations
-            ),
-            *self.sorter.tasks(),
-        ]
-        for destination in self.traffic.destinations:
-            yard.recorder.destinations.setdefault(destination.name, len(yard.recorder.destinations))
-        times = yard.settings.times
-        pauses_min = times.departure_inspection_min + times.shift_change_min + times.refuel_min
-        self.dispatcher = Dispatcher(yard, locos, tasks, SPARE_PATIENCE_S + 60 * pauses_min)
-        self.warnings = self._warnings()
+        self.accumulation = Accumulation(yard, traffic, self._sources())
+        ordering = any(len(destination.groups) > 1 for destination in traffic.destinations)
+        self.sorter: Sorter | None = None
+        if self.accumulation.sources or ordering:
+            self.sorter = METHODS[yard.settings.sorting.method](self.accumulation, self.longest_wagon_m)
+            self.crews = self.sorter.crews()
+        self._sorts: dict[Stand, Sort] = {}
+        self._expected: dict[Stand, list[Wagon]] = {}  # the wagons that must come off the train on each track
+        trains.reception.shunting = self
 
-    def _warnings(self) -> list[str]:
-        keys, warnings = self.yard.settings.traffic, []
-        wagon_m = WAGON_M[4] + keys.eight_axle_share * (WAGON_M[8] - WAGON_M[4])
-        if not self.traffic.timetable and keys.inbound_wagons * wagon_m > self.reception.longest_m:
-            warnings.append(f"Inbound trains are cut to the {self.reception.longest_m:.0f} m of the receiving tracks.")
-        departure_m = max(stand.room_m for stand in self.departures.lines)
-        for name, stands in self.accumulation.tracks.items():
-            room_m = min(departure_m, sum(stand.room_m for stand in stands))
-            if self.accumulation.train_wagons[name] * wagon_m > room_m:
-                warnings.append(f"Trains for {name} leave short: their tracks take {room_m:.0f} m.")
-        return warnings
+    def _unlisted(self) -> bool:
+        return any(train.unlisted for train in self.traffic.of_kind(["break-up", "exchange"]))
+
+    def _sources(self) -> list[Stand]:
+        """The tracks on which a train may have to be broken up."""
+        tracks = self.trains.reception.tracks
+        rows = [train.place for train in self.traffic.of_kind(["break-up"])] if self.traffic.keys.timetable else [""]
+        used = {stand.name for row in rows for stand in tracks[row]} | {wagon.track for wagon in self.traffic.standing}
+        return [s for s in self.yard.with_role(*ARRIVAL_ROLES) if s.name in used or (rows and s.role == "receiving")]
+
+    def start(self) -> None:
+        context, accumulation, sorter = self.context, self.accumulation, self.sorter
+        if sorter:
+            sorter.prepare(context.locos)
+            self._sorts = {stand: Sort(sorter, stand) for stand in accumulation.sources}
+        self._narrow_to_shunted_tracks()
+        self.forming = Forming(context, accumulation, self.trains, self.longest_wagon_m)
+        context.tasks += self._sorts.values()
+        context.tasks += [Resort(sorter, stand) if sorter else self._tidying(stand) for stand in accumulation.spare]
+        for destination in self.forming.destinations:
+            ordered = sorter if len(destination.groups) > 1 else None
+            crew = sorter.forming_crew if sorter else ""
+            form = FormInOrder(self.forming, destination, ordered) if ordered else Form(self.forming, destination, crew)
+            context.tasks.append(form)
+        context.tasks += sorter.tasks() if sorter else []
+        for destination in self.traffic.destinations:
+            self.yard.recorder.destinations.setdefault(destination.name, len(self.yard.recorder.destinations))
+        place_standing(self.forming, self._sort_standing, self._tidying)
+        self._warn()
 
     def close(self) -> dict[str, Any]:
-        self.reception.close()
-        since_s, limit_s = self.reception.queued_since_s, 3600 * self.yard.settings.run.saturated_after_h
         return {
-            "saturated": since_s is not None and self.yard.env.now - since_s >= limit_s,
-            "trains_queued_at_end": len(self.reception.queue),
             "assignment": {name: [s.name for s in stands] for name, stands in self.accumulation.tracks.items()},
             "groups": {d.name: list(d.groups) for d in self.traffic.destinations if d.groups},
-            **self.sorter.summary(),
+            **(self.sorter.summary() if self.sorter else {}),
         }
+
+    # What reception asks of the yard.
+
+    def admits(self, stand: Stand, wagons: list[Wagon], whole: bool) -> bool:
+        """Whether a train with wagons to take off may have a track.
+
+        Such a train holds its track until its wagons have room, and room is made by trains that need a track too. So
+        it is let in only if that leaves every destination a track to leave from, or if its wagons have room already.
+        """
+        if self._leaves_a_way_out(stand):
+            return True
+        waiting = [wagon for other in self._expected for wagon in self._still_to_come_off(other)] if whole else []
+        waiting += [wagon for loco in self.context.locos for wagon in loco.wagons if wagon.flow and whole]
+        found = self.accumulation.allot(
+            [w for w in (*waiting, *wagons) if w.bound_for in self.accumulation.tracks], bool
+        )
+        if isinstance(found, Obstacle) and not waiting and not any(s.count for s in self.accumulation.stands):
+            raise MovementError(
+                f"Train {wagons[0].inbound_train} can never be received: it would take the only track that trains "
+                f"leave from, and track {found.name} cannot hold its wagons. Add a departure or an overflow track."
+            )
+        return not isinstance(found, Obstacle)
+
+    def is_tight(self) -> bool:
+        """Whether the room on the sorting tracks is promised to a train that blocks the last way out."""
+        return not self._leaves_a_way_out(None)
+
+    def expect(self, stand: Stand, wagons: list[Wagon]) -> None:
+        self._expected[stand] = wagons
+        self.accumulation.to_sort.discard(stand)
+
+    def exit_way(self, stand: Stand) -> int:
+        assert self.sorter
+        return self.sorter.exit_way(stand)
+
+    def sort(self, stand: Stand) -> None:
+        self._sorts[stand].ready_s = self.yard.env.now
+        self.accumulation.to_sort.add(stand)
+
+    def set_out(self, stand: Stand, train: str, wagons: list[Wagon], due_s: float) -> Steps:
+        wanted, urgency = set(wagons).__contains__, due_s - STANDING_TRAIN_FIRST_S
+        task = SetOut(self.context, self.accumulation, stand, wanted, train, urgency)
+        self.context.tasks.append(task)
+        self.yard.claims.changed.fire()
+        while not task.is_done():
+            yield self.yard.claims.changed.next()
+        self.context.tasks.remove(task)
+
+    def coming_for(self, destination: str) -> bool:
+        """Whether wagons for a destination stand in a train that is still to be worked."""
+        return any(w.bound_for == destination for stand in self._expected for w in self._still_to_come_off(stand))
+
+    def _still_to_come_off(self, stand: Stand) -> list[Wagon]:
+        wagons = self._expected.get(stand, [])
+        if not wagons or wagons[0].received_s is None:
+            return wagons
+        standing = set(stand.wagons())
+        return [wagon for wagon in wagons if wagon in standing and wagon.gathered_s is None]
+
+    def _leaves_a_way_out(self, stand: Stand | None) -> bool:
+        if stand and stand.role == "receiving":
+            return True
+        blocked = {stand, *(s for s in self._expected if s.role != "receiving" and self._still_to_come_off(s))}
+        return all(not blocked.issuperset(tracks) for tracks in self.forming.ways_out)
+
+    def _sort_standing(self, stand: Stand) -> None:
+        self.expect(stand, stand.wagons())
+        self.sort(stand)
+
+    def _tidying(self, stand: Stand) -> SetOut:
+        """The task that takes wagons off a track on which they do not belong."""
+        tracks = self.accumulation.tracks
+        return SetOut(self.context, self.accumulation, stand, lambda wagon: stand not in tracks[wagon.bound_for])
+
+    def _narrow_to_shunted_tracks(self) -> None:
+        """A train that has wagons set out or added may stand only where a locomotive can do that."""
+        context, tracks = self.context, self.trains.reception.tracks
+        for train in self.traffic.of_kind(["exchange", "transit"]):
+            if train.kind == "exchange" or any(map(train.stays, train.loads)):
+                ends = [(context.locos[0], goal, self.longest_wagon_m) for goal in self.accumulation.stands]
+                tracks[train.place] = [
+                    stand
+                    for stand in tracks[train.place]
+                    if all(context.transfers.connects(loco, stand, goal, wagon_m) for loco, goal, wagon_m in ends)
+                    and self.accumulation.stands
+                ]
+                if not tracks[train.place]:
+                    cause = (
+                        f"no wagon can be moved to the sorting tracks from any track that train {train.name} can use"
+                    )
+                    raise InputError(
+                        train.place, cause, "Add a lead, or keep a through track free with the role running."
+                    )
+
+    def _warn(self) -> None:
+        keys, longest_m = self.traffic.keys, self.trains.reception.longest_m
+        wagon_m = WAGON_M[4] + keys.eight_axle_share * (WAGON_M[8] - WAGON_M[4])
+        if not keys.timetable and keys.inbound_wagons * wagon_m > longest_m:
+            self.context.warn(f"Inbound trains are cut to the {longest_m:.0f} m of the receiving tracks.")
+        for destination in self.forming.destinations:
+            name, tracks = destination.name, self.forming.tracks[destination.name]
+            room_m = sum(stand.room_m for stand in self.accumulation.tracks[name])
+            room_m = min(room_m, max((stand.room_m for stand in tracks), default=0.0))
+            train_m = min(self.accumulation.train_wagons[name] * wagon_m, destination.max_length_m or 1e9)
+            by_mass = destination.max_mass_t and not destination.max_length_m
+            if tracks and train_m > room_m and not by_mass and not self.trains.paths.is_picked_up(destination):
+                self.context.warn(f"Trains for {name} leave short: their tracks take {room_m:.0f} m.")
+            named_lines = any(node.line for node in self.yard.plan.nodes.values())
+            if (
+                tracks
+                and not destination.to
+                and named_lines
+                and len(set(map(self.yard.plan.line_of, self.yard.plan.gates))) > 1
+            ):
+                self.context.warn(f"Trains for {name} leave by any line. Give the destination the key to.")

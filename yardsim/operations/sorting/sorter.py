@@ -107,7 +107,11 @@ class Sort(Task):
     def urgency(self) -> float | None:
         yard = self.sorter.accumulation.yard
         holder = yard.claims.holder.get(self.stand)
-        return self.ready_s if self.stand.count and holder is None else None
+        return (
+            self.ready_s
+            if self.stand.count and holder is None and self.stand in self.sorter.accumulation.to_sort
+            else None
+        )
 
     def plan(self, loco: Locomotive) -> Job | Obstacle:
         return self.sorter.plan(loco, self.stand)

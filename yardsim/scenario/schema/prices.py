@@ -15,6 +15,7 @@ class PriceSettings(Settings):
     currency: str = ""
     fuel_kg: float = Field(1.0, ge=0, le=1e9)
     wagon_hour: float = Field(0.5, ge=0, le=1e9)
+    gang_hour: float = Field(10.0, ge=0, le=1e9)  # of a crew's gang on duty
     locomotive_hour: float = Field(25.0, ge=0, le=1e9)
 
     @model_validator(mode="after")

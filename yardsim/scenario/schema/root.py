@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
@@ -15,9 +15,12 @@ from yardsim.scenario.schema.prices import PriceSettings
 from yardsim.scenario.schema.profile import ProfileSettings
 from yardsim.scenario.schema.sorting import SortingSettings
 from yardsim.scenario.schema.specialization import SpecializationSettings
+from yardsim.scenario.schema.staff import CrewSettings, StepSettings
+from yardsim.scenario.schema.station import ClosureSettings, SidingSettings
 from yardsim.scenario.schema.times import TimeSettings
 from yardsim.scenario.schema.traffic import (
     MAX_DAYS,
+    MAX_TRAIN_WAGONS,
     MAX_WAGONS_PER_RUN,
     DestinationSettings,
     TrafficSettings,
@@ -42,6 +45,10 @@ class ScenarioSettings(Settings):
     times: TimeSettings = TimeSettings()
     traffic: TrafficSettings = TrafficSettings()
     destinations: tuple[DestinationSettings, ...] = ()
+    sidings: tuple[SidingSettings, ...] = ()
+    closures: tuple[ClosureSettings, ...] = ()
+    crews: tuple[CrewSettings, ...] = ()
+    steps: tuple[StepSettings, ...] = ()
     sorting: SortingSettings = SortingSettings()
     hump: HumpSettings = HumpSettings()
     rolling: RollingSettings = RollingSettings()
@@ -50,6 +57,25 @@ class ScenarioSettings(Settings):
     specialization: SpecializationSettings = SpecializationSettings()
     profile: ProfileSettings | None = None
     passenger: PassengerSettings | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_that_follow_from_other_keys(cls, data: Any) -> Any:
+        traffic, run, listed = data.get("traffic", {}), data.get("run", {}), data.get("destinations", ())
+        if not isinstance(traffic, dict) or not isinstance(run, dict) or not isinstance(listed, list | tuple):
+            return data
+        if data.get("passenger") is not None and not listed and not traffic.get("timetable"):
+            data = {**data, "traffic": {"wagons_per_day": 0.0, **traffic}}  # freight only where it is asked for
+        if traffic.get("repeat") is False:
+            data = {**data, "run": {**run, "warmup_days": 0.0}}
+        if "outbound_wagons" not in traffic and listed:  # a stated mass or length is not undercut by a default count
+            limited = [isinstance(d, dict) and bool(d.get("max_mass_t") or d.get("max_length_m")) for d in listed]
+            pairs = zip(listed, limited, strict=True)
+            data = {
+                **data,
+                "destinations": [{"outbound_wagons": MAX_TRAIN_WAGONS, **d} if on else d for d, on in pairs],
+            }
+        return data
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from yardsim.operations.sorting.hump import Hump
 from yardsim.operations.sorting.hump_routes import Feed
-from yardsim.operations.sorting.service import FreightYard
+from yardsim.operations.station import Station
 from yardsim.physics import alignment as p
 from yardsim.scenario.scenario import Scenario
 from yardsim.sim.stands import Stand
@@ -26,7 +26,7 @@ def plan_approach(scenario: Scenario, push_up_m: float | None) -> Approach:
         remedy = "Give a hump yard, or an approach in [profile]: existing, receiving_m, throat_m and push_up_m."
         raise scenario.error("sorting.method", "this station has no hump", remedy)
     yard = Yard(scenario)
-    sorter = FreightYard(yard).sorter
+    sorter = Station(yard).sorting_yard().sorter
     assert isinstance(sorter, Hump)
     feeds = {stand: sorter.routes.feeds[stand] for stand in yard.with_role("receiving")}
     tracks = {stand: _track(yard, stand, feed) for stand, feed in feeds.items()}

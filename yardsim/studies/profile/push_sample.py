@@ -60,7 +60,7 @@ class PushSample:
             key = "traffic" if keys.start_m is None else "profile.start_m"
             raise scenario.error(key, cause, "Start nearer to the crest, or shorten the trains.")
         self.mean_wagons = float(np.mean([len(push.train.consist.wagons) for push in self.pushes]))
-        self.trains_per_year = keys.trains_per_year or DAYS_PER_YEAR * traffic.wagons_per_day / self.mean_wagons
+        self.trains_per_year = keys.trains_per_year or DAYS_PER_YEAR * traffic.sorted_per_day / self.mean_wagons
         self.heaviest = max(self.pushes, key=lambda push: push.train.mass_t).train
 
     @property

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from yardsim.errors import MovementError
-from yardsim.operations.sorting.service import FreightYard
+from yardsim.operations.sorting.service import SortingService
 from yardsim.sim.lines import Position
 from yardsim.sim.navigation import Goal, Start, cheapest, hauling_out
 from yardsim.sim.stands import Stand
@@ -34,9 +34,9 @@ class Transfer(NamedTuple):
 class Rehearsal:
     """It drives the last locomotive of the station, which at a hump is one of the tail end's."""
 
-    def __init__(self, station: FreightYard) -> None:
-        self.yard, self._reach_m = station.yard, station.departures.reach_m
-        self._loco = station.dispatcher.locos[-1]
+    def __init__(self, station: SortingService) -> None:
+        self.yard, self._reach_m = station.yard, station.forming.reach_m
+        self._loco = station.context.locos[-1]
         self._parked = self._loco.position
         self._start = Start((opposite(self._loco.home.way),), True)
 

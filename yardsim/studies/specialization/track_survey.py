@@ -9,7 +9,7 @@ import numpy as np
 
 from yardsim.operations.sorting.hump import Hump
 from yardsim.operations.sorting.push_back import PushBack
-from yardsim.operations.sorting.service import FreightYard
+from yardsim.operations.station import Station
 from yardsim.scenario.scenario import Scenario
 from yardsim.sim.leads import Lead
 from yardsim.sim.stands import Stand
@@ -30,13 +30,18 @@ class Survey:
         if scenario.settings.passenger is not None:
             raise scenario.error("passenger", "a passenger station has no sorting tracks", "Give a freight yard.")
         self.yard = Yard(scenario)
-        self.station = FreightYard(self.yard)
+        self.station = Station(self.yard).sorting_yard()
         self.stands = self.yard.with_role("sorting")
         self.current = {name: [s.name for s in stands] for name, stands in self.station.accumulation.tracks.items()}
         self._rehearsal = Rehearsal(self.station)
         self._figures, self._gathering_min = cache(self._measure), cache(self._gather)
         traffic = self.station.traffic
-        trains = traffic.timetable or list(islice(traffic.trains(0.0, self.station.reception.longest_m), SAMPLE_TRAINS))
+        trains = list(
+            islice(
+                traffic.trains(0.0, self.station.trains.reception.longest_m),
+                len(traffic.of_kind(["break-up"])) or SAMPLE_TRAINS,
+            )
+        )
         if not trains:
             raise scenario.error("traffic.wagons_per_day", "there are no wagons to sort", "Give more than 0.")
         loads = [load for train in trains for load in train.loads]
@@ -48,7 +53,7 @@ class Survey:
             own = [load.vehicle for load in loads if load.destination == d.name or not traffic.timetable]
             self._vehicles[d.name] = sorted(own, key=lambda vehicle: vehicle.mass_t) or [wagon()]
             self.flows[d.name] = Flow(
-                d.share * traffic.wagons_per_day,
+                d.share * traffic.sorted_per_day,
                 d.outbound_wagons or 1,
                 len(own) / max(1, cuts.count(d.name)) if traffic.timetable else d.mean_cut_wagons or 1.0,
                 d.share * len(loads) / len(trains),
@@ -78,7 +83,7 @@ class Survey:
         return transfer.minutes if transfer else np.inf
 
     def _measure(self, train: Group, resorted: Group, stand: Stand) -> TrackFigures | None:
-        moves = [self._transfer(train, stand, goal, hauling=True) for goal in self.station.departures.lines]
+        moves = [self._transfer(train, stand, goal, hauling=True) for goal in self.station.forming.stands]
         spares = [s for s in (*self.station.accumulation.spare, *self.stands) if s is not stand]
         cycle = next(filter(None, (self._transfer(resorted, s, stand, back_home=True) for s in spares)), None)
         if not any(moves):
@@ -101,7 +106,7 @@ class Survey:
 
     def _sorting_lead(self) -> tuple[Lead, float]:
         """The lead from which wagons are sorted, and where on it the throat begins: at the crest, or at its end."""
-        sorter, receiving = self.station.sorter, self.yard.with_role("receiving")[0]
+        sorter, receiving = self.station.sorter, self.station.accumulation.sources[0]
         if isinstance(sorter, Hump):
             feed = sorter.routes.feeds[receiving]
             return feed.lead, feed.crest_m

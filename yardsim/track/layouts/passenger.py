@@ -2,7 +2,8 @@
 
 The platforms lie north of the main line, with a lead at each end. The east lead also serves the
 stabling and mail sidings. The west lead also serves the depot, which lies to the south with its
-washer, and has a third lead at its far end for the repair tracks.
+washer, and has a third lead at its far end for the repair tracks. A station with freight has
+its receiving and departure tracks beyond the platforms, and sorts from the east lead.
 """
 
 from __future__ import annotations
@@ -11,25 +12,41 @@ import math
 from dataclasses import replace
 
 from yardsim.track.layouts.drafting import Draft, End
+from yardsim.track.layouts.flat import named as yard_tracks
 from yardsim.track.layouts.flat import throat
 from yardsim.track.parts import Parts, TrackRow
 
 
 def passenger_station(
-    draft: Draft, roles: dict[str, int], *, useful_m: float, siding_m: float, lead_m: float, locomotives: int
+    draft: Draft,
+    roles: dict[str, int],
+    freight: dict[str, int],
+    *,
+    useful_m: float,
+    siding_m: float,
+    lead_m: float,
+    locomotives: int,
 ) -> Parts:
-    """`roles` counts the tracks of each passenger role. Those for whole trains are not under `useful_m`."""
+    """`roles` counts the tracks of each passenger role, and `freight` those of a yard beside them.
+
+    Tracks for whole trains are not under `useful_m`.
+    """
     named = {role: [(f"{role.title()} {k + 1}", role) for k in range(count)] for role, count in roles.items()}
     north = [("main", "main"), ("Station run", "running"), *named["platform"]]
-    sidings = [*named["stabling"], *named["mail"]] or [("Spur", "running")]
+    north += yard_tracks(freight, "receiving", "departure")
+    sorting = yard_tracks(freight, "sorting", "overflow")
+    sidings = [*named["stabling"], *named["mail"], *sorting] or [("Spur", "running")]
     length_m = 2 * (draft.pitch_m + len(north) * draft.run_m + draft.fouling_m) + useful_m
-    length_m = max(length_m, lead_m + 2 * draft.fouling_m + len(sidings) * draft.run_m + siding_m)
+    length_m = max(
+        length_m, lead_m + 2 * draft.fouling_m + len(sidings) * draft.run_m + (useful_m if sorting else siding_m)
+    )
     west = throat(draft, "W", 0.0, 1, len(north), 1, lead_m, locomotives - locomotives // 2)
     east = throat(draft, "E", length_m, -1, len(north), len(sidings), lead_m, locomotives // 2)
     for (name, role), start, end in zip(north, west[0], east[0], strict=True):
         draft.join(start, end, name, role)
     for k, (track, start) in enumerate(zip(sidings, east[1], strict=True)):
-        draft.stub(start, length_m - draft.pitch_m - k * draft.run_m - draft.fouling_m - siding_m, *track)
+        own_m = useful_m if track in sorting else siding_m
+        draft.stub(start, length_m - draft.pitch_m - k * draft.run_m - draft.fouling_m - own_m, *track)
     y_m = -(max(len(sidings), locomotives // 2 + 1) + 1) * draft.spacing_m
     gate = draft.node("J", lead_m, y_m, "joint")
     draft.join(west[1][0], End(gate), "Depot neck", "running", 2 * math.degrees(math.atan(-y_m / lead_m)))

@@ -1,8 +1,8 @@
-"""Which coaches can be moved from where to where, whatever else stands in the station."""
+"""Which vehicles can be moved from where to where, whatever else stands in the station."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -31,7 +31,7 @@ class Reach:
         self.yard, self._locos, self._own_m = yard, locos, locos[0].own_m
         self.ways, self.passage = cache(self._ways), cache(self._passage)
         self.whole, self.washing = cache(self._whole), cache(self._washing)
-        self._lead = cache(self._make_lead)
+        self.lead_on = cache(self._make_lead)
 
     def _ways(self, stand: Stand) -> list[int]:
         """The ends of a track that every locomotive can come to and get home from."""
@@ -46,13 +46,13 @@ class Reach:
         if len(route.pivots) > 1:
             return None
         stands = tuple(self.yard.stand_on[section_index(way)] for way in (from_way, to_way))
-        lead = self._lead(route.legs[1][: len(route.legs[0]) - route.pivots[0]], stands)
+        lead = self.lead_on(route.legs[1][: len(route.legs[0]) - route.pivots[0]], stands)
         if [lead.way_into(stand) for stand in stands if stand in lead.fan] != [from_way, to_way]:
             return None
         fits = lead.parting_m(*(lead.fan[stand] for stand in stands)) >= consist_m - EXACT_M
         return Passage(2 * route.cost_m, lead) if fits else None
 
-    def _make_lead(self, ways: tuple[int, ...], stands: tuple[Stand, ...]) -> Lead:
+    def _make_lead(self, ways: tuple[int, ...], stands: Collection[Stand]) -> Lead:
         """Any track on which a consist reverses between two others serves as their lead."""
         yard = self.yard
         section = max(map(yard.plan.section_of, ways), key=lambda s: (s.role == "lead", s.length_m))

@@ -1,0 +1,1 @@
+"""Local work: sidings, the freight yard and the repair of bad-order wagons."""

@@ -1,0 +1,1 @@
+"""Crews, and the steps that they take with a standing train."""

@@ -1,0 +1,40 @@
+"""Which timetabled departures were late."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+from yardsim.sim.yard import Yard
+
+
+class Punctuality:
+    """Counts the trains that left in the period or should have. One still there counts with its delay so far."""
+
+    def __init__(self, yard: Yard) -> None:
+        self.yard = yard
+        self._due_s: dict[tuple[str, str], float] = {}
+        self._delays_s: list[tuple[str, float]] = []
+
+    def expect(self, name: str, kind: str, due_s: float) -> None:
+        self._due_s[name, kind] = due_s
+
+    def left(self, name: str, kind: str, at_s: float | None = None) -> None:
+        at_s = self.yard.env.now if at_s is None else at_s
+        due_s = self._due_s.pop((name, kind), None)
+        if due_s is not None and at_s >= 0:
+            self._delays_s.append((kind, round(at_s, 2) - round(due_s, 2)))
+
+    def close(self) -> dict[str, Any]:
+        now_s = self.yard.env.now
+        overdue_s = [(kind, now_s - due_s) for (_, kind), due_s in self._due_s.items() if due_s < now_s]
+        delays_s = [*self._delays_s, *overdue_s]
+        late = [pair for pair in delays_s if pair[1] > 60 * self.yard.settings.traffic.late_after_min + 1e-6]
+        return {
+            "departures": len(delays_s),
+            "late_departures": len(late),
+            "late_by_kind": dict(sorted(Counter(kind for kind, _ in late).items())),
+            "overdue_at_end": len(overdue_s),
+            "mean_delay_min": round(sum(delay_s for _, delay_s in late) / 60 / max(len(late), 1), 1),
+            "worst_delay_min": round(max((delay_s for _, delay_s in late), default=0.0) / 60, 1),
+        }
