@@ -1,17 +1,22 @@
 """Random scenarios for the property tests: each must pass the audit or be refused with a cause."""
 
+import json
 import random
 import tempfile
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
+from random_stations import random_station
+
 import yardsim
 from yardsim.scenario.scenario import Scenario
 from yardsim.track.parts import Node, Segment
 from yardsim.track.plan_tables import write_parts
 
-KINDS = ("push-back", "kick", "hump", "passenger")
+KINDS = ("push-back", "kick", "hump", "passenger", "station")
+# The seeds whose plans cannot be worked. A day that is not listed here must run.
+REFUSED = json.loads(Path(__file__).with_name("refused_seeds.json").read_text())
 
 
 def random_scenario(kind, seed):
@@ -38,6 +43,8 @@ def random_scenario(kind, seed):
     }
     if kind == "passenger":
         return _passenger(dice, data)
+    if kind == "station":
+        return random_station(dice, data)
     destinations = dice.randint(1, 12)
     data["plan"] |= {
         "receiving": dice.randint(1, 5),
@@ -132,13 +139,13 @@ def _rebuilt(dice, data):
 
 
 def outcome(kind, seed):
-    """Whether the day passed or was refused; anything else raises."""
+    """Gives "passed", or why the day was refused; anything else raises."""
     try:
         result = yardsim.run(random_scenario(kind, seed))
     except yardsim.InputError as error:
         assert error.cause
         assert error.remedy
-        return "refused"
+        return str(error)
     assert yardsim.audit(result).passed, yardsim.audit(result).problems
     assert_wagons_stand_apart(result)
     return "passed"
