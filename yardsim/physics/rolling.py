@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import sqrt
+from math import hypot, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from yardsim.physics import forces
-from yardsim.physics.alignment import Alignment, Stretch
+from yardsim.physics.alignment import Alignment
 from yardsim.physics.compiling import compiled, inlined
 from yardsim.physics.consist import vehicle_rows
 from yardsim.physics.forces import GRADE, HEIGHT, INERTIA, R0, R2, S
@@ -33,6 +33,21 @@ class Runner(NamedTuple):
     headwind_m_s: float = 0.0
     temperature_c: float = 15.0
     misjudged_n_kn: float = 0.0  # what those who aim it believe its resistance to be, less the truth
+    misses: Sequence[float] = ()  # of each retarder or kick in turn, in standard deviations
+
+
+class Retarder(NamedTuple):
+    """Something on a stretch of track that can take up to `height_m` of energy height out of a cut.
+
+    It brakes evenly for as long as any wagon is on it, or with `at_head` only while the leading end is.
+    """
+
+    from_m: float
+    to_m: float
+    height_m: float
+    error_m_s: float = 0.0  # by which it misses the speed that it is to let this cut go at
+    share: float = LATER_SHARE  # of its power, which the retarders before it count on
+    at_head: bool = False
 
 
 class Roll(NamedTuple):
@@ -82,9 +97,17 @@ class Course:
         drag = AIR_FACTOR * runner.drag_m2 * G_M_S2 / 1000 / (273 + runner.temperature_c)
         self._air = (drag, float(runner.headwind_m_s))
 
+    def spread(self, from_m: float, aim_m_s: float, speed_sd_m_s: float, resistance_sd_n_kn: float) -> float:
+        """The SD of v²/2 at the end, for a cut that is last aimed when its leading end is at `from_m` of the path."""
+        along_m, speeds = self.speeds_for(aim_m_s)
+        left_m = max(0.0, self._head_m + along_m[-1] - from_m)
+        speed_m_s = float(np.interp(from_m - self._head_m, along_m, speeds))
+        per_n_kn = self._weight_kn / 1000 * left_m / self._table[0, INERTIA]
+        return hypot(speed_m_s * speed_sd_m_s, per_n_kn * resistance_sd_n_kn)
+
     def speeds_for(self, aim_m_s: float) -> tuple[np.ndarray, np.ndarray]:
         """By distance, the speed from which the cut is believed to arrive at `aim_m_s` unbraked."""
-        wanted = _wanted(self._table, self._air, self._misjudged_kn, float(aim_m_s), np.empty((0, 4)))
+        wanted = _wanted(self._table, self._air, self._misjudged_kn, float(aim_m_s), np.empty((0, 5)))
         return self._table[:, S], np.sqrt(2 * wanted)
 
     def roll(
@@ -92,25 +115,29 @@ class Course:
         speed_m_s: float,
         *,
         pushed_m: float = 0.0,
-        retarders: Sequence[Stretch] = (),
+        retarders: Sequence[Retarder] = (),
         aim_m_s: float = 0.0,
-        errors_m_s: Sequence[float] = (),
+        believed: bool = False,
     ) -> Roll:
         """Let it go. The train keeps it from slowing over the first `pushed_m`.
 
-        `retarders` are (from_m, to_m, energy height). Each brakes evenly while the cut passes it, with the
-        share of its power that the passing wagons allow, and misses its speed by its entry of `errors_m_s`.
+        A retarder that the cut passes only in part has that part of its power. With `believed`, this is the run that
+        those who aim the cut expect: its resistance is their estimate, and no retarder misses.
         """
         length_m, zones = self._table[-1, S], []
-        for k, (from_m, to_m, height_m) in enumerate(retarders):
-            enter_m, leave_m = from_m - self._head_m, to_m + self._cut_m - self._head_m
+        for retarder in retarders:
+            enter_m = retarder.from_m - self._head_m
+            leave_m = retarder.to_m - self._head_m + (0.0 if retarder.at_head else self._cut_m)
             start_m, end_m = max(enter_m, 0.0), min(leave_m, length_m)
             if end_m > start_m:
-                most_kj = height_m * self._weight_kn * (end_m - start_m) / (leave_m - enter_m)
-                zones.append((start_m, end_m, most_kj, errors_m_s[k] if k < len(errors_m_s) else 0.0))
-        acting = np.array(zones, dtype=float).reshape(-1, 4)
-        wanted = _wanted(self._table, self._air, self._misjudged_kn, float(aim_m_s), acting)
-        trace, arrived, taken_kj = _roll(self._table, self._air, float(speed_m_s), float(pushed_m), acting, wanted)
+                most_kj = retarder.height_m * self._weight_kn * (end_m - start_m) / (leave_m - enter_m)
+                zones.append((start_m, end_m, most_kj, 0.0 if believed else retarder.error_m_s, retarder.share))
+        acting, table = np.array(zones, dtype=float).reshape(-1, 5), self._table
+        wanted = _wanted(table, self._air, self._misjudged_kn, float(aim_m_s), acting)
+        if believed:
+            table = table.copy()
+            table[:, R0] += self._misjudged_kn
+        trace, arrived, taken_kj = _roll(table, self._air, float(speed_m_s), float(pushed_m), acting, wanted)
         return Roll(float(trace[0, -1]), arrived, float(trace[2, -1]), taken_kj / 1000, trace)
 
 
@@ -136,7 +163,8 @@ def _wanted(
         for k in range(len(retarders)):
             inside_m = min(table[i + 1, S], retarders[k, 1]) - max(table[i, S], retarders[k, 0])
             if inside_m > 0:
-                e += LATER_SHARE * retarders[k, 2] * inside_m / (retarders[k, 1] - retarders[k, 0]) / table[i, INERTIA]
+                counted_kj = retarders[k, 4] * retarders[k, 2]
+                e += counted_kj * inside_m / (retarders[k, 1] - retarders[k, 0]) / table[i, INERTIA]
         wanted[i] = e
     return wanted
 

@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf
 from typing import Any
 
 import numpy as np
 
 from yardsim.clock import DAY_S
-from yardsim.physics.rolling import Roll, Runner, sample_resistance
+from yardsim.physics.aiming import SAFE_COUPLING_KMH, USUAL_AIM_KMH, impact_mj, weighed_aim_m_s
+from yardsim.physics.rolling import Course, Roll, Runner, sample_resistance
 from yardsim.records.rows import CutRow
 from yardsim.scenario.randomness import stream
+from yardsim.scenario.schema.hump import RollingSettings
 from yardsim.sim.lines import Line
 from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import Wagon, length_m
 from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
-from yardsim.stock.vehicles import KMH
+from yardsim.stock.vehicles import KMH, Vehicle
 
-SAFE_COUPLING_KMH = 5.0  # standard
+MISSES = 6  # drawn for each cut, for the retarders that it passes
 ROLLING = "rolling cuts"  # as a holder of track
 
 
@@ -34,6 +39,11 @@ class FreeCut:
     target_m: float  # the wagons that it is to meet, or the end of the track
     roll: Roll
     trace: np.ndarray
+    catch_up_m_s: float | None = None  # the closing speed at which it runs into a cut ahead
+
+    @cached_property
+    def length_m(self) -> float:
+        return length_m(self.wagons)
 
     @property
     def stop_m(self) -> float:
@@ -41,7 +51,7 @@ class FreeCut:
 
     @property
     def tail_m(self) -> float:
-        return self.stop_m - length_m(self.wagons)
+        return self.stop_m - self.length_m
 
     @property
     def mouth_m(self) -> float:
@@ -55,13 +65,15 @@ class FreeCut:
         """When its leading end is at some points of the line."""
         return np.interp(head_m - self.head_m, self.trace[0], self.trace[1])
 
+    def speed_m_s(self, head_m: float) -> float:
+        return float(np.interp(head_m - self.head_m, self.trace[0], self.trace[2]))
+
 
 class Cuts:
     """The weather and the runners of a yard, and the count of what became of them."""
 
     def __init__(self, yard: Yard) -> None:
         self.yard, self.keys = yard, yard.settings.rolling
-        self._random = stream(yard.settings.run.seed, "rolling")
         self._skies = stream(yard.settings.run.seed, "weather")
         self._weather: list[tuple[float, float]] = []
         self._first_day, self._count = int(yard.env.now // DAY_S), 0
@@ -69,19 +81,12 @@ class Cuts:
         self.set_down = 0  # cuts that a locomotive had to take to their track, in the reported period
 
     def runner(self, wagons: list[Wagon]) -> Runner:
-        keys, day = self.keys, int(self.yard.env.now // DAY_S) - self._first_day
+        """A cut in today's weather. Its draws depend on its first wagon, so that two designs see the same cuts."""
+        day = int(self.yard.env.now // DAY_S) - self._first_day
         while len(self._weather) <= day:
-            wind, warmth = np.clip(self._skies.standard_normal(2), -3, 3).tolist()
-            self._weather.append(
-                (keys.headwind_m_s + keys.wind_sd_m_s * wind, keys.temperature_c + keys.temperature_sd_c * warmth)
-            )
-        vehicles = [wagon.vehicle for wagon in wagons]
-        drag_m2 = keys.front_drag_m2 + keys.next_drag_m2 * (len(wagons) - 1)
-        misjudged = keys.resistance_error_n_kn * self._random.standard_normal()
-        return Runner(vehicles, sample_resistance(vehicles, self._random), drag_m2, *self._weather[day], misjudged)
-
-    def speed_errors_m_s(self, count: int) -> list[float]:
-        return list((self._random.standard_normal(count) * self.keys.speed_error_kmh / KMH).tolist())
+            self._weather.append(sample_weather(self.keys, self._skies))
+        random = stream(self.yard.settings.run.seed, f"rolling of {wagons[0].name}")
+        return sample_runner(self.keys, [wagon.vehicle for wagon in wagons], self._weather[day], random)
 
     def note_set_down(self) -> None:
         self.set_down += self.yard.env.now >= 0
@@ -124,20 +129,28 @@ class Cuts:
                     sum(wagon.vehicle.mass_t for wagon in cut.wagons),
                     cut.wanted.name,
                     round(cut.roll.retarder_mj, 4),
+                    None if cut.catch_up_m_s is None else round(cut.catch_up_m_s * KMH, 2),
                 )
             )
 
     def summary(self) -> dict[str, Any]:
         rows = self.yard.recorder.rows["cuts"]
         speeds = [row.coupling_kmh for row in rows if row.coupling_kmh is not None]
-        hard = sum(speed > SAFE_COUPLING_KMH for speed in speeds) / len(speeds) if speeds else 0.0
+        closing = [row.catch_up_kmh for row in rows if row.catch_up_kmh is not None]
+        hard, hard_catch_ups = (sum(speed > SAFE_COUPLING_KMH for speed in some) for some in (speeds, closing))
+        hard_share = hard / max(1, len(speeds))
+        impacts_mj = [impact_mj(row.mass_t, kmh or 0.0) for row in rows for kmh in (row.coupling_kmh, row.catch_up_kmh)]
         mean_kmh, missorts = sum(speeds) / max(1, len(speeds)), sum(row.track != row.wanted_track for row in rows)
         windows = len(rows) - len(speeds)
         return {
             "rolling": {
                 "cuts": len(rows),
                 "mean_coupling_kmh": round(mean_kmh, 2) if speeds else None,
-                "share_above_5_kmh": round(hard, 4),
+                "share_above_5_kmh": round(hard_share, 4),
+                "hard_couplings": hard,
+                "catch_ups": len(closing),
+                "hard_catch_ups": hard_catch_ups,
+                "impact_mj": round(sum(impacts_mj), 3),
                 "windows": windows,
                 "window_m": round(sum(row.gap_m for row in rows), 1),
                 "missorts": missorts,
@@ -147,13 +160,41 @@ class Cuts:
             "highlights": {
                 "Cuts": f"{len(rows):,} rolled, {windows:,} left a window, {missorts} missorted, "
                 f"{self.set_down} set down",
-                "Couplings": f"{mean_kmh:.1f} km/h on average, {hard:.0%} above {SAFE_COUPLING_KMH:g} km/h",
+                "Couplings": f"{mean_kmh:.1f} km/h on average, {hard_share:.0%} above {SAFE_COUPLING_KMH:g} km/h",
+                "Catch-ups": f"{len(closing):,}, of which {hard_catch_ups:,} closed at over {SAFE_COUPLING_KMH:g} km/h",
             },
         }
 
 
-def target_m(line: Line, stand: Stand) -> float:
-    """The point of a line at which a cut meets the standing wagons, or the skids at the track's end."""
+def sample_weather(keys: RollingSettings, random: np.random.Generator) -> tuple[float, float]:
+    """A day's headwind in m/s and temperature in °C."""
+    wind, warmth = np.clip(random.standard_normal(2), -3, 3).tolist()
+    return keys.headwind_m_s + keys.wind_sd_m_s * wind, keys.temperature_c + keys.temperature_sd_c * warmth
+
+
+def sample_runner(
+    keys: RollingSettings, vehicles: Sequence[Vehicle], weather: tuple[float, float], random: np.random.Generator
+) -> Runner:
+    """A cut with its own resistance, and with the errors of those who aim it."""
+    misjudged, *misses = random.standard_normal(1 + MISSES).tolist()
+    drag_m2 = keys.front_drag_m2 + keys.next_drag_m2 * (len(vehicles) - 1)
+    resistance_n_kn = sample_resistance(vehicles, random)
+    return Runner(vehicles, resistance_n_kn, drag_m2, *weather, keys.resistance_error_n_kn * misjudged, misses)
+
+
+def aim_m_s(keys: RollingSettings, course: Course, from_m: float, speed_error_kmh: float) -> float:
+    """The coupling speed to aim for, when the cut's speed is last set with its leading end at `from_m`."""
+    if keys.aim_kmh is not None or keys.hard_coupling_weight is None:
+        return (USUAL_AIM_KMH if keys.aim_kmh is None else keys.aim_kmh) / KMH
+    spread = course.spread(from_m, USUAL_AIM_KMH / KMH, speed_error_kmh / KMH, keys.resistance_error_n_kn)
+    return weighed_aim_m_s(spread, keys.hard_coupling_weight)
+
+
+def target_m(line: Line, stand: Stand, depth_m: float = inf) -> float:
+    """The point of a line at which a cut meets the standing wagons, or skids.
+
+    Skids lie at the end of the track, or `depth_m` into it if its far end is being worked.
+    """
     way = line.ways[-1]
     face_m = stand.face_m(way)
-    return line.starts_m[-2] + (stand.limits_m(way)[1] if face_m is None else face_m)
+    return line.starts_m[-2] + min(depth_m, stand.limits_m(way)[1] if face_m is None else face_m)

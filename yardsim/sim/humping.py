@@ -5,49 +5,66 @@ from __future__ import annotations
 from collections.abc import Generator, Sequence
 from itertools import accumulate
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import simpy
 
-from yardsim.physics.halfrun import HalfRun
-from yardsim.physics.rolling import Course, Runner
+from yardsim.physics.aiming import USUAL_AIM_KMH
+from yardsim.physics.rolling import LATER_SHARE, Roll, Runner
 from yardsim.sim.cuts import ROLLING, Cuts, FreeCut, target_m
+from yardsim.sim.descent import ROLL_AT_LEAST_M, Descent
 from yardsim.sim.driving import Freeing, Leg, Planned
+from yardsim.sim.following import TOUCHING_S, Leaders, closing_m_s, keep_behind, switch_interval_s, too_early_s
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.stands import Cut, Stand
 from yardsim.sim.wagons import length_m
 from yardsim.stock.vehicles import KMH
-from yardsim.track.parts import SWITCH_TYPES
 
-_ROLL_AT_LEAST_M = 1.0
+HOLDING_BACK_SHARES = (0.5, 0.2)  # assumed: in place of LATER_SHARE, for a cut that would come too close
+SPACED_INTO_TRACK_M = 50.0  # assumed: cuts for one track are kept apart until the first is this far in
+
+
+class Shot(NamedTuple):
+    """How a cut is to be humped."""
+
+    cut: Cut
+    runner: Runner
+    travelled_m: float  # by the train, when the leading end of this cut reaches the crest
+    later_share: float = LATER_SHARE
+    slow: tuple[float, float, float] | None = None  # from and to a distance travelled, the train's speed in m/s
 
 
 class Humping:
     """One pass of a consist that stands on `lead`, behind the crest at `crest_m`.
 
-    The runs are worked out before the push. It ends before the first cut that would not get clear of the
-    ladder, or that would follow another onto a track with no room for it: there the operator stops the train.
+    The cuts are first spaced by the runs that the operator expects. Their true runs are then worked out before the
+    push. It ends before the first cut that would not get clear of the ladder, or that would follow another onto a
+    track with no room for it: there the operator stops the train.
     """
 
     def __init__(self, loco: Locomotive, lead: Lead, crest_m: float, cuts: Cuts, spare_m: dict[Stand, float]) -> None:
         """`spare_m` is the room that each track has for strays; it is used up here."""
         self.loco, self.lead, self.crest_m, self.cuts, self.spare_m = loco, lead, crest_m, cuts, spare_m
         self.yard, self.keys = loco.yard, loco.yard.settings.hump
-        self.head_m = loco.position.on(lead.line).head_m
-        self._last_on: dict[Stand, FreeCut] = {}
-        self._last_over: dict[int, FreeCut] = {}  # by the way that leads up to a switch
+        self.up_m = crest_m - loco.position.on(lead.line).head_m
 
     def push(self, cuts: Sequence[Cut]) -> Generator[simpy.Event, Any, list[FreeCut]]:
         """Hump as many of the leading `cuts` as can roll, and return those once they are off the ladder."""
-        planned, releases_s = self._schedule(cuts, None)
-        rolled = self._foresee(cuts, planned[0])
+        reach_crest_m = accumulate((length_m(cut.wagons) for cut in cuts), initial=self.up_m)
+        shots = [Shot(cut, self.cuts.runner(cut.wagons), at_m) for cut, at_m in zip(cuts, reach_crest_m, strict=False)]
+        planned, releases_s = self._schedule(shots, None)
+        if self.keys.spacing:
+            shots = self._spaced(shots, planned[0])
+            if any(shot.slow for shot in shots):
+                planned, releases_s = self._schedule(shots, planned[0].run.notch)
+        rolled = self._foresee(shots, planned[0])
         if not rolled:
             return []
-        if len(rolled) < len(cuts):
+        if len(rolled) < len(shots):
             foreseen_s = planned[0].start_s
-            planned, releases_s = self._schedule(cuts[: len(rolled)], planned[0].run.notch)
+            planned, releases_s = self._schedule(shots[: len(rolled)], planned[0].run.notch)
             for cut in rolled:  # a shorter push may need no route set, and then it starts sooner
                 cut.trace[1] += planned[0].start_s - foreseen_s
         for cut in rolled:
@@ -60,97 +77,133 @@ class Humping:
         self._keep_order(rolled)
         for cut in rolled:
             self.cuts.launch(cut, planned[0].start_s)
-        cleared_s = env.now + max(float(cut.reaches_s(cut.mouth_m + length_m(cut.wagons))) for cut in rolled)
+        cleared_s = env.now + max(float(cut.reaches_s(cut.mouth_m + cut.length_m)) for cut in rolled)
         yield from self.loco.follow(planned)
         self.loco.fan, self.loco.stand = (self.lead, self.lead.line), None
         yield env.timeout(max(0.0, cleared_s - env.now))
         return rolled
 
-    def _schedule(self, cuts: Sequence[Cut], notch: int | None) -> tuple[list[Planned], dict[int, float]]:
-        lengths_m = [wagon.length_m for cut in cuts for wagon in cut.wagons]
-        up_m = self.crest_m - self.head_m
-        leave_m = [up_m + end_m - own_m / 2 for end_m, own_m in zip(accumulate(lengths_m), lengths_m, strict=True)]
-        slow = np.array([[up_m, inf, self.keys.speed_kmh / KMH]])
+    def _schedule(self, shots: Sequence[Shot], notch: int | None) -> tuple[list[Planned], dict[int, float]]:
+        lengths_m = [wagon.length_m for shot in shots for wagon in shot.cut.wagons]
+        ends_m = zip(accumulate(lengths_m), lengths_m, strict=True)
+        leave_m = [self.up_m + end_m - own_m / 2 for end_m, own_m in ends_m]
+        slow = np.array([(self.up_m, inf, self.keys.speed_kmh / KMH), *(shot.slow for shot in shots if shot.slow)])
         freeing = Freeing(leave_m, sum(lengths_m), slow, notch, self.crest_m)
         limit_kmh = max(self.keys.approach_kmh, self.keys.speed_kmh)
         leg = Leg(self.lead.line, self.crest_m + freeing.length_m, "hump", limit_kmh=limit_kmh, freeing=freeing)
         return self.loco.schedule([leg])
 
-    def _foresee(self, cuts: Sequence[Cut], push: Planned) -> list[FreeCut]:
+    def _spaced(self, shots: list[Shot], push: Planned) -> list[Shot]:
+        """The shots, changed so that no cut is expected to come too close to one ahead.
+
+        The retarders on the descent hold such a cut back. If that is not enough, the train slows before it lets it go.
+        """
+        spaced, leaders, ends_m = list(shots), Leaders(), self._targets_m(shots)
+        delayed_s, let_go_m = 0.0, self.up_m
+        for k, shot in enumerate(shots):
+            stand, cut_m = shot.cut.stand, length_m(shot.cut.wagons)
+            if (descent := self._descent(shot, stand, ends_m[stand])) is None:
+                break
+            for share in (LATER_SHARE, *HOLDING_BACK_SHARES * descent.can_be_held_back):
+                roll = descent.roll(self._speed_m_s(shot, push), share, believed=True)
+                expected = self._free_cut(shot, stand, ends_m[stand], roll, push)
+                expected.trace[1] += delayed_s
+                lacking_s = self._lacking_s(expected, leaders)
+                if lacking_s <= TOUCHING_S and not self._strikes(expected, leaders):
+                    break
+            spaced[k] = shot._replace(later_share=share)
+            from_m, let_go_m = let_go_m, shot.travelled_m + cut_m / 2
+            if lacking_s > TOUCHING_S:
+                usual_s = float(np.diff(push.run.time_at_s([from_m, let_go_m]))[0])
+                slow_s = max(usual_s, min(usual_s + lacking_s, (let_go_m - from_m) * KMH / self.keys.slowest_kmh))
+                spaced[k] = spaced[k]._replace(slow=(from_m, let_go_m, (let_go_m - from_m) / slow_s))
+                expected.trace[1] += slow_s - usual_s
+                delayed_s += slow_s - usual_s
+            leaders.add(expected)
+            ends_m[stand] = expected.tail_m
+        return spaced
+
+    def _lacking_s(self, cut: FreeCut, leaders: Leaders) -> float:
+        """How much later a cut must come for each switch to be thrown in time, and to touch no cut ahead."""
+        plan, margin_s, lacking_s = self.yard.plan, self.keys.spacing_margin_s, 0.0
+        for ahead in leaders.on(cut.line):
+            early_s = too_early_s(plan, cut, ahead, cut.mouth_m + SPACED_INTO_TRACK_M)
+            short_s = self.cuts.keys.throw_s + margin_s - switch_interval_s(plan, cut, ahead)
+            lacking_s = max(lacking_s, short_s, float(early_s.max()))
+        return lacking_s
+
+    def _strikes(self, cut: FreeCut, leaders: Leaders) -> bool:
+        """Whether a cut runs hard into the last one that went to its track, while that is still rolling."""
+        ahead = next((other for other in leaders.on(cut.line) if other.stand is cut.stand), None)
+        speed_m_s = ahead and closing_m_s(cut, ahead, too_early_s(self.yard.plan, cut, ahead))
+        return (speed_m_s or 0.0) > USUAL_AIM_KMH / KMH
+
+    def _foresee(self, shots: Sequence[Shot], push: Planned) -> list[FreeCut]:
+        """The true runs of the first cuts, up to one that cannot roll."""
         rolled: list[FreeCut] = []
-        travelled_m = self.crest_m - self.head_m
-        for cut in cuts:
-            runner, cut_m = self.cuts.runner(cut.wagons), length_m(cut.wagons)
-            free = self._run(cut, cut.stand, runner, push, travelled_m)
-            leader = free and self._too_close_behind(free)
-            if leader:
-                room = self.spare_m.get(leader.stand, 0.0) >= cut_m
-                free = self._run(cut, leader.stand, runner, push, travelled_m) if room else None
+        leaders, ends_m = Leaders(), self._targets_m(shots)
+        for shot in shots:
+            free = self._run(shot, shot.cut.stand, ends_m, push)
+            leader = free and self._too_close_behind(free, leaders)
+            if free and leader:
+                room = self.spare_m.get(leader.stand, 0.0) >= free.length_m
+                free = self._run(shot, leader.stand, ends_m, push) if room else None
             if not free or not free.in_the_clear:
                 break
             if leader:
-                self.spare_m[leader.stand] -= cut_m
-            for ahead in (*rolled[-1:], self._last_on.get(free.stand)):
-                if ahead:
-                    self._keep_behind(free, ahead)
-            self._last_on[free.stand] = free
-            self._last_over.update(dict.fromkeys(free.line.ways, free))
+                self.spare_m[leader.stand] -= free.length_m
+            for ahead in leaders.on(free.line):
+                keep_behind(self.yard.plan, free, ahead)
+            leaders.add(free)
+            ends_m[free.stand] = free.tail_m
             rolled.append(free)
-            travelled_m += cut_m
         return rolled
 
-    def _run(self, cut: Cut, stand: Stand, runner: Runner, push: Planned, travelled_m: float) -> FreeCut | None:
-        """The cut's run to a track. It is let go when its middle is on the crest."""
-        line, half_m = self.lead.fan[stand], length_m(cut.wagons) / 2
-        end_m = self._last_on[stand].tail_m if stand in self._last_on else target_m(line, stand)
-        if end_m - self.crest_m - half_m < _ROLL_AT_LEAST_M:
+    def _targets_m(self, shots: Sequence[Shot]) -> dict[Stand, float]:
+        """Where the first cut for each track is to couple."""
+        claims, lead = self.yard.claims, self.lead
+        return {
+            stand: target_m(lead.fan[stand], stand, claims.depth_m(self.loco.name, stand, lead.way_into(stand)))
+            for stand in dict.fromkeys(shot.cut.stand for shot in shots)
+        }
+
+    def _descent(self, shot: Shot, stand: Stand, end_m: float) -> Descent | None:
+        if end_m - self.crest_m - length_m(shot.cut.wagons) / 2 < ROLL_AT_LEAST_M:
             return None
-        times_s, speeds = _passing(push.run, [travelled_m, travelled_m + half_m])
-        roll = Course(runner, line.alignment, self.crest_m + half_m, end_m - self.crest_m - half_m).roll(
-            speeds[1],
-            pushed_m=half_m,
-            retarders=line.retarders,
-            aim_m_s=self.cuts.keys.aim_kmh / KMH,
-            errors_m_s=self.cuts.speed_errors_m_s(len(line.retarders)),
-        )
+        return Descent(self.keys, self.cuts.keys, shot.runner, self.lead.fan[stand], stand, self.crest_m, end_m)
+
+    def _run(self, shot: Shot, stand: Stand, ends_m: dict[Stand, float], push: Planned) -> FreeCut | None:
+        if (descent := self._descent(shot, stand, ends_m[stand])) is None:
+            return None
+        roll = descent.roll(self._speed_m_s(shot, push), shot.later_share)
+        return self._free_cut(shot, stand, ends_m[stand], roll, push)
+
+    def _speed_m_s(self, shot: Shot, push: Planned) -> float:
+        """The train's speed when it lets a cut go."""
+        return float(push.run.speed_at_m_s([shot.travelled_m + length_m(shot.cut.wagons) / 2])[0])
+
+    def _free_cut(self, shot: Shot, stand: Stand, end_m: float, roll: Roll, push: Planned) -> FreeCut:
+        """A cut with its run from when its leading end is on the crest, timed by the push."""
+        half_m = length_m(shot.cut.wagons) / 2
+        on_crest_s, let_go_s = push.start_s + push.run.time_at_s([shot.travelled_m, shot.travelled_m + half_m])
         trace = np.concatenate((roll.trace[:, :1], roll.trace), axis=1)
         trace[0, 1:] += half_m
-        trace[1] += push.start_s + times_s[1]
-        trace[1, 0], trace[2, 0] = push.start_s + times_s[0], speeds[0]
-        return FreeCut(cut.wagons, stand, cut.stand, line, self.crest_m, end_m, roll, trace)
+        trace[1] += let_go_s
+        trace[1, 0], trace[2, 0] = on_crest_s, push.run.speed_at_m_s([shot.travelled_m])[0]
+        return FreeCut(shot.cut.wagons, stand, shot.cut.stand, self.lead.fan[stand], self.crest_m, end_m, roll, trace)
 
-    def _too_close_behind(self, cut: FreeCut) -> FreeCut | None:
+    def _too_close_behind(self, cut: FreeCut, leaders: Leaders) -> FreeCut | None:
         """The earlier cut that is still on a switch which has to be thrown for this one."""
-        plan, ways = self.yard.plan, cut.line.ways
-        for k in range(len(self.lead.line.ways), len(ways)):
-            ahead = self._last_over.get(ways[k - 1])
-            if ahead and ahead.line.ways[k] != ways[k]:
-                half_m = SWITCH_TYPES[plan.nodes[plan.start_of(ways[k])].switch_type].length_m / 2
-                at_m = cut.line.starts_m[k]
-                cleared_s = ahead.reaches_s(at_m + length_m(ahead.wagons))
-                if cut.reaches_s(at_m - half_m) < cleared_s + self.cuts.keys.throw_s:
-                    return ahead
-        return None
+        plan, throw_s = self.yard.plan, self.cuts.keys.throw_s
+        return next((ahead for ahead in leaders.on(cut.line) if switch_interval_s(plan, cut, ahead) < throw_s), None)
 
     def _keep_order(self, rolled: list[FreeCut]) -> None:
-        """Nor does a cut pass one of an earlier train that is still rolling on its track."""
-        last = {cut.stand: self.cuts.last_into(cut.stand, cut.line) for cut in rolled}
+        """Keep each cut behind any cut of an earlier push that is still rolling on its track."""
+        leaders, held = Leaders(), False
         for cut in rolled:
-            if ahead := last[cut.stand]:
-                self._keep_behind(cut, ahead)
-                last[cut.stand] = cut
-
-    def _keep_behind(self, cut: FreeCut, ahead: FreeCut) -> None:
-        """A cut that catches another up runs on behind it for as long as they share the track."""
-        shared_m = inf if ahead.line is cut.line else self.lead.parting_m(cut.line, ahead.line)
-        at_m = cut.head_m + cut.trace[0]
-        late_s = np.where(at_m <= shared_m, ahead.reaches_s(at_m + length_m(ahead.wagons)) - cut.trace[1], 0.0)
-        late_s[:2] = 0.0
-        if late_s.max() > 0:
-            cut.trace[1] += np.maximum.accumulate(late_s)
-            held = np.flatnonzero(np.diff(np.maximum.accumulate(late_s)) > 0)
-            cut.trace[2, held + 1] = np.diff(cut.trace[0])[held] / np.diff(cut.trace[1])[held]
-
-
-def _passing(run: HalfRun, travelled_m: list[float]) -> tuple[list[float], list[float]]:
-    return run.time_at_s(travelled_m).tolist(), run.speed_at_m_s(travelled_m).tolist()
+            earlier = self.cuts.last_into(cut.stand, cut.line)
+            ends_s = cut.trace[1, -1]
+            for ahead in [*([earlier] if earlier else []), *(leaders.on(cut.line) if held else [])]:
+                keep_behind(self.yard.plan, cut, ahead)
+            held = held or cut.trace[1, -1] > ends_s
+            leaders.add(cut)

@@ -22,6 +22,7 @@ from yardsim.track.ways import opposite, section_index
 
 PARKING_GAP_M = 3.0  # assumed
 WORTH_CLOSING_M = 150.0  # assumed: a wider window is left for whoever takes the wagons out
+LOOK_AT_CUT_S = 5.0  # a crew that waits for a free cut to stop looks this often
 SHORTCUT_M = 100.0  # what a route through an empty track must save
 
 
@@ -70,13 +71,15 @@ class Locomotive(Driver):
         planned, releases_s = super().schedule(legs)
         yard = self.yard
         for stand in [yard.stand_on[resource] for resource in releases_s if resource in yard.stand_on]:
-            if yard.claims.in_part(self.name, stand) and self._has_to_itself(stand):
+            if self.has_to_itself(stand):
                 del releases_s[stand.section]
         return planned, releases_s
 
-    def _has_to_itself(self, stand: Stand) -> bool:
-        """Whether its end of a track is clear of earlier moves, and of cuts that are still rolling."""
+    def has_to_itself(self, stand: Stand) -> bool:
+        """Whether it has one end of a track, and that end is clear of earlier moves and of cuts that still roll."""
         yard = self.yard
+        if not yard.claims.in_part(self.name, stand):
+            return False
         depths_m = {way: yard.claims.depth_m(self.name, stand, way) for way in stand.ways}
         if any(depth_m and stand.rolling_within(way, depth_m) for way, depth_m in depths_m.items()):
             return False
@@ -113,6 +116,8 @@ class Locomotive(Driver):
     def fetch(self, stand: Stand, way: int, count: int) -> Steps:
         """Enter a track along `way` and take its first `count` wagons, closing any gaps between them."""
         yield from self.approach(stand, way)
+        while stand.rolling and not stand.rolling.isdisjoint(stand.wagons(way)[:count]):
+            yield self.yard.env.timeout(LOOK_AT_CUT_S)
         self.position = self.position.on(self.yard.lines[(way,)])._replace(loco_leads=False)
         while len(self.wagons) < count:
             yield from self._couple_next(stand, count - len(self.wagons))

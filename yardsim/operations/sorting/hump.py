@@ -8,9 +8,9 @@ from typing import Any
 from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, Task
 from yardsim.operations.sorting.accumulation import Accumulation
 from yardsim.operations.sorting.hump_routes import Feed, HumpRoutes
-from yardsim.operations.sorting.sorter import Sorter, moved_off
+from yardsim.operations.sorting.sorter import Sorter, ends_for, moved_off
 from yardsim.operations.sorting.trimming import Trim
-from yardsim.sim.claims import Obstacle
+from yardsim.sim.claims import Obstacle, Room
 from yardsim.sim.cuts import Cuts, FreeCut
 from yardsim.sim.humping import Humping
 from yardsim.sim.leads import Lead
@@ -41,7 +41,9 @@ class Hump(Sorter):
         self.routes.prepare(locos, self.accumulation.spare, self.longest_wagon_m)
 
     def tasks(self) -> list[Task]:
-        return [Trim(self.yard, stand, self.routes.back.way_into(stand)) for stand in self.accumulation.stands]
+        trims: list[Trim] = []
+        trims += [Trim(self.yard, stand, self.routes.back.way_into(stand), trims) for stand in self.accumulation.stands]
+        return list(trims)
 
     def exit_way(self, receiving: Stand) -> int:
         return self.routes.feeds[receiving].start.ways[-1]
@@ -58,35 +60,48 @@ class Hump(Sorter):
             return Obstacle("lead", feed.lead.name)
         if (distance_m := loco.distance_m(source, feed.way)) is None:
             return NO_LOCOMOTIVE
-        cuts = self._allot(loco, source, feed)[1]
+        count, cuts = self._allot(loco, source, feed)
         if isinstance(cuts, Obstacle):
             return cuts
-        if source.role == "receiving":
-            subject = source.wagons()[0].inbound_train
-            return Job("humping", [source], self._hump_train(loco, source, feed), None, subject, distance_m)
-        stands = [source, *dict.fromkeys(cut.stand for cut in cuts)]
-        return Job("re-sorting", stands, self._hump_again(loco, source, feed, cuts), feed.lead.zone, "", distance_m)
+        if source not in self.accumulation.spare:
+            subject, steps = source.wagons()[0].inbound_train, self._hump_train(loco, source, feed)
+            wants = list(dict.fromkeys(cut.stand for cut in cuts))
+            return Job("humping", [source], steps, None, subject, distance_m, source.wagons(feed.way)[:count], wants)
+        rooms: list[Room] = [source, *ends_for(feed.lead, [cut for cut in cuts if cut.stand is not source])]
+        steps, load = self._hump_again(loco, source, feed, cuts), source.wagons(feed.way)[:count]
+        return Job("re-sorting", rooms, steps, feed.lead.zone, "", distance_m, load)
 
     def _allot(self, loco: Locomotive, source: Stand, feed: Feed) -> tuple[int, list[Cut] | Obstacle]:
-        """How many wagons to take, and the cuts of those that there is room for.
-
-        Wagons for a track on which another locomotive is at work go to a spare one.
-        """
-        wagons, again = source.wagons(feed.way), source.role != "receiving"
-        claims, lead = self.yard.claims, feed.lead
-        humping = claims.zone_holder(lead.zone)
-
-        def usable(stand: Stand) -> bool:
-            return claims.is_free(stand, loco.name) or (not again and claims.holder[stand] == humping)
-
+        """How many wagons to take, and the cuts of those that there is room for."""
+        wagons = source.wagons(feed.way)
         most = fitting(wagons, feed.wagons_m)
+        if not feed.whole:
+            most = loco.takes(wagons[:most], over_hump=True)
         found = Obstacle("track", self.accumulation.tracks[wagons[most - 1].destination][0].name)
         for count in range(most, 0, -1):
             leaving = wagons[::-1][:count] if feed.whole else wagons[:count][::-1]
-            cuts = self.accumulation.allot(leaving, usable, source if again else None)
+            cuts = self._cuts_of(loco, leaving, source, feed.lead)
             if not isinstance(cuts, Obstacle) and moved_off(source, cuts) and cuts[0].stand is not source:
                 return (most if feed.whole else count), cuts
         return 0, found
+
+    def _cuts_of(self, loco: Locomotive, leaving: list[Wagon], source: Stand, lead: Lead) -> list[Cut] | Obstacle:
+        """Wagons go to a spare track if another locomotive is at work on the part of their own that they need.
+
+        The one that is humping now does not count for a train, which waits for it anyway.
+        """
+        claims, again = self.yard.claims, source in self.accumulation.spare
+        own = [loco.name] if again else [loco.name, claims.zone_holder(lead.zone) or loco.name]
+        busy: set[Stand] = set()
+        while True:
+            cuts = self.accumulation.allot(leaving, lambda stand: stand not in busy, source if again else None)
+            if isinstance(cuts, Obstacle):
+                return cuts
+            ends = ends_for(lead, [cut for cut in cuts if cut.stand is not source])
+            in_use = {end.stand for end in ends if not any(claims.is_free(end, who) for who in own)}
+            if not in_use:
+                return cuts
+            busy.update(in_use)
 
     def _hump_train(self, loco: Locomotive, source: Stand, feed: Feed) -> Steps:
         """The hump is claimed only once the locomotive stands behind the train, so two can take turns."""
@@ -103,12 +118,12 @@ class Hump(Sorter):
         count, cuts = self._allot(loco, source, feed)
         if isinstance(cuts, Obstacle):
             return
-        claims.take(loco.name, [cut.stand for cut in cuts], zone)
+        claims.take(loco.name, ends_for(feed.lead, cuts), zone)
         claims.changed.fire()
         from_s, train = self.yard.env.now, cuts[0].wagons[0].inbound_train
         yield from loco.fetch(source, feed.way, count)
         yield from feed.bring_up(loco)
-        yield from self._hump(loco, feed, cuts)
+        yield from self._hump(loco, source, feed, cuts)
         yield from self._clear_off(loco, source, feed)
         self.yard.recorder.activity(zone.name, "lead", "humping", from_s, self.yard.env.now, train)
 
@@ -116,14 +131,14 @@ class Hump(Sorter):
         """Draw a spare track's wagons back over the crest and hump them."""
         yield from loco.fetch(source, feed.way, sum(len(cut.wagons) for cut in cuts))
         yield from loco.draw_onto(feed.lead)
-        yield from self._hump(loco, feed, cuts)
+        yield from self._hump(loco, source, feed, cuts)
         yield from self._clear_off(loco, source, feed)
 
-    def _hump(self, loco: Locomotive, feed: Feed, cuts: list[Cut]) -> Steps:
+    def _hump(self, loco: Locomotive, source: Stand, feed: Feed, cuts: list[Cut]) -> Steps:
         """Wagons barred from the hump, and cuts that would not roll clear, are set down by the locomotive."""
-        lead = feed.lead
+        lead, used = feed.lead, {cut.stand for cut in cuts} - {source}
         cuts = [Cut(c.stand, list(run)) for c in cuts for _, run in groupby(c.wagons, lambda wagon: wagon.no_hump)]
-        spare_m = {cut.stand: cut.stand.free_m for cut in cuts}
+        spare_m = {stand: self._claim_run(loco, lead, stand) for stand in dict.fromkeys(cut.stand for cut in cuts)}
         for cut in cuts:
             spare_m[cut.stand] -= length_m(cut.wagons)
         if sum(len(cut.wagons) for cut in cuts) < len(loco.wagons):
@@ -146,6 +161,13 @@ class Hump(Sorter):
                 yield from self.set_down(loco, cuts)
             cuts = cuts[len(rolled) or 1 :]
         yield from self._fetch_strays(loco, lead, strays)
+        self.yard.claims.release(loco.name, [stand for stand in used if stand is not loco.stand])
+
+    def _claim_run(self, loco: Locomotive, lead: Lead, stand: Stand) -> float:
+        """Claim a track up to its wagons, or as far as work at its far end allows, and return the room in that part."""
+        way = lead.way_into(stand)
+        depth_m = self.yard.claims.deepen(loco.name, stand, way, stand.face_m(way) or stand.limits_m(way)[1])
+        return stand.room_within_m(way, depth_m)
 
     def _fetch_strays(self, loco: Locomotive, lead: Lead, strays: list[FreeCut]) -> Steps:
         """A stray comes out with what rolled in after it, which then goes back."""

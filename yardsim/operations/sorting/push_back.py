@@ -103,7 +103,7 @@ class PushBack(Sorter):
     def _portion(self, loco: Locomotive, source: Stand, draw: Draw, distance_m: float) -> Job | Obstacle:
         """The best share of the wagons that fits the lead, has room, and needs no end of a track that is in use."""
         wagons, again = source.wagons(draw.way), source in self.accumulation.spare
-        most, claims = fitting(wagons, draw.wagons_m), self.yard.claims
+        most, claims = loco.takes(wagons[: fitting(wagons, draw.wagons_m)]), self.yard.claims
         good = [most] if again else good_portions(wagons, most)
         found = Obstacle("track", self.accumulation.tracks[wagons[0].destination][0].name)
         in_use: list[list[Cut]] = []
@@ -138,7 +138,8 @@ class PushBack(Sorter):
         again = source in self.accumulation.spare
         operation, subject = ("re-sorting", "") if again else ("sorting", cuts[-1].wagons[-1].inbound_train)
         rooms: list[Room] = [source, *ends_for(draw.lead, [cut for cut in cuts if cut.stand is not source])]
-        return Job(operation, rooms, self._sort(loco, source, draw, cuts), draw.lead.zone, subject, distance_m)
+        load = [wagon for cut in cuts for wagon in cut.wagons]
+        return Job(operation, rooms, self._sort(loco, source, draw, cuts), draw.lead.zone, subject, distance_m, load)
 
     def _sort(self, loco: Locomotive, source: Stand, draw: Draw, cuts: list[Cut]) -> Steps:
         """Draw a portion onto the lead, then set each cut down on its track."""
@@ -151,7 +152,7 @@ class PushBack(Sorter):
     def distribute(self, loco: Locomotive, cuts: list[Cut]) -> Steps:
         for k in range(len(cuts)):
             yield from self.set_down(loco, cuts[k:])
-            loco.leaving = finished_with(cuts[k:])
+            loco.leaving += finished_with(cuts[k : k + 1], cuts[k + 1 :])
 
 
 def good_portions(wagons: list[Wagon], most: int) -> list[int]:
@@ -167,6 +168,6 @@ def good_portions(wagons: list[Wagon], most: int) -> list[int]:
     return list(dict.fromkeys([*sorted(between, key=lambda count: abs(count - even)), even]))
 
 
-def finished_with(cuts: list[Cut]) -> list[Stand]:
-    """The first cut's track, unless a later cut goes there too."""
-    return [] if any(later.stand is cuts[0].stand for later in cuts[1:]) else [cuts[0].stand]
+def finished_with(done: list[Cut], later: list[Cut]) -> list[Stand]:
+    """The tracks of some cuts that have been sorted, except those to which a later cut goes too."""
+    return [cut.stand for cut in done if all(other.stand is not cut.stand for other in later)]
