@@ -32,7 +32,7 @@ from yardsim.stock.vehicles import INERTIA, KMH, R0, R1, R2
 AIM_DEPTHS_M = (300.0, 120.0)  # where the wagons stand farther in, a cut is aimed to stop; less deep if it must be
 WORTH_KICKING_M = 20.0  # how far the last cut must get ahead of the consist
 SLOWEST_KICK_M_S = 1.0
-BRAKED_TO_SHARES = (0.6, 0.3)  # of its speed, to which the consist brakes between two kicks; less if it must be
+BRAKED_TO_SHARES = (0.4, 0.1)  # of its speed, to which the consist brakes between two kicks; less if it must be
 REPLANS = 3  # each from a start that is farther back
 
 
@@ -79,7 +79,7 @@ class RunUps:
         return None
 
     def _for(self, count: int, share: float) -> RunUp | None:
-        """A run-up for the first `count` cuts, from the nearest start that lets each go before its switch."""
+        """A run-up for the first `count` cuts, from the nearest start that opens each gap before its switch."""
         loco, lead, line = self.loco, self.lead, self.lines[count - 1]
         start_m = loco.position.on(self.on).head_m
         if line is not self.on:
@@ -87,7 +87,10 @@ class RunUps:
         for _ in range(REPLANS):
             if (kicks := self._kicks(count, share, start_m)) is None:
                 return None
-            heads_m = [start_m + kick.at_m - gone_m for kick, gone_m in zip(kicks, self.gone_m, strict=False)]
+            heads_m = [
+                start_m + max(kick.at_m - self.gone_m[k], kick.braked_at_m - self.gone_m[k + 1])
+                for k, kick in enumerate(kicks)
+            ]
             late_m = max((heads_m[k] - lead.parting_m(self.lines[k], line) for k in range(count - 1)), default=0.0)
             if late_m <= TOUCH_M:
                 return self._checked(kicks, start_m)

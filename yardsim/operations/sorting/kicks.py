@@ -14,7 +14,7 @@ from yardsim.sim.waiting import Steps
 
 
 class Kicks(PushBack):
-    deeper_m = 100.0  # assumed
+    deeper_m = 150.0  # assumed
 
     def __init__(self, accumulation: Accumulation, longest_wagon_m: float) -> None:
         super().__init__(accumulation, longest_wagon_m)
