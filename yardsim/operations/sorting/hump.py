@@ -38,7 +38,7 @@ class Hump(Sorter):
         return [self.crew] * on_hump + [self.forming_crew] * (count - on_hump) if count > 1 else []
 
     def prepare(self, locos: list[Locomotive]) -> None:
-        self.routes.prepare(locos, self.accumulation.spare, self.longest_wagon_m)
+        self.routes.prepare(locos, self.accumulation.sources, self.accumulation.spare, self.longest_wagon_m)
 
     def tasks(self) -> list[Task]:
         trims: list[Trim] = []
@@ -77,7 +77,7 @@ class Hump(Sorter):
         most = fitting(wagons, feed.wagons_m)
         if not feed.whole:
             most = loco.takes(wagons[:most], over_hump=True)
-        found = Obstacle("track", self.accumulation.tracks[wagons[most - 1].destination][0].name)
+        found = Obstacle("track", self.accumulation.tracks[wagons[most - 1].bound_for][0].name)
         for count in range(most, 0, -1):
             leaving = wagons[::-1][:count] if feed.whole else wagons[:count][::-1]
             cuts = self._cuts_of(loco, leaving, source, feed.lead)
