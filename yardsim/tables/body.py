@@ -11,11 +11,12 @@ from yardsim.errors import InputError
 from yardsim.tables import vocabulary
 from yardsim.tables.cells import Row, Table, as_number
 from yardsim.tables.headings import Column, Header, header_in
-from yardsim.tables.sheet import Cells, Covered, letters, listed, quoted
+from yardsim.tables.sheet import DASHES, Cells, Covered, letters, listed, quoted
 
 _ADDITIVE = ("count", "axles", "mass_t", "tare_t", "load_t", "length_m", "length_wagons", "wagons", "coaches")
+_ADDITIVE += ("x_m", "y_m")
 _NAMING = ("destination", "next_destination", "group", "track", "node", "segment", "from", "to", "line", "name")
-_DASHES = ("-", "–", "—")
+_TRAIN_NAMES = ("train", "departs_as", "through_to", "mail_to")
 _DITTO = re.compile(r"""[-–—]* ?(//|["»〃]) ?[-–—]*|ditto|т[ео] ж[е]?|те саме""", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d_]{2,}")
 
@@ -75,6 +76,8 @@ class Body:
     def _reason_to_skip(self, cells: Cells, named: dict[str, str], *, first: bool) -> str:
         if first and len(cells) >= max(3, len(self._header.typed)) and _counts_up(cells):
             return "the numbers of the columns"
+        if not any(sign.isalnum() for cell in cells.values() for sign in cell):
+            return "neither letters nor digits"
         if self._is_total(cells, named):
             self._since_total = len(self._table.rows)
             return "totals"
@@ -85,7 +88,7 @@ class Body:
     def _is_total(self, cells: Cells, named: dict[str, str]) -> bool:
         leftmost = min((at for at in self._names if at in cells), default=self._width)
         for at, cell in cells.items():
-            if (at in self._names or at < leftmost) and vocabulary.is_total_label(cell):
+            if (at in self._names or at < leftmost) and not cell.isdecimal() and vocabulary.is_total_label(cell):
                 # Total may be the name of a siding. Then its row is complete, and its numbers are no sums.
                 return self._names.get(at) not in _NAMING or self._lacks_required(named) or self._sums(named) > 0
         return False
@@ -149,8 +152,10 @@ class Body:
         """The cells with dashes emptied, and with ditto marks and gaps filled from the row above."""
         above = self._table.rows[-1].cells if self._table.rows else {}
         for name, cell in named.items():
-            if cell in _DASHES and name in self._dash_is_empty:
+            if cell in DASHES and name in self._dash_is_empty:
                 named[name] = ""
+            elif name in _TRAIN_NAMES and re.fullmatch(r"\d+[.,]0+|\d[.,]\d+E\+0[1-4]", cell):
+                named[name] = f"{as_number(cell):.15g}"  # a program took the train's number for a fraction
             elif above.get(name) and _DITTO.fullmatch(cell):
                 named[name] = above[name]
             elif not cell and name in self._repeating and above.get(name):

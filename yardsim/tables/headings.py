@@ -13,7 +13,7 @@ from typing import NamedTuple
 from yardsim.errors import InputError
 from yardsim.spelling import fold
 from yardsim.tables import vocabulary
-from yardsim.tables.sheet import Cells, Covered, Sheet
+from yardsim.tables.sheet import DASHES, Cells, Covered, Sheet
 from yardsim.tables.vocabulary import key
 
 MAX_TITLE_ROWS = 30
@@ -89,8 +89,9 @@ def _stacks(sheet: Sheet, top: list[int]) -> Iterator[list[int]]:
 
 
 def _holds_units(cells: Cells) -> bool:
+    """Whether a row has only units and dashes. A lone letter is more likely a name."""
     own = [cell for cell in cells.values() if not isinstance(cell, Covered)]
-    return all(key(cell) in vocabulary.units() for cell in own) and any(len(cell) > 1 for cell in own) | (len(own) > 1)
+    return all(key(cell) in vocabulary.units() or cell in DASHES for cell in own) and len("".join(own)) > 1
 
 
 def header_in(sheet: Sheet, lines: list[int], columns: Sequence[Column]) -> Header:
@@ -99,7 +100,12 @@ def header_in(sheet: Sheet, lines: list[int], columns: Sequence[Column]) -> Head
     typed, candidates = {}, {}
     for at in sorted({at for line in lines for at in sheet.rows[line]}):
         typed[at], readings = _readings([sheet.rows[line] for line in lines], at)
-        if found := next(filter(None, (known.get(key(reading)) for reading in readings)), None):
+        found = next(filter(None, (known.get(key(reading)) for reading in readings)), None)
+        if not found and (unit := key(sheet.rows[lines[-1]].get(at, ""))) and len(lines) > 1:
+            # The unit may stand both in the heading and under it.
+            above = known.get(key(sheet.rows[lines[-2]].get(at, "")), [])
+            found = [match for match in above if unit in vocabulary.units(vocabulary.unit_of(match.name))]
+        if found:
             candidates[at] = found
     matches: dict[int, Match] = {}
     for match, at in sorted((match, at) for at, found in candidates.items() for match in found):

@@ -12,7 +12,6 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 
 from yardsim.clock import Moment
-from yardsim.tables import vocabulary
 from yardsim.tables.cells import Row
 
 LAST_DAY = 1000
@@ -32,10 +31,7 @@ def day_of(row: Row, first: dt.date | None) -> int | None:
         if row.cells.get("day", "").isdecimal() and int(row.cells["day"]) != day:
             row.warn("day", f"it is not used, since the row's date makes this day {day}.", "dated")
         return day
-    if not row.has("day"):
-        return None
-    weekdays = vocabulary.meanings("day", row.text("day")) if row.text("day")[0].isalpha() else ()
-    return int(weekdays[0]) if weekdays else row.integer("day", 1, LAST_DAY)
+    return row.integer("day", 1, LAST_DAY) if row.has("day") else None
 
 
 def moments(rows: Sequence[Row], column: str, first: dt.date | None = None) -> list[Moment | None]:

@@ -60,7 +60,8 @@ def _in_text(source: Source, columns: Sequence[Column]) -> Header | None:
     marks = decoding.separators_in(text)
     tops = (decoding.split(source.name, text, mark, MAX_TITLE_ROWS + MAX_HEADER_ROWS) for mark in marks)
     headers = filter(None, (find_header(top, columns) for top in tops))
-    best = max(headers, key=lambda header: (header.score, len(header.typed)), default=None)
+    # A comma loses a tie, since it also stands within headings.
+    best = max(headers, key=lambda each: (each.score, len(each.typed) > 1, each.sheet.separator != ","), default=None)
     if best:
         best.sheet = decoding.split(source.name, text, best.sheet.separator)
     return best
@@ -116,5 +117,7 @@ def _warn_of_headings(table: Table, header: Header) -> None:
     if unused := [quoted(heading) for at, heading in header.typed.items() if at not in header.matches]:
         subject = f"the column {unused[0]} is" if len(unused) == 1 else f"the columns {listed(unused, 100)} are"
         table.warn(None, f"{subject} not used. The columns read are {listed(header.names.values(), 100)}.")
-    if assumed := [f"'{header.typed[at]}' in {m.assumed_unit}" for at, m in header.matches.items() if m.assumed_unit]:
-        table.warn(None, f"no unit is named, so it is read with {listed(assumed)}.")
+    if assumed := [
+        f"'{header.typed[at]}' is read in {m.assumed_unit}" for at, m in header.matches.items() if m.assumed_unit
+    ]:
+        table.warn(None, f"no unit is named, so {listed(assumed)}.")

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 Cells = dict[int, str]  # the filled cells of a row, by column from 0
 
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # either a decimal fraction or a number of thousands
+DASHES = ("-", "–", "—")
 UNSTORED = "#UNSTORED!"  # stands for a formula whose value is not in the file
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
