@@ -22,7 +22,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def compiled(function: _Function) -> _Function:
-    kernel = numba.njit(error_model="numpy")(function)
+    kernel: Any = numba.njit(error_model="numpy")(function)
     with contextlib.suppress(RuntimeError):  # neither the package nor the user's cache folder can be written
         kernel._cache = _Cache(kernel)
     return cast(_Function, kernel)

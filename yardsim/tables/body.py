@@ -13,8 +13,7 @@ from yardsim.tables.cells import Row, Table, as_number
 from yardsim.tables.headings import Column, Header, header_in
 from yardsim.tables.sheet import DASHES, Cells, Covered, letters, listed, quoted
 
-_ADDITIVE = ("count", "axles", "mass_t", "tare_t", "load_t", "length_m", "length_wagons", "wagons", "coaches")
-_ADDITIVE += ("x_m", "y_m")
+_ADDITIVE = ("count", "axles", "mass_t", "tare_t", "load_t", "length_m", "length_wagons", "wagons", "x_m", "y_m")
 _NAMING = ("destination", "next_destination", "group", "track", "node", "segment", "from", "to", "line", "name")
 _TRAIN_NAMES = ("train", "departs_as", "through_to", "mail_to")
 _DITTO = re.compile(r"""[-–—]* ?(//|["»〃]) ?[-–—]*|ditto|т[ео] ж[е]?|те саме""", re.IGNORECASE)
