@@ -32,6 +32,7 @@ class Recorder:
         self.rows: dict[str, list[Any]] = {name: [] for name in rows.FILES}
         self.destinations: dict[str, int] = {}
         self.notch_time_s = np.zeros(0)
+        self.replay = True  # studies leave out moves, tracks and switches, which only the replay and the audit read
         self._before: dict[tuple[str, str], Any] = {}
 
     def finish(self) -> dict[str, list[Any]]:
@@ -109,12 +110,13 @@ class Recorder:
         loco_m: float = 0.0,
         loco_leads: bool = False,
         freed_at_m: float | None = None,
+        start_s: float | None = None,
     ) -> None:
         """Log a movement. `trace` has the rows of the kernel's trace; `wagons` run from the leading end."""
-        start_s = self.env.now
-        if start_s + trace[1, -1] < 0 and kind != "loco":
+        start_s = self.env.now if start_s is None else start_s
+        if not self.replay or (start_s + trace[1, -1] < 0 and kind != "loco"):
             return
-        samples = trace[:5, _sampled(trace.shape[1])]
+        samples = trace[:5].copy() if kind in ("train", "engine") else trace[:5, _sampled(trace.shape[1])]
         samples[2] *= KMH
         travelled, time, speed, notch, height = map(tuple, samples.tolist())
         size = len(time)
@@ -142,6 +144,8 @@ class Recorder:
             self.rows["moves"].append(row)
 
     def track(self, name: str, wagons: int, used_m: float, useful_m: float, layout: str) -> None:
+        if not self.replay:
+            return
         time_s = round(max(self.env.now, 0.0), 2)
         row = rows.TrackRow(name, time_s, wagons, round(used_m, 2) + 0.0, round(useful_m, 2), layout)
         if self.env.now < 0:
@@ -150,7 +154,7 @@ class Recorder:
             self.rows["tracks"].append(row)
 
     def switch(self, name: str, holder: str, from_s: float, to_s: float) -> None:
-        if span := self._clipped(from_s, to_s):
+        if self.replay and (span := self._clipped(from_s, to_s)):
             self.rows["switches"].append(rows.SwitchRow(name, holder, *span))
 
     def activity(self, place: str, kind: str, operation: str, from_s: float, to_s: float, subject: str = "") -> None:
@@ -161,10 +165,10 @@ class Recorder:
         if span := self._clipped(from_s, to_s):
             self.rows["waits"].append(rows.WaitRow(who, kind, cause, *span, wagons))
 
-    def train(self, name: str, direction: str, track: str, planned_s: float, wagons: int) -> None:
+    def train(self, name: str, direction: str, track: str, planned_s: float, wagons: int, kind: str, line: str) -> None:
         if self.env.now >= 0:
             times_s = round(planned_s, 2), round(self.env.now, 2)
-            self.rows["trains"].append(rows.TrainRow(name, direction, track, *times_s, wagons))
+            self.rows["trains"].append(rows.TrainRow(name, direction, track, *times_s, wagons, kind, line))
 
     def _clipped(self, from_s: float, to_s: float) -> tuple[float, float] | None:
         from_s, to_s = from_s if from_s > 0 else 0.0, to_s if to_s < self.period_s else self.period_s
