@@ -7,8 +7,9 @@ from yardsim.report.charts import coupling_and_windows, day_by_day, dwell_and_wa
 from yardsim.report.log_figures import LogSample, log_comparison_figure
 from yardsim.report.plan_figure import track_plan
 from yardsim.report.schedule import plan_schedule
-from yardsim.report.study_figures import cost_curves_figure, cost_parts_figure, sensitivity_figure, study_figure
+from yardsim.report.study_figures import differences_figure, study_figure
 from yardsim.report.style import save_figure
+from yardsim.studies.compare.figures import cost_curves_figure, cost_parts_figure, sensitivity_figure
 from yardsim.studies.profile.figures import profiles_figure, track_fuel_figure
 from yardsim.studies.specialization.figures import cost_heat_map
 
@@ -19,6 +20,7 @@ __all__ = [
     "cost_parts_figure",
     "coupling_and_windows",
     "day_by_day",
+    "differences_figure",
     "dwell_and_waiting",
     "fuel_and_notches",
     "log_comparison_figure",

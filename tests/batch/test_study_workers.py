@@ -16,7 +16,7 @@ from support import ROOT, cli
 import yardsim
 from yardsim.batch import cluster, processes
 from yardsim.batch.ledger import LEDGER
-from yardsim.batch.trial import replications
+from yardsim.studies.trials import replications
 
 psutil = pytest.importorskip("psutil", reason="it comes with the dask extra")
 

@@ -14,7 +14,7 @@ from yardsim.batch import processes
 from yardsim.batch.ledger import LEDGER
 from yardsim.report.study_figures import study_figure
 from yardsim.studies.intervals import estimate, estimate_text
-from yardsim.studies.sweep.sweep import parse_vary
+from yardsim.studies.sweep.variation import parse_vary
 
 SMALL = {"traffic.wagons_per_day": 120, "run.warmup_days": 0}
 HOSTILE = "=1+1 <script>Київ</script>"
@@ -38,7 +38,7 @@ def folder(finished, tmp_path):
 def performed(monkeypatch):
     """The seeds of the runs that are really simulated."""
     seeds, perform = [], processes.perform
-    monkeypatch.setattr(processes, "perform", lambda trial: seeds.append(trial.seed) or perform(trial))
+    monkeypatch.setattr(processes, "perform", lambda trial: seeds.append(trial.work.seed) or perform(trial))
     return seeds
 
 
@@ -88,10 +88,10 @@ def test_failed_runs_are_listed_with_their_cause(finished):
 def test_a_mean_that_lacks_runs_is_marked(monkeypatch):
     from yardsim.operations import run
 
-    def stalling(scenario, simulate=run.simulate):
+    def stalling(scenario, simulate=run.simulate, **options):
         if scenario.settings.run.seed == 2:
             raise yardsim.MovementError("L1 stalls on S3")
-        return simulate(scenario)
+        return simulate(scenario, **options)
 
     monkeypatch.setattr(run, "simulate", stalling)
     summary = small_study().summary
@@ -131,7 +131,7 @@ def test_damaged_lines_and_further_seeds_are_all_that_is_run(folder, performed):
 
 def test_ctrl_c_keeps_finished_runs_and_earlier_results(folder, monkeypatch):
     def interrupted(trial, perform=processes.perform):
-        if trial.seed == 5 and trial.data["plan"]["sorting"] == 8:
+        if trial.work.seed == 5 and trial.work.scenario.settings.plan.sorting == 8:
             raise KeyboardInterrupt
         return perform(trial)
 

@@ -1,1 +1,1 @@
-"""Many runs on local processes or a Dask cluster, and their ledger."""
+"""Many runs on local processes or a Dask cluster, and their ledger. Nothing here knows what is being run."""

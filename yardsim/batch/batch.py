@@ -4,24 +4,17 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Self
 
 from yardsim.batch.cluster import Cluster
 from yardsim.batch.ledger import Ledger
 from yardsim.batch.processes import Processes, cores
 from yardsim.batch.trial import Outcome, Trial
-from yardsim.errors import InputError, MovementError, require_within
-from yardsim.output import write_csv
-
-if TYPE_CHECKING:
-    import pandas as pd
+from yardsim.errors import InputError, require_within
 
 MAX_RUNS = 100_000
 MAX_JOBS = 256
 
-Row = dict[str, Any]
 Progress = Callable[[int, int], object]
 
 
@@ -67,43 +60,16 @@ class Batch:
             self.tell()
         return [self._outcomes[trial.key] for trial in trials]
 
+    def run_groups(self, groups: Sequence[Sequence[Trial]]) -> list[list[Outcome]]:
+        """Run several lists of trials at once, so that they share the workers, and give the outcomes of each."""
+        outcomes = iter(self.run([trial for group in groups for trial in group]))
+        return [[next(outcomes) for _ in group] for group in groups]
+
     def tell(self) -> None:
         if self._on_progress:
             self._on_progress(self.done, self.expected)
 
-
-@dataclass(repr=False)
-class Findings:
-    """What a study or comparison found. `summary` is its JSON object, and `rows` has each of its CSV files."""
-
-    summary: dict[str, Any]
-    rows: dict[str, list[Row]]
-
-    def table(self, name: str = "runs") -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.rows[name])
-
-    def write_tables(self, folder: Path) -> None:
-        for name, rows in self.rows.items():
-            header = list(dict.fromkeys(column for row in rows for column in row))
-            write_csv(folder / f"{name}.csv", header, ([row.get(column) for column in header] for row in rows))
-
-
-def run_row(labels: Row, trial: Trial, outcome: Outcome) -> Row:
-    """A row of runs.csv. Even a study whose runs all failed has the column fuel_kg."""
-    status = "failed" if outcome.cause else "ok"
-    return {**labels, "seed": trial.seed, "status": status, "cause": outcome.cause, "fuel_kg": None, **outcome.figures}
-
-
-def estimate_columns(estimates: dict[str, dict[str, float | None]]) -> Row:
-    """The columns NAME, NAME_low and NAME_high."""
-    return {
-        name if end == "mean" else f"{name}_{end}": value and float(f"{value:.8g}")
-        for name, estimate in estimates.items()
-        for end, value in estimate.items()
-    }
-
-
-def all_failed(outcomes: Sequence[Outcome], what: str) -> Exception:
-    return outcomes[0].refusal or MovementError(f"Every run of {what} failed. The first: {outcomes[0].cause}")
+    def finish(self) -> None:
+        """Tell the progress that no more runs will come."""
+        self.expected = self.done
+        self.tell()

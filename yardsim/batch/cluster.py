@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from yardsim import __version__
-from yardsim.batch.trial import Outcome, Trial, perform
+from yardsim.batch.trial import Outcome, Trial, packed, perform_packed
 from yardsim.errors import InputError
 
 CONNECT_S = 10.0
@@ -44,7 +44,7 @@ class Cluster:
         while waiting or running:
             room = AHEAD * self._threads()
             while waiting and len(running) < room:
-                running[self._client.submit(perform, waiting[-1], pure=False)] = waiting[-1]
+                running[self._client.submit(perform_packed, packed(waiting[-1]), pure=False)] = waiting[-1]
                 waiting.pop()
             until_s = time.monotonic() + 1
             while not (done := [future for future in running if future.done()]) and time.monotonic() < until_s:

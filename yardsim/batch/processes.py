@@ -17,7 +17,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from typing import IO, cast
 
-from yardsim.batch.trial import Outcome, Trial, perform
+from yardsim.batch.trial import Outcome, Trial, packed, perform
 
 ATTEMPTS = 3  # of a run whose worker dies
 
@@ -56,7 +56,7 @@ class _Worker:
 
     def send(self, trial: Trial) -> None:
         with contextlib.suppress(OSError):  # the listener reports a dead worker
-            pickle.dump(trial, self._pipe)
+            pickle.dump(packed(trial), self._pipe)
             self._pipe.flush()
 
     def end(self) -> int:

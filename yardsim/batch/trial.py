@@ -2,33 +2,25 @@
 
 from __future__ import annotations
 
+import pickle
 import threading
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from yardsim import __version__
 from yardsim.errors import InputError, YardsimError
-from yardsim.files import Source
-from yardsim.scenario.scenario import Scenario
-
-if TYPE_CHECKING:
-    from yardsim.records.result import Result
 
 Figures = dict[str, Any]  # numbers and truth values by name; None where a run has none
 
-_NOT_FIGURES = ("format", "seed")
 _ONE_AT_A_TIME = threading.Lock()  # a Dask worker may have several threads
+_IMPORTABLE = "Put your own classes and functions into a module that the workers can import, or use one job."
 
 
 class Trial(NamedTuple):
-    """Plain values only, so that it can be sent to a machine with another file system."""
+    """`work` does the run. It is pickled for a worker, so it must carry all that it needs, files included."""
 
-    key: str  # equal for two trials exactly when they simulate the same
-    data: dict[str, Any]
-    origin: str
-    files: dict[str, Source]
-    seed: int
-    version: str = __version__
+    key: str  # equal for two trials exactly when they give the same figures
+    work: Callable[[], Figures]
 
 
 class Outcome(NamedTuple):
@@ -39,59 +31,33 @@ class Outcome(NamedTuple):
     refusal: InputError | None = None
 
 
-def without_costs(scenario: Scenario) -> Scenario:
-    """What is simulated of a scenario: [costs] only prices the result."""
-    return scenario.changed({"costs": {}})
-
-
-def replications(scenario: Scenario, runs: int) -> list[Trial]:
-    """Seeds count up from the scenario's, so the n-th runs of two variants get the same traffic."""
-    first = scenario.settings.run.seed
-    plain = without_costs(scenario).changed({"run.seed": 0})
-    key = plain.fingerprint()
-    return [Trial(f"{key}:{seed}", plain.data, plain.origin, plain.files, seed) for seed in range(first, first + runs)]
-
-
 def perform(trial: Trial) -> Outcome:
-    from yardsim.operations.run import simulate
-
-    if trial.version != __version__:
-        raise RuntimeError(f"a worker has yardsim {__version__}, not {trial.version}")
+    """Do a trial in this process. A failure becomes the outcome's cause."""
     try:
-        scenario = Scenario(trial.data, trial.origin, files=trial.files).changed({"run.seed": trial.seed})
         with _ONE_AT_A_TIME:
-            return Outcome(_figures(simulate(scenario)))
+            return Outcome(trial.work())
     except YardsimError as error:
         return Outcome({}, str(error), error if isinstance(error, InputError) else None)
     except Exception as error:
         return Outcome({}, f"Internal error: {error!r}. Please report it.")
 
 
-def _figures(result: Result) -> Figures:
-    summary, period_s = result.summary, 86_400 * result.summary["days"]
-    figures = _numbers({key: value for key, value in summary.items() if key not in _NOT_FIGURES})
-    sent = summary["wagons_out"]
-    figures["fuel_kg_per_wagon"] = round(summary["fuel_kg"] / sent, 4) if sent else None
-    figures["cost_per_wagon"] = float(f"{summary['cost'] / sent:.6g}") if sent else None
-    if is_freight(result.scenario):
-        unsorted_s = sum(
-            max(0.0, next(t for t in (w.sorted_s, w.departed_s, period_s) if t is not None) - max(w.arrived_s, 0.0))
-            for w in result.rows["wagons"]
-        )
-        figures["unsorted_wagon_hours"] = round(unsorted_s / 3600, 2)
-    return figures
+def packed(trial: Trial) -> tuple[str, bytes]:
+    """A trial as plain values, which any worker can receive even if it cannot unpack them."""
+    try:
+        return __version__, pickle.dumps(trial)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError("--jobs", f"a run cannot be sent to a worker ({error})", _IMPORTABLE) from None
 
 
-def _numbers(table: Mapping[str, Any], prefix: str = "") -> Figures:
-    """The numbers of a summary, with halfruns.total as halfruns_total."""
-    found: Figures = {}
-    for key, value in table.items():
-        if isinstance(value, Mapping):
-            found |= _numbers(value, f"{prefix}{key}_")
-        elif value is None or isinstance(value, int | float):
-            found[prefix + key] = value
-    return found
-
-
-def is_freight(scenario: Scenario) -> bool:
-    return scenario.settings.passenger is None
+def perform_packed(parcel: tuple[str, bytes]) -> Outcome:
+    """What a worker does with the result of `packed`."""
+    version, data = parcel
+    if version != __version__:
+        raise RuntimeError(f"a worker has yardsim {__version__}, not {version}")
+    try:
+        trial = pickle.loads(data)
+    except Exception as error:
+        refusal = InputError("--jobs", f"a worker cannot load its run ({error})", _IMPORTABLE)
+        return Outcome({}, str(refusal), refusal)
+    return perform(trial)

@@ -22,13 +22,13 @@ def serve() -> None:
     if "--tell" in sys.argv:
         logging.getLogger("yardsim").addHandler(logging.StreamHandler())
         logging.getLogger("yardsim").setLevel(logging.INFO)
-    from yardsim.batch.trial import perform
+    from yardsim.batch.trial import perform_packed
 
     trials: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(inbox, trials), daemon=True).start()
     with contextlib.suppress(OSError):
         while True:
-            pickle.dump(perform(trials.get()), outbox)
+            pickle.dump(perform_packed(trials.get()), outbox)
             outbox.flush()
     os._exit(0)
 

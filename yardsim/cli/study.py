@@ -32,6 +32,14 @@ def study(
     vary: Annotated[
         list[str] | None, typer.Option(metavar="KEY=A,B", help="Try each value of a scenario key; may be repeated.")
     ] = None,
+    precision: Annotated[
+        list[str] | None,
+        typer.Option(metavar="[NAME=]X", help="Add runs until the intervals are this narrow: 2% or mean_dwell_h=0.25."),
+    ] = None,
+    max_runs: Annotated[int, typer.Option(help="The most runs of each variant that --precision may make.")] = 200,
+    stop_hopeless: Annotated[
+        bool, typer.Option("--stop-hopeless", help="Give a run up once two days of traffic wait outside.")
+    ] = False,
     seed: _Seed = None,
     days: _Days = None,
     changes: SetOption = None,
@@ -39,34 +47,48 @@ def study(
     scheduler: _Scheduler = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Run replications and sweeps, and give means with 95% intervals."""
-    from yardsim.studies.sweep import sweep
+    """Run replications and sweeps, and give means and paired differences with 95% intervals."""
+    from yardsim.studies.sweep import sweep, variation
 
     with _continuable(out), progress("Runs") as tell:
         summary = sweep.study(
             scenario,
             out,
             runs=runs,
-            vary=sweep.parse_vary(vary or ()),
+            vary=variation.parse_vary(vary or ()),
+            precision=precision,
+            max_runs=max_runs,
+            stop_hopeless=stop_hopeless,
             changes=_changes(changes, seed, days),
             jobs=jobs,
             scheduler=scheduler,
             on_progress=tell,
         ).summary
+    warn(summary["warnings"])
     _warn_of_failures(summary["failed"])
     show(as_json, summary, [*_study_lines(summary), f"Results: {out / 'report.html'}"])
 
 
 def _study_lines(summary: dict[str, Any]) -> list[str]:
     from yardsim.studies.intervals import estimate_text
+    from yardsim.studies.sweep.precision import MAIN_FIGURES as NAMES
+    from yardsim.studies.variants import difference_text
 
-    counts, names = ("runs", "failed", "saturated"), ("fuel_kg", "mean_dwell_h", "cost")
+    counts, variants = ("runs", "failed", "saturated"), summary["variants"]
     rows = [
-        [*v["values"].values(), *(v[count] for count in counts), *(estimate_text(v["figures"].get(n)) for n in names)]
-        for v in summary["variants"]
+        [*v["values"].values(), *(v[count] for count in counts), *(estimate_text(v["figures"].get(n)) for n in NAMES)]
+        for v in variants
     ]
     scope = "the finished runs only" if summary["failed"] else "the runs"
-    return [*aligned([[*summary["vary"], *counts, *names], *rows]), f"Means of {scope}, with 95% intervals."]
+    scope += ", with 95% intervals" * any(v["random"] and v["runs"] > 1 for v in variants)
+    lines = [*aligned([[*summary["vary"], *counts, *NAMES], *rows]), f"Means of {scope}."]
+    if rows := [[*d["values"].values(), *(difference_text(d, n) for n in NAMES)] for d in summary["differences"]]:
+        lines += [
+            "",
+            *aligned([[*summary["vary"], *NAMES], *rows]),
+            "Paired differences from the first variant.",
+        ]
+    return lines
 
 
 @app.command()

@@ -1,4 +1,4 @@
-"""Figures of a study and of a comparison. Each takes the summary: study.json or comparison.json."""
+"""Figures of a study, each from its summary, and the ways to draw an interval that all studies share."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import EngFormatter, MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from yardsim.errors import InputError, suggest
 from yardsim.report.style import GREY, INK, RED, colour, new_figure, styled
@@ -24,16 +24,6 @@ STUDY_FIGURES = {
     "utilization": "Locomotive utilization",
     "passenger_late_departures": "Late departures",
 }
-COST_PARTS = {
-    "construction": "Construction",
-    "upkeep": "Upkeep",
-    "staff": "Staff",
-    "locomotives": "Locomotive-hours",
-    "wagons": "Wagon-hours",
-    "fuel": "Fuel",
-    "retarder_energy": "Retarder energy",
-}
-PRICES = {"fuel": "Fuel", "wagon_hour": "A wagon-hour", "hump": "The hump", "construction": "Construction"}
 MAX_LINES = 24
 MAX_TICKS = 12
 
@@ -81,7 +71,7 @@ def study_figure(summary: _Summary, names: Sequence[str] = ()) -> Figure:
         axes = figure.add_subplot(rows, columns, index, title=STUDY_FIGURES.get(name, name), xlabel=key)
         for k, (_, line) in enumerate(shown):
             drawn = sorted(((x, v) for x, v in line if _has(v, name)), key=lambda point: point[0])
-            _curve(axes, [(x, v["figures"][name]) for x, v in drawn], colour(k), joined=numeric)
+            curve(axes, [(x, v["figures"][name]) for x, v in drawn], colour(k), joined=numeric)
             for count, (marker, _) in marks.items():
                 marked = [(x, v["figures"][name]["mean"]) for x, v in drawn if v[count]]
                 axes.plot([x for x, _ in marked], [y for _, y in marked], marker=marker, **ring)
@@ -100,93 +90,63 @@ def study_figure(summary: _Summary, names: Sequence[str] = ()) -> Figure:
     return figure
 
 
-def _curve(axes: Axes, points: Sequence[tuple[float, dict[str, Any]]], shade: str, *, joined: bool = True) -> None:
+@styled()
+def differences_figure(summary: _Summary, names: Sequence[str] = ()) -> Figure:
+    """Each later variant of a study minus the first, with the interval of the paired runs. `names` as above."""
+    differences = summary.get("differences", [])[:MAX_LINES]
+    names = names or [name for name in shown_figures(summary) if any(_has(found, name) for found in differences)]
+    known = dict.fromkeys(name for found in differences for name in found["figures"])
+    if not known:
+        raise InputError("summary", "the study has no paired runs", "Vary a key over two or more values.")
+    for name in names:
+        if name not in known:
+            raise InputError("names", f"the study has no figure '{name}'", suggest(name, known))
+    columns, rows = min(3, len(names)), math.ceil(len(names) / 3)
+    figure = new_figure(height_in=0.6 + rows * (0.75 + 0.26 * len(differences)))
+    for index, name in enumerate(names):
+        axes = figure.add_subplot(rows, columns, index + 1, title=STUDY_FIGURES.get(name, name))
+        bars = [(d["figures"].get(name), d["verdicts"].get(name) in ("higher", "lower")) for d in differences]
+        interval_bars(axes, bars, [_values_text(found) if index % columns == 0 else "" for found in differences])
+    more = len(summary["differences"]) - len(differences)
+    title = f"Minus the variant {_values_text(summary['variants'][0])}" + f"; {more} more are not drawn" * bool(more)
+    figure.legend(
+        handles=shown_handles("a difference is shown", "no difference shown"),
+        loc="outside lower center",
+        ncols=2,
+        title=title,
+    )
+    return figure
+
+
+def _values_text(variant: dict[str, Any]) -> str:
+    text = ", ".join(f"{key.rpartition('.')[2]} = {value}" for key, value in variant["values"].items())
+    return text if len(text) <= 44 else f"{text[:43]}…"
+
+
+def interval_bars(axes: Axes, bars: Sequence[tuple[dict[str, Any] | None, bool]], labels: Sequence[str]) -> None:
+    """One estimate under the other, beside a line at zero. Each comes with whether it is shown to differ from zero."""
+    for place, (found, shown) in enumerate(bars):
+        if found and found["mean"] is not None:
+            shade = colour(0) if shown else GREY
+            if found["low"] is not None:
+                axes.hlines(place, found["low"], found["high"], color=shade, linewidth=2)
+            axes.plot(found["mean"], place, "o", color=shade, markerfacecolor=shade if shown else "white")
+    axes.axvline(0, color=INK, linewidth=0.8)
+    axes.set_yticks(range(len(bars)), labels)
+    axes.set_ylim(len(bars) - 0.5, -0.5)
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:z,.10g}"))
+
+
+def shown_handles(shown: str, not_shown: str) -> list[Line2D]:
+    """The legend of `interval_bars`."""
+    return [
+        Line2D([], [], marker="o", color=colour(0), label=shown),
+        Line2D([], [], marker="o", color=GREY, markerfacecolor="white", label=not_shown),
+    ]
+
+
+def curve(axes: Axes, points: Sequence[tuple[float, dict[str, Any]]], shade: str, *, joined: bool = True) -> None:
     means = [found["mean"] for _, found in points]
     halves = [0.0 if found["high"] is None else max(0.0, found["high"] - found["mean"]) for _, found in points]
     axes.errorbar([x for x, _ in points], means, halves, fmt="o-" if joined else "o", color=shade, ms=4, capsize=3)
-
-
-def _handled(design: dict[str, Any]) -> list[dict[str, Any]]:
-    return [point for point in design["points"] if point["status"] == "ok"]
-
-
-def _money(summary: _Summary, title: str) -> str:
-    return f"{title}, {summary['currency']}" if summary["currency"] else title
-
-
-@styled()
-def cost_curves_figure(summary: _Summary) -> Figure:
-    """Cost per year and per wagon against volume, with the capacities and the break-even."""
-    figure, found = new_figure(height_in=4.2), summary["break_even_wagons_per_day"]
-    for axes, name in zip(figure.subplots(1, 2), ("cost_per_year", "cost_per_wagon"), strict=True):
-        handles = []
-        for k, design in enumerate(summary["designs"]):
-            _curve(axes, [(point["wagons_per_day"], point[name]) for point in _handled(design)], colour(k))
-            handles.append(Line2D([], [], color=colour(k), marker="o", markersize=4, label=design["name"]))
-            capacity = design["capacity_wagons_per_day"]["mean"]
-            handles.append(axes.axvline(capacity, color=colour(k), linestyle=":", label=f"capacity: {capacity:,.0f}"))
-        if found is not None:
-            handles.append(axes.axvline(found, color=INK, linewidth=0.8, label=f"break-even: {found:,.0f}"))
-            if None not in summary["break_even_interval"]:
-                axes.axvspan(*summary["break_even_interval"], color=GREY, alpha=0.3, linewidth=0)
-                handles.append(Line2D([], [], color=GREY, alpha=0.3, linewidth=8, label="its interval"))
-        axes.set(title=_money(summary, name.replace("_", " ").capitalize()), xlabel="Wagons a day")
-        axes.set_xlim(left=0)
-        axes.set_ylim(bottom=0)
-        axes.yaxis.set_major_formatter(EngFormatter())
-    figure.legend(handles=handles, loc="outside lower center", ncols=math.ceil(len(handles) / 2))
-    return figure
-
-
-@styled()
-def cost_parts_figure(summary: _Summary) -> Figure:
-    """The parts of the cost per wagon, for each design and volume."""
-    figure, volumes = new_figure(height_in=3.8), summary["volumes"]
-    panels = figure.subplots(1, 2, sharey=True)
-    for axes, design in zip(panels, summary["designs"], strict=True):
-        points = _handled(design)
-        places, bottoms = [volumes.index(point["wagons_per_day"]) for point in points], [0.0] * len(points)
-        for k, part in enumerate(COST_PARTS):
-            heights = [
-                p["cost_per_wagon"]["mean"] * p["parts_per_year"][part] / (p["cost_per_year"]["mean"] or 1)
-                for p in points
-            ]
-            axes.bar(places, heights, 0.7, bottom=bottoms, color=colour(k + 2))
-            bottoms = [bottom + height for bottom, height in zip(bottoms, heights, strict=True)]
-        for place, point in enumerate(design["points"]):
-            if point["status"] != "ok":
-                axes.text(place, 0.03, point["status"], rotation=90, ha="center", transform=axes.get_xaxis_transform())
-        step = math.ceil(len(volumes) / MAX_TICKS)
-        axes.set_xticks(range(0, len(volumes), step), [f"{volume:g}" for volume in volumes[::step]])
-        axes.set(title=design["name"], xlabel="Wagons a day", xlim=(-0.6, len(volumes) - 0.4))
-        axes.grid(axis="x", visible=False)
-    panels[0].set_ylabel(_money(summary, "Cost per wagon"))
-    costs = [point["cost_per_wagon"]["mean"] for design in summary["designs"] for point in _handled(design)]
-    panels[0].set_ylim(0, 1.05 * max(costs, default=0) or 1)
-    handles = [Line2D([], [], color=colour(k + 2), lw=7, label=label) for k, label in enumerate(COST_PARTS.values())]
-    figure.legend(handles=handles, loc="outside lower center", ncols=len(handles))
-    return figure
-
-
-@styled()
-def sensitivity_figure(summary: _Summary) -> Figure:
-    """The break-even and its interval against a factor on each price. Hollow points are set by capacity."""
-    figure, cases = new_figure(height_in=3.2), summary["sensitivity"]
-    panels = figure.subplots(1, len(cases), sharey=True)
-    for axes, (price, own) in zip(panels, cases.items(), strict=True):
-        for place, case in enumerate(own):
-            if (found := case["wagons_per_day"]) is None:
-                axes.text(place, 0.03, "no crossing", rotation=90, ha="center", transform=axes.get_xaxis_transform())
-                continue
-            axes.vlines(place, case["low"] or found, case["high"] or found, color=GREY, linewidth=3)
-            axes.plot(place, found, "o", color=INK, markerfacecolor=INK if case["set_by"] == "cost" else "white")
-        axes.set_xticks(range(len(own)), [f"× {case['factor']:g}" for case in own])
-        axes.set(title=PRICES[price], xlabel="Price", xlim=(-0.5, len(own) - 0.5))
-    panels[0].set_ylabel("Break-even, wagons a day")
-    handles = [
-        Line2D([], [], marker="o", color=INK, linestyle="", label="the costs cross"),
-        Line2D([], [], marker="o", color=INK, linestyle="", markerfacecolor="white", label="set by capacity"),
-        Line2D([], [], color=GREY, linewidth=3, label="interval"),
-    ]
-    figure.legend(handles=handles, loc="outside lower center", ncols=3)
-    return figure

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from yardsim.batch.trial import Figures
+from yardsim.batch.trial import Figures, Outcome
 from yardsim.scenario.scenario import Scenario
+from yardsim.studies.trials import was_stopped
+from yardsim.studies.volume import has_freight
 
 YEAR_DAYS = 365
 PARTS = ("fuel", "locomotives", "wagons", "staff", "upkeep", "retarder_energy", "construction")
@@ -64,3 +67,16 @@ def yearly_costs(scenario: Scenario, works: Works, figures: Figures) -> dict[str
         "of_hump": hump * (yearly + keys.hump_upkeep_share),
         "of_queue": periods * figures["unsorted_wagon_hours"] * prices.wagon_hour,
     }
+
+
+def with_yearly_cost(scenario: Scenario, outcomes: Sequence[Outcome]) -> Sequence[Outcome]:
+    """A freight yard's runs with the figure `cost_per_year` added, so that a change of [costs] shows."""
+    if all(outcome.cause for outcome in outcomes) or not has_freight(scenario):
+        return outcomes
+    works = works_of(scenario)
+    return [
+        o
+        if o.cause or was_stopped(o.figures)
+        else Outcome({**o.figures, "cost_per_year": round(yearly_costs(scenario, works, o.figures)["total"])})
+        for o in outcomes
+    ]

@@ -7,9 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from yardsim.batch.batch import Batch, Findings, Progress, Row, estimate_columns, run_row
-from yardsim.batch.ledger import Ledger
-from yardsim.batch.trial import replications, without_costs
+from yardsim.batch.batch import Batch, Progress
 from yardsim.errors import InputError, require_within
 from yardsim.output import refuse_unusable, staged_folder, write_json
 from yardsim.scenario.scenario import Scenario, load_scenario
@@ -19,7 +17,9 @@ from yardsim.studies.compare.break_even import break_even, rounded, sensitivity
 from yardsim.studies.compare.designs import DAYS, SIDES, Design, paired, price_warnings
 from yardsim.studies.compare.fleets import Capacity, Point, Search, find_capacity, find_point, together
 from yardsim.studies.compare.verdict import verdict
+from yardsim.studies.findings import Findings, Row, estimate_columns, run_row
 from yardsim.studies.intervals import estimate
+from yardsim.studies.trials import open_ledger, replications, without_costs
 from yardsim.studies.yard_costs import PARTS, YEAR_DAYS, works_of
 
 MAX_VOLUMES = 50
@@ -60,7 +60,7 @@ def compare(
     warnings = price_warnings(changed, [design.name for design in designs])
     if folder:
         refuse_unusable(folder, _FILES)
-    ledger = Ledger(folder, "compare", [without_costs(design.scenario) for design in designs])
+    ledger = open_ledger(folder, "compare", [without_costs(design.scenario) for design in designs])
     rows: dict[tuple[Any, ...], Row] = {}
     expected = 2 * (runs + 4) + (2 * len(listed) if listed else 12) * (runs + 1)
     with Batch(ledger, jobs, scheduler, on_progress, expected) as batch:
@@ -140,7 +140,9 @@ def _drive(searches: list[Search[Any]], designs: list[Design], batch: Batch, row
             labels: Row = {"design": request.design.name, "purpose": request.purpose}
             labels |= {"wagons_per_day": request.wagons_per_day, "locomotives": request.locomotives}
             for trial, outcome in zip(own, outcomes, strict=True):
-                rows[designs.index(request.design), *request[1:4], trial.seed] = run_row(labels, trial, outcome)
+                rows[designs.index(request.design), *request[1:4], trial.work.seed] = run_row(
+                    labels, trial.work.seed, outcome
+                )
 
 
 def _described(design: Design, capacity: Capacity, points: Sequence[Point], volumes: Sequence[float]) -> dict[str, Any]:
@@ -189,8 +191,8 @@ def _cost_rows(summary: dict[str, Any]) -> list[Row]:
 
 
 def _write(found: Findings, designs: Sequence[Design], folder: Path) -> None:
-    from yardsim.report.study_figures import cost_curves_figure
     from yardsim.report.style import save_figure
+    from yardsim.studies.compare.figures import cost_curves_figure
     from yardsim.studies.compare.page import comparison_page
 
     with staged_folder(folder, last=_SUMMARY) as stage:

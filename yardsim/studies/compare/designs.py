@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from yardsim.batch.trial import is_freight
 from yardsim.errors import InputError
 from yardsim.operations.run import check
 from yardsim.scenario.scenario import Scenario, load_scenario
 from yardsim.scenario.schema.locomotives import MAX_LOCOMOTIVES
 from yardsim.scenario.traffic import Traffic
 from yardsim.sim.yard import Yard
+from yardsim.studies.volume import has_freight
 
 SIDES = ("first", "second")
 DAYS = 7  # of a run, unless a scenario asks for more; a day is too short to show saturation
@@ -49,7 +49,7 @@ def paired(
     _refuse_idle_changes(common, own)
     scenarios = [load_scenario(scenario, {**common, **changes}) for scenario, changes in zip(given, own, strict=True)]
     for scenario in scenarios:
-        if not is_freight(scenario):
+        if not has_freight(scenario):
             raise scenario.error("passenger", "a passenger station cannot be compared", "Give two freight yards.")
     names = _names(scenarios)
     traffics = [Traffic(scenario) for scenario in scenarios]

@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections.abc import Generator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from yardsim.batch.batch import all_failed
 from yardsim.batch.trial import Figures, Outcome
 from yardsim.scenario.schema.locomotives import MAX_LOCOMOTIVES
 from yardsim.scenario.schema.traffic import MAX_WAGONS_PER_DAY, MAX_WAGONS_PER_RUN
 from yardsim.studies.compare.designs import Design
+from yardsim.studies.findings import all_failed
 from yardsim.studies.intervals import Estimate, estimate
 from yardsim.studies.yard_costs import works_of, yearly_costs
 

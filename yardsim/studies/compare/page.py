@@ -6,8 +6,14 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from yardsim.report.page import Page
-from yardsim.report.study_figures import COST_PARTS, PRICES, cost_curves_figure, cost_parts_figure, sensitivity_figure
 from yardsim.scenario.scenario import Scenario
+from yardsim.studies.compare.figures import (
+    COST_PARTS,
+    PRICES,
+    cost_curves_figure,
+    cost_parts_figure,
+    sensitivity_figure,
+)
 from yardsim.studies.compare.verdict import interval_text
 from yardsim.studies.intervals import UNBROKEN, estimate_text
 from yardsim.studies.sweep.page import add_failures

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from yardsim.batch.ledger import dotted
 from yardsim.report.page import Page
-from yardsim.report.study_figures import STUDY_FIGURES, shown_figures
+from yardsim.report.study_figures import STUDY_FIGURES, differences_figure, shown_figures
 from yardsim.scenario.scenario import Scenario
 from yardsim.studies.intervals import UNBROKEN, estimate_text
+from yardsim.studies.trials import dotted
+from yardsim.studies.variants import difference_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,8 +31,8 @@ def study_page(summary: dict[str, Any], base: Scenario, figure: Figure) -> Page:
             ("Saturated runs", saturated, "the queue outside did not clear" if saturated else ""),
         ]
     )
-    if saturated:
-        page.finding("The figures of a saturated yard keep growing with the length of the run.", warning=True)
+    for warning in summary["warnings"]:
+        page.finding(warning, warning=True)
     add_failures(
         page, summary["failed"], "The means of their variants are of the other runs only, and may be too good."
     )
@@ -46,6 +47,8 @@ def study_page(summary: dict[str, Any], base: Scenario, figure: Figure) -> Page:
         ),
     )
     page.text("Each mean stands with half its interval. means.csv has every figure, and runs.csv every run.")
+    if any(found["pairs"] for found in summary["differences"]):
+        _add_differences(page, summary, names)
     page.heading("Inputs")
     page.text("Keys that the scenario does not set have assumed defaults; scenario/scenario.toml spells out all.")
     for note in base.settings.notes:
@@ -57,6 +60,22 @@ def study_page(summary: dict[str, Any], base: Scenario, figure: Figure) -> Page:
         tables.setdefault(table, []).append(f"{name} {'varied' if key in keys else f'= {value}'}")
     page.table(["Table", "Keys"], ([table, ", ".join(told)] for table, told in tables.items()))
     return page
+
+
+def _add_differences(page: Page, summary: dict[str, Any], names: Sequence[str]) -> None:
+    page.heading("Differences from the first variant")
+    page.figure(differences_figure(summary), "Runs with the same seed are subtracted, so the common traffic cancels.")
+    page.table(
+        [*summary["vary"], "Pairs", *(STUDY_FIGURES[name] for name in names)],
+        (
+            [*found["values"].values(), found["pairs"], *(difference_text(found, name, UNBROKEN) for name in names)]
+            for found in summary["differences"]
+        ),
+    )
+    page.text(
+        "Where no difference is shown, the interval includes zero. A difference may still exist, "
+        "but it is unlikely to be larger than the interval allows. differences.csv has every figure."
+    )
 
 
 def add_failures(page: Page, failed: Sequence[dict[str, Any]], consequence: str) -> None:

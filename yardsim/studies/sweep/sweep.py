@@ -2,35 +2,32 @@
 
 from __future__ import annotations
 
-import itertools
-import json
-import math
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from yardsim.batch.batch import (
-    MAX_RUNS,
-    Batch,
-    Findings,
-    Progress,
-    Row,
-    all_failed,
-    estimate_columns,
-    run_row,
-)
-from yardsim.batch.ledger import Ledger
-from yardsim.batch.trial import Outcome, is_freight, replications
-from yardsim.errors import InputError, require_within
+from yardsim.batch.batch import MAX_RUNS, Batch, Progress
+from yardsim.batch.trial import Outcome
+from yardsim.errors import require_within
 from yardsim.output import refuse_unusable, staged_folder, write_json
-from yardsim.scenario.scenario import Scenario, load_scenario, parse_value
+from yardsim.scenario.scenario import Scenario, load_scenario
 from yardsim.settings import FORMAT
-from yardsim.studies.yard_costs import works_of, yearly_costs
-
-MAX_VARIANTS = 1000
+from yardsim.studies.findings import Findings, Row, all_failed, estimate_columns, failures, run_row
+from yardsim.studies.sweep.first_release import earlier_outcomes
+from yardsim.studies.sweep.precision import FEWEST_RUNS, MOST_GROWTH, parse_targets, runs_for
+from yardsim.studies.sweep.variation import combinations, label, variant_name
+from yardsim.studies.trials import open_ledger, replications, seeds
+from yardsim.studies.variants import described, paired, warnings_about
+from yardsim.studies.yard_costs import with_yearly_cost
 
 _SUMMARY = "study.json"
-_FILES = (_SUMMARY, "runs.csv", "means.csv", "means.png", "report.html", "scenario/scenario.toml")
+_TABLES = ("runs.csv", "means.csv", "differences.csv")
+_FILES = (_SUMMARY, *_TABLES, "means.png", "report.html", "scenario/scenario.toml")
+_FROM_EARLIER = (
+    "These runs were saved by the first release, which worked yards differently. "
+    "Choose another --out, or ask for more runs, to have them all made again."
+)
 
 
 def study(
@@ -40,34 +37,69 @@ def study(
     runs: int = 10,
     vary: Mapping[str, Iterable[Any]] | None = None,
     changes: Mapping[str, Any] | None = None,
+    precision: str | float | Iterable[str | float] | None = None,
+    max_runs: int = 200,
+    stop_hopeless: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     on_progress: Progress | None = None,
 ) -> Findings:
     """Run a scenario `runs` times for each combination in `vary`, such as {"locomotives.count": [1, 2]}.
 
+    With a `precision`, such as "2%" or "mean_dwell_h=0.25", runs are added until the intervals are that narrow
+    or each variant has `max_runs`. `stop_hopeless` gives a run up once two days of traffic wait outside.
     With `out`, each finished run is saved at once and the same call continues where it stopped.
     `jobs` local processes do the work, by default one per core, or else the Dask cluster at `scheduler`.
-    `on_progress` is told (done, total). The result has the tables `runs` and `means`.
+    `on_progress` is told (done, total). The result has the tables `runs`, `means` and `differences`.
     """
     require_within("--runs", runs, 1, MAX_RUNS, whole=True)
-    runs, base, folder = int(runs), load_scenario(scenario, changes), None if out is None else Path(out)
-    points = _combinations(vary or {}, runs)
-    variants = [base.changed(point) for point in points]
+    targets = parse_targets(precision)
+    runs = max(int(runs), FEWEST_RUNS if targets else 1)
+    require_within("--max-runs", max_runs, runs if targets else 1, MAX_RUNS, whole=True)
+    base, folder = load_scenario(scenario, changes), None if out is None else Path(out)
+    points = combinations(vary or {}, runs)
+    variants, most = [base.changed(point) for point in points], min(int(max_runs), MAX_RUNS // len(points))
     if folder:
         refuse_unusable(folder, _FILES)
-    trials = [trial for variant in variants for trial in replications(variant, runs)]
-    with Batch(Ledger(folder, "study", [base]), jobs, scheduler, on_progress, 0) as batch:
-        outcomes = batch.run(trials)
-    if all(outcome.cause for outcome in outcomes):
-        raise all_failed(outcomes, "the study")
+    ledger = open_ledger(folder, "study", [base])
+    earlier = None if targets else earlier_outcomes(ledger, variants, runs)
+    if ledger.earlier_runs and not earlier and not ledger.runs:
+        logging.getLogger("yardsim").info("The runs that the first release saved are made again, so as not to mix.")
+    with Batch(ledger, jobs, scheduler, on_progress, 0) as batch:
+        while True:
+            groups = earlier or batch.run_groups([replications(v, runs, stop_hopeless=stop_hopeless) for v in variants])
+            if all(outcome.cause for group in groups for outcome in group):
+                raise all_failed(groups[0], "the study")
+            found = _findings(base, points, variants, groups)
+            needed = runs_for(targets, found.summary["variants"], found.summary["differences"], MAX_RUNS)
+            if needed == runs or runs >= most:
+                break
+            runs = min(needed, MOST_GROWTH * runs, most)
+    found.summary["precision_reached"] = needed == runs if targets else None
+    if needed > runs:
+        told = f"The wanted precision was not reached in {runs:,} runs of each variant; it needs about {needed:,}."
+        found.summary["warnings"].append(f"{told} Raise --max-runs, or make the runs longer.")
+    if earlier:
+        found.summary["warnings"].append(_FROM_EARLIER)
+    if folder:
+        _write(found, base, folder)
+    return found
 
-    rows, described = [], []
-    for k, (point, variant) in enumerate(zip(points, variants, strict=True)):
-        labels, own = {key: _label(value) for key, value in point.items()}, slice(k * runs, (k + 1) * runs)
-        priced = _priced(variant, outcomes[own])
-        rows += [run_row(labels, trial, outcome) for trial, outcome in zip(trials[own], priced, strict=True)]
-        described.append(_described(labels, priced))
+
+def _findings(
+    base: Scenario, points: Sequence[Row], variants: Sequence[Scenario], groups: Sequence[Sequence[Outcome]]
+) -> Findings:
+    labels = [{key: label(value) for key, value in point.items()} for point in points]
+    priced = [with_yearly_cost(variant, group) for variant, group in zip(variants, groups, strict=True)]
+    rows = [
+        run_row(values, seed, outcome)
+        for values, variant, group in zip(labels, variants, priced, strict=True)
+        for seed, outcome in zip(seeds(variant, len(group)), group, strict=True)
+    ]
+    means = [{"values": values, **described(group)} for values, group in zip(labels, priced, strict=True)]
+    differences = [
+        {"values": values, **paired(priced[0], group)} for values, group in zip(labels[1:], priced[1:], strict=True)
+    ]
     summary = {
         "format": FORMAT,
         "name": base.settings.name,
@@ -75,91 +107,21 @@ def study(
         "days": base.settings.run.days,
         "runs": len(rows),
         "vary": list(points[0]),
-        "variants": described,
-        "failed": [
-            {"values": {key: row[key] for key in points[0]}, "seed": row["seed"], "cause": row["cause"]}
-            for row in rows
-            if row["cause"]
-        ],
+        "variants": means,
+        "differences": differences,
+        "failed": failures(rows, list(points[0])),
+        "warnings": warnings_about(means, [variant_name(values) for values in labels]),
     }
-    found = Findings(summary, {"runs": rows, "means": _mean_rows(described)})
-    if folder:
-        _write(found, base, folder)
-    return found
-
-
-def parse_vary(assignments: Iterable[str]) -> dict[str, list[Any]]:
-    """Each KEY=A,B as typed on the command line. Quotes or brackets keep a comma inside a value."""
-    vary: dict[str, list[Any]] = {}
-    for assignment in assignments:
-        key, _, text = (part.strip() for part in assignment.partition("="))
-        if not key or not all(part.strip() for part in text.split(",")):
-            raise InputError(f"--vary {assignment}", "not KEY=A,B", "Write it like --vary locomotives.count=1,2,3.")
-        if key in vary:
-            raise InputError(f"--vary {assignment}", "the key is varied twice", "List all its values in one --vary.")
-        listed = parse_value(f"[{text}]")
-        vary[key] = listed if isinstance(listed, list) else [parse_value(part) for part in text.split(",")]
-    return vary
-
-
-def _combinations(vary: Mapping[str, Iterable[Any]], runs: int) -> list[dict[str, Any]]:
-    listed: dict[str, list[Any]] = {}
-    for key, given in vary.items():
-        if isinstance(given, str) or not isinstance(given, Iterable):
-            raise InputError(f"--vary {key}", f"{given!r} is not a list", "Give a list of values.")
-        values = listed[key] = [
-            value.item() if hasattr(value, "item") else value  # NumPy's numbers
-            for value in itertools.islice(given, MAX_VARIANTS + 1)
-        ]
-        if not values or any(value in values[:k] for k, value in enumerate(values)):
-            raise InputError(f"--vary {key}", "a value stands twice" if values else "no values", "List each once.")
-    count = math.prod(map(len, listed.values()))
-    if count > MAX_VARIANTS:
-        raise InputError("--vary", f"over {MAX_VARIANTS:,} combinations", "Give fewer values, or split the study.")
-    if count * runs > MAX_RUNS:
-        cause = f"{count * runs:,} runs in all, and the limit is {MAX_RUNS:,}"
-        raise InputError("--runs", cause, "Give fewer runs or values, or split the study.")
-    return [dict(zip(listed, values, strict=True)) for values in itertools.product(*listed.values())]
-
-
-def _label(value: Any) -> Any:
-    return value if isinstance(value, str | int | float) else json.dumps(value, ensure_ascii=False)
-
-
-def _priced(variant: Scenario, outcomes: Sequence[Outcome]) -> Sequence[Outcome]:
-    """A freight yard's runs with the whole yearly cost added, so that a sweep over [costs] shows."""
-    if not is_freight(variant) or all(outcome.cause for outcome in outcomes):
-        return outcomes
-    works = works_of(variant)
-    return [
-        o
-        if o.cause
-        else Outcome({**o.figures, "cost_per_year": round(yearly_costs(variant, works, o.figures)["total"])})
-        for o in outcomes
-    ]
-
-
-def _described(labels: Row, outcomes: Sequence[Outcome]) -> dict[str, Any]:
-    from yardsim.studies.intervals import estimate
-
-    finished = [outcome.figures for outcome in outcomes if not outcome.cause]
-    names = dict.fromkeys(name for figures in finished for name in figures if name != "saturated")
-    return {
-        "values": labels,
-        "runs": len(outcomes),
-        "failed": len(outcomes) - len(finished),
-        "saturated": sum(figures["saturated"] for figures in finished),
-        "figures": {name: estimate(figures.get(name) for figures in finished) for name in names},
+    tables = {
+        "runs": rows,
+        "means": [_row(variant, ("runs", "failed", "saturated")) for variant in means],
+        "differences": [_row(found, ("pairs",)) for found in differences],
     }
+    return Findings(summary, tables, {"differences": [*points[0], "pairs", *estimate_columns(means[0]["figures"])]})
 
 
-def _mean_rows(variants: Sequence[dict[str, Any]]) -> list[Row]:
-    return [
-        variant["values"]
-        | {count: variant[count] for count in ("runs", "failed", "saturated")}
-        | estimate_columns(variant["figures"])
-        for variant in variants
-    ]
+def _row(found: dict[str, Any], counts: Sequence[str]) -> Row:
+    return found["values"] | {count: found[count] for count in counts} | estimate_columns(found["figures"])
 
 
 def _write(found: Findings, base: Scenario, folder: Path) -> None:
