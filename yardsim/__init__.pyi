@@ -35,6 +35,7 @@ from .stock.locomotive import load_locomotive as load_locomotive
 from .stock.vehicles import coach as coach
 from .stock.vehicles import read_train as read_train
 from .stock.vehicles import wagon as wagon
+from .studies.capacity.study import capacity as capacity
 from .studies.compare.comparison import compare as compare
 from .studies.sweep.sweep import study as study
 

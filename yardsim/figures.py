@@ -9,12 +9,14 @@ from yardsim.report.plan_figure import track_plan
 from yardsim.report.schedule import plan_schedule
 from yardsim.report.study_figures import differences_figure, study_figure
 from yardsim.report.style import save_figure
+from yardsim.studies.capacity.page import capacity_figure
 from yardsim.studies.compare.figures import cost_curves_figure, cost_parts_figure, sensitivity_figure
 from yardsim.studies.profile.figures import profiles_figure, track_fuel_figure
 from yardsim.studies.specialization.figures import cost_heat_map
 
 __all__ = [
     "LogSample",
+    "capacity_figure",
     "cost_curves_figure",
     "cost_heat_map",
     "cost_parts_figure",

@@ -2,25 +2,19 @@
 
 from __future__ import annotations
 
-import contextlib
-import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from yardsim.cli.common import JsonOption, ScenarioArgument, SetOption, aligned, progress, show, warn
+from yardsim.cli.many_runs import JobsOption, SchedulerOption, SeedOption, all_changes, continuable, warn_of_failures
 from yardsim.errors import InputError
 
 app = typer.Typer()
 
-MAX_FAILURES_TOLD = 20
 
 _Out = Annotated[Path, typer.Option(help="The result folder. The same command continues with the runs saved there.")]
-_Jobs = Annotated[int | None, typer.Option(help="Local processes; by default one per core.")]
-_Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")]
-_Seed = Annotated[int | None, typer.Option(help="The first seed; overrides run.seed.")]
 _Days = Annotated[int | None, typer.Option(help="Days of each run; overrides run.days.")]
 
 
@@ -40,17 +34,17 @@ def study(
     stop_hopeless: Annotated[
         bool, typer.Option("--stop-hopeless", help="Give a run up once two days of traffic wait outside.")
     ] = False,
-    seed: _Seed = None,
+    seed: SeedOption = None,
     days: _Days = None,
     changes: SetOption = None,
-    jobs: _Jobs = None,
-    scheduler: _Scheduler = None,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run replications and sweeps, and give means and paired differences with 95% intervals."""
     from yardsim.studies.sweep import sweep, variation
 
-    with _continuable(out), progress("Runs") as tell:
+    with continuable(out), progress("Runs") as tell:
         summary = sweep.study(
             scenario,
             out,
@@ -59,13 +53,13 @@ def study(
             precision=precision,
             max_runs=max_runs,
             stop_hopeless=stop_hopeless,
-            changes=_changes(changes, seed, days),
+            changes=all_changes(changes, seed, days),
             jobs=jobs,
             scheduler=scheduler,
             on_progress=tell,
         ).summary
     warn(summary["warnings"])
-    _warn_of_failures(summary["failed"])
+    warn_of_failures(summary["failed"])
     show(as_json, summary, [*_study_lines(summary), f"Results: {out / 'report.html'}"])
 
 
@@ -100,13 +94,13 @@ def compare(
         str | None, typer.Option(metavar="A,B,...", help="Wagons a day; by default they follow from the capacities.")
     ] = None,
     runs: Annotated[int, typer.Option(help="Runs of each design at each volume.")] = 4,
-    seed: _Seed = None,
+    seed: SeedOption = None,
     days: _Days = None,
     changes: SetOption = None,
     set_first: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="--set for the first only.")] = None,
     set_second: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="And for the second.")] = None,
-    jobs: _Jobs = None,
-    scheduler: _Scheduler = None,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Find up to what volume one freight yard is cheaper than another."""
@@ -116,22 +110,22 @@ def compare(
         listed = None if volumes is None else [float(volume) for volume in volumes.split(",")]
     except ValueError:
         raise InputError(f"--volumes {volumes}", "not a list of numbers", "Write it like 200,400,800.") from None
-    with _continuable(out), progress("Runs") as tell:
+    with continuable(out), progress("Runs") as tell:
         summary = comparison.compare(
             first,
             second,
             out,
             volumes=listed,
             runs=runs,
-            changes=_changes(changes, seed, days),
-            first_changes=_changes(set_first),
-            second_changes=_changes(set_second),
+            changes=all_changes(changes, seed, days),
+            first_changes=all_changes(set_first),
+            second_changes=all_changes(set_second),
             jobs=jobs,
             scheduler=scheduler,
             on_progress=tell,
         ).summary
     warn(summary["warnings"])
-    _warn_of_failures(summary["failed"])
+    warn_of_failures(summary["failed"])
     show(as_json, summary, [*_comparison_lines(summary), f"Results: {out / 'report.html'}"])
 
 
@@ -149,30 +143,3 @@ def _comparison_lines(summary: dict[str, Any]) -> list[str]:
         rows[-1] += [estimate_text(design["capacity_wagons_per_day"]), design["capacity_locomotives"]]
     title = f"Cost per wagon{', ' * bool(summary['currency'])}{summary['currency']}, with 95% intervals:"
     return [*summary["notes"], title, *aligned(rows), summary["verdict"]]
-
-
-def _changes(assignments: list[str] | None, seed: int | None = None, days: int | None = None) -> dict[str, Any]:
-    from yardsim.scenario.scenario import parse_changes
-
-    given = {"run.seed": seed, "run.days": days}
-    return parse_changes(assignments or ()) | {key: value for key, value in given.items() if value is not None}
-
-
-def _warn_of_failures(failed: list[dict[str, Any]]) -> None:
-    by_cause: dict[str, list[dict[str, Any]]] = {}
-    for run in failed:
-        by_cause.setdefault(run["cause"], []).append(run)
-    for cause, (run, *alike) in list(by_cause.items())[:MAX_FAILURES_TOLD]:
-        where = "".join(f"{key}={value}, " for key, value in run["values"].items())
-        warn([f"The run with {where}seed {run['seed']} failed{f', and {len(alike)} more' if alike else ''}: {cause}"])
-    if len(by_cause) > MAX_FAILURES_TOLD:
-        warn([f"{len(failed):,} runs failed in all; runs.csv lists each."])
-
-
-@contextlib.contextmanager
-def _continuable(out: Path) -> Iterator[None]:
-    try:
-        yield
-    except KeyboardInterrupt:
-        print(f"Stopped. Finished runs are saved in {out}, and the same command continues.", file=sys.stderr)
-        raise typer.Exit(130) from None

@@ -26,6 +26,7 @@ STUDY_FIGURES = {
 }
 MAX_LINES = 24
 MAX_TICKS = 12
+RING: dict[str, Any] = {"linestyle": "", "markersize": 11, "markerfacecolor": "none", "markeredgecolor": RED}
 
 _Summary = dict[str, Any]
 
@@ -60,10 +61,13 @@ def study_figure(summary: _Summary, names: Sequence[str] = ()) -> Figure:
         lines.setdefault(label, []).append((place[variant["values"].get(key, "all runs")], variant))
     shown = list(lines.items())[:MAX_LINES]
     handles = [Line2D([], [], color=colour(k), marker="o", label=label) for k, (label, _) in enumerate(shown) if label]
-    marks = {"saturated": ("o", "has saturated runs"), "failed": ("X", "has failed runs, which the mean leaves out")}
-    marks = {count: mark for count, mark in marks.items() if any(variant[count] for variant in variants)}
-    ring: dict[str, Any] = {"linestyle": "", "markersize": 11, "markerfacecolor": "none", "markeredgecolor": RED}
-    handles += [Line2D([], [], marker=marker, label=label, **ring) for marker, label in marks.values()]
+    marks = {
+        "saturated": ("o", "has saturated runs"),
+        "failed": ("X", "has failed runs, which the mean leaves out"),
+        "filling": ("s", "is still filling"),
+    }
+    marks = {count: mark for count, mark in marks.items() if any(variant.get(count) for variant in variants)}
+    handles += [Line2D([], [], marker=marker, label=label, **RING) for marker, label in marks.values()]
     columns, rows = min(3, len(names)), math.ceil(len(names) / 3)
     across = max(1, min(4, 130 // max((len(str(handle.get_label())) + 8 for handle in handles), default=1)))
     figure = new_figure(height_in=2.7 * rows + 0.2 * math.ceil(len(handles) / across))
@@ -74,7 +78,7 @@ def study_figure(summary: _Summary, names: Sequence[str] = ()) -> Figure:
             curve(axes, [(x, v["figures"][name]) for x, v in drawn], colour(k), joined=numeric)
             for count, (marker, _) in marks.items():
                 marked = [(x, v["figures"][name]["mean"]) for x, v in drawn if v[count]]
-                axes.plot([x for x, _ in marked], [y for _, y in marked], marker=marker, **ring)
+                axes.plot([x for x, _ in marked], [y for _, y in marked], marker=marker, **RING)
         if not numeric:
             ticks = values[:: math.ceil(len(values) / MAX_TICKS)]
             labels = [textwrap.fill(str(value), 16, max_lines=2, placeholder="…") for value in ticks]

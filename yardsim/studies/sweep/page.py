@@ -49,16 +49,7 @@ def study_page(summary: dict[str, Any], base: Scenario, figure: Figure) -> Page:
     page.text("Each mean stands with half its interval. means.csv has every figure, and runs.csv every run.")
     if any(found["pairs"] for found in summary["differences"]):
         _add_differences(page, summary, names)
-    page.heading("Inputs")
-    page.text("Keys that the scenario does not set have assumed defaults; scenario/scenario.toml spells out all.")
-    for note in base.settings.notes:
-        page.text(note)
-    given = dotted(base.settings.model_dump(mode="json", exclude_unset=True, exclude={"format", "name", "notes"}))
-    tables: dict[str, list[str]] = {}
-    for key, value in given.items():
-        table, _, name = key.partition(".")
-        tables.setdefault(table, []).append(f"{name} {'varied' if key in keys else f'= {value}'}")
-    page.table(["Table", "Keys"], ([table, ", ".join(told)] for table, told in tables.items()))
+    add_inputs(page, base, keys)
     return page
 
 
@@ -87,3 +78,20 @@ def add_failures(page: Page, failed: Sequence[dict[str, Any]], consequence: str)
             ([*run["values"].values(), run["seed"], run["cause"]] for run in failed[:MAX_FAILURES_SHOWN]),
             "runs.csv lists the rest." if len(failed) > MAX_FAILURES_SHOWN else "",
         )
+
+
+def add_inputs(page: Page, scenario: Scenario, varied: Sequence[str] = ()) -> None:
+    page.heading("Inputs")
+    page.text("Keys that the scenario does not set have assumed defaults; scenario/scenario.toml spells out all.")
+    for note in scenario.settings.notes:
+        page.text(note)
+    given = dotted(
+        scenario.settings.model_dump(
+            mode="json", by_alias=True, exclude_unset=True, exclude={"format", "name", "notes"}
+        )
+    )
+    tables: dict[str, list[str]] = {}
+    for key, value in given.items():
+        table, _, name = key.partition(".")
+        tables.setdefault(table, []).append(f"{name} {'varied' if key in varied else f'= {value}'}")
+    page.table(["Table", "Keys"], ([table, ", ".join(told)] for table, told in tables.items()))
