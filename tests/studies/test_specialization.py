@@ -8,8 +8,10 @@ import pytest
 from support import cli, cli_json
 
 import yardsim
+from yardsim.batch.trial import Outcome
 from yardsim.operations.sorting.accumulation import Accumulation
 from yardsim.sim.yard import Yard
+from yardsim.studies.specialization.saving_check import check_saving
 from yardsim.studies.specialization.track_survey import Survey
 from yardsim.track.plan_tables import write_parts
 
@@ -53,7 +55,7 @@ def small(tmp_path_factory):
 @pytest.fixture(scope="module")
 def written(small, tmp_path_factory):
     out = tmp_path_factory.mktemp("out")
-    return out, cli_json("specialize", small, "--out", out, "--runs", 2, "--days", 2)
+    return out, cli_json("specialize", small, "--out", out, "--runs", 2, "--days", 2, "--jobs", 1)
 
 
 def predicted(scenario, **keys):
@@ -81,6 +83,28 @@ def test_the_saving_is_simulated_on_the_same_traffic(small, written):
     assert arrivals[0] == arrivals[1] != set()
     costs = [s["cost"] - 25 * 48 * (1 - s["utilization"]) for s in (run.summary for run in runs)]
     assert found["simulation"]["savings"][1] == pytest.approx((costs[0] - costs[1]) / 2, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("saving", "predicted", "pairs", "finding"),
+    [(50, 50, 4, "saves"), (4, 4, 28, "saves"), (-4, 4, 28, "costs more"), (0.1, 0.1, 4, "no difference shown")],
+)
+def test_pairs_are_added_only_if_they_can_settle_the_check(small, saving, predicted, pairs, finding):
+    class Model:
+        """Both runs of a pair share a large noise, and differ by the saving and ±5."""
+
+        def run_groups(self, groups):
+            def run(fuel_kg):
+                figures = dict.fromkeys(("utilization", "locomotive_hours", "wagon_hours", "saturated"), 0)
+                return Outcome(figures | {"days": 1, "fuel_kg": fuel_kg})
+
+            count = range(len(groups[0]))
+            return [[run(1000 * k + saving + 5 * (-1) ** k) for k in count], [run(1000 * k) for k in count]]
+
+    scenario = yardsim.load_scenario(small)
+    check = check_saving(scenario, scenario, predicted, Model(), days=1, runs=4, max_runs=60)
+    assert check.finding == finding and pairs <= len(check.savings) <= 1.3 * pairs
+    assert ("It would take about" in check.text) == (saving == 0.1)
 
 
 def test_the_folder_holds_the_page_and_the_matrix(written):

@@ -8,7 +8,7 @@ from typing import Any
 
 from yardsim.api.halfruns import Profile
 from yardsim.errors import InputError
-from yardsim.output import refuse_foreign
+from yardsim.output import claimed
 from yardsim.scenario.scenario import Scenario, load_scenario
 from yardsim.scenario.schema.profile import MAX_VARIANTS, checked_rows
 from yardsim.studies.profile.approach import Grades
@@ -39,11 +39,10 @@ def optimize_profile(
     if len(variants) > MAX_VARIANTS:
         raise InputError("variants", f"more than {MAX_VARIANTS}", "Rate fewer at a time.")
     read = {name: _grades(name, profile) for name, profile in variants.items()}
-    if out is not None:
-        refuse_foreign(Path(out), FILES)
-    study = study_profile(loaded, read, search, on_step)
-    if out is not None:
-        write_profile_study(study, Path(out))
+    with claimed(out, FILES):
+        study = study_profile(loaded, read, search, on_step)
+        if out is not None:
+            write_profile_study(study, Path(out))
     return study
 
 

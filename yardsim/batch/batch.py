@@ -10,7 +10,7 @@ from yardsim.batch.cluster import Cluster
 from yardsim.batch.ledger import Ledger
 from yardsim.batch.processes import Processes, cores
 from yardsim.batch.trial import Outcome, Trial
-from yardsim.errors import InputError, require_within
+from yardsim.errors import InputError, require_within, warn
 
 MAX_RUNS = 100_000
 MAX_JOBS = 256
@@ -33,6 +33,7 @@ class Batch:
         self._workers = Cluster(scheduler) if scheduler else Processes(int(jobs or cores()))
         self._ledger, self._on_progress, self.expected = ledger, on_progress, expected
         self._outcomes: dict[str, Outcome] = {}
+        self.warnings: list[str] = []  # that the runs gave, each once
         if ledger.runs:
             logging.getLogger("yardsim").info("Continuing with the %d runs saved before.", len(ledger.runs))
 
@@ -57,6 +58,10 @@ class Batch:
             if not outcome.cause:
                 self._ledger.save(trial.key, outcome.figures)
             self._outcomes[trial.key] = outcome
+            for warning in outcome.warnings:
+                if warning not in self.warnings:
+                    self.warnings.append(warning)
+                    warn(warning)
             self.tell()
         return [self._outcomes[trial.key] for trial in trials]
 

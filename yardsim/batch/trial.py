@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from yardsim import __version__
-from yardsim.errors import InputError, YardsimError
+from yardsim.errors import InputError, YardsimError, held_warnings
 
 Figures = dict[str, Any]  # numbers and truth values by name; None where a run has none
 
@@ -29,13 +29,14 @@ class Outcome(NamedTuple):
     figures: Figures
     cause: str = ""
     refusal: InputError | None = None
+    warnings: tuple[str, ...] = ()  # that the run gave, for the parent process to show
 
 
 def perform(trial: Trial) -> Outcome:
     """Do a trial in this process. A failure becomes the outcome's cause."""
     try:
-        with _ONE_AT_A_TIME:
-            return Outcome(trial.work())
+        with _ONE_AT_A_TIME, held_warnings() as held:
+            return Outcome(trial.work(), warnings=tuple(held))
     except YardsimError as error:
         return Outcome({}, str(error), error if isinstance(error, InputError) else None)
     except Exception as error:

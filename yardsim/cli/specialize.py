@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from yardsim.cli.common import JsonOption, ScenarioArgument, SetOption, aligned, progress, show, warn
+from yardsim.cli.many_runs import JobsOption, SchedulerOption
 
 app = typer.Typer()
 
@@ -16,9 +17,14 @@ app = typer.Typer()
 def specialize(
     scenario: ScenarioArgument,
     out: Annotated[Path | None, typer.Option(help="A folder for the page, the heat map and the new scenario.")] = None,
-    runs: Annotated[int, typer.Option(help="Simulated runs of each assignment; 0 skips the check.")] = 5,
+    runs: Annotated[int | None, typer.Option(help="Runs of each assignment; 5 by default. 0 skips the check.")] = None,
+    max_runs: Annotated[
+        int | None, typer.Option(help="Add runs up to so many if they settle the check; 40 without --runs.")
+    ] = None,
     days: Annotated[int | None, typer.Option(help="Of each run; by default enough for some 4,000 wagons.")] = None,
     changes: SetOption = None,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """The cheapest assignment of destinations to sorting tracks, checked by simulation."""
@@ -28,7 +34,15 @@ def specialize(
 
     with progress("Runs") as tell:
         found = specializing.specialize(
-            scenario, out, runs=runs, days=days, changes=parse_changes(changes or ()), on_run=tell
+            scenario,
+            out,
+            runs=runs,
+            max_runs=max_runs,
+            jobs=jobs,
+            scheduler=scheduler,
+            days=days,
+            changes=parse_changes(changes or ()),
+            on_run=tell,
         )
     s = found.summary
     unit = f"{s['currency']} a day".strip()

@@ -9,7 +9,7 @@ from typing import Any
 from yardsim.batch.batch import Batch, Progress
 from yardsim.errors import InputError, MovementError, require_within
 from yardsim.operations.run import check
-from yardsim.output import refuse_unusable, staged_folder, write_json
+from yardsim.output import claimed, staged_folder, write_json
 from yardsim.scenario.scenario import Scenario, load_scenario
 from yardsim.settings import FORMAT
 from yardsim.studies.capacity.overload import Overloading, Throughput, lagging_flows
@@ -23,6 +23,7 @@ from yardsim.studies.variants import described
 from yardsim.studies.volume import Volumes, has_freight
 
 MAX_RUNS = 200
+FIRST_GUESS_WAGONS_PER_DAY = 400  # for a scenario without traffic of its own
 CURVE_SHARES = (0.3, 0.55, 0.75, 0.9)  # of the capacity
 CURVE_WARMUP_DAYS = 2.0  # at least
 WORTHWHILE_SHARE = 0.01  # assumed: a smaller gain is not named as one, since many remedies are tried at once
@@ -61,22 +62,31 @@ def capacity(
         base, run.days if "run.days" in changes else None, run.warmup_days if "run.warmup_days" in changes else None
     )
     tried, not_tried = _workable(base, usual_remedies(base) if remedies else [], own_remedies)
-    if folder:
-        refuse_unusable(folder, _FILES)
     expected = 1 + runs * (1 + len(tried) + curve * (len(CURVE_SHARES) + 1))
-    with Batch(open_ledger(folder, "capacity", [without_costs(base)]), jobs, scheduler, on_progress, expected) as batch:
-        searcher, volumes = Searcher(batch), overloading.volumes
-        labels = {"purpose": "capacity", "change": ""}
-        limit = searcher.find(overloading.settle(base, labels, 1.5 * volumes.own or 400, runs))
-        if not limit.mean:
-            _refuse_idle_station(limit)
-        searches: list[Search[Any]] = [_gain(*pair, overloading, limit) for pair in tried if limit.overloaded]
-        searches.append(_curve(base, volumes, limit, "run.warmup_days" in changes, curve))
-        *gains, points = searcher.find(together(searches))
-        batch.finish()
-    not_tried += [{"change": gain["change"], "cause": gain["cause"]} for gain in gains if "cause" in gain]
+    with claimed(folder, _FILES):
+        ledger = open_ledger(folder, "capacity", [without_costs(base)])
+        with Batch(ledger, jobs, scheduler, on_progress, expected) as batch:
+            searcher, guess = Searcher(batch), 1.5 * overloading.volumes.own or FIRST_GUESS_WAGONS_PER_DAY
+            limit = searcher.find(overloading.settle(base, {"purpose": "capacity", "change": ""}, guess, runs))
+            if not limit.mean:
+                _refuse_idle_station(limit)
+            searches: list[Search[Any]] = [_gain(*pair, overloading, limit) for pair in tried if limit.overloaded]
+            searches.append(_curve(base, overloading.volumes, limit, "run.warmup_days" in changes, curve))
+            *gains, points = searcher.find(together(searches))
+            batch.finish()
+        summary = _summary(base, overloading.volumes, limit, [*not_tried, *gains], points)
+        summary |= {"failed": failures(searcher.rows, _LABELS), "notes": notes, "verdict": verdict(summary)}
+        findings = _findings(summary, searcher.rows)
+        if folder:
+            _write(findings, base, folder)
+    return findings
+
+
+def _summary(
+    base: Scenario, volumes: Volumes, limit: Throughput, gains: list[dict[str, Any]], points: list[dict[str, Any]]
+) -> dict[str, Any]:
     found = _rounded(limit.wagons_per_day)
-    summary = {
+    return {
         "format": FORMAT,
         "name": base.settings.name,
         "wagons_per_day": found["mean"],
@@ -84,22 +94,15 @@ def capacity(
         "own_wagons_per_day": round(volumes.own, 1),
         "keys_at_capacity": volumes.keys(found["mean"] or 0.0),
         "limiting_flows": sorted(lagging_flows([o.figures for o in limit.outcomes if not o.cause])),
-        "runs": runs,
+        "runs": len(limit.by_run),
         "days": limit.offer.days,
         "warmup_days": limit.offer.warmup_days,
         "offered_wagons_per_day": limit.offer.wagons_per_day,
         "remedies": sorted((gain for gain in gains if "cause" not in gain), key=lambda g: -g["gain_wagons_per_day"]),
-        "not_tried": not_tried,
+        "not_tried": [gain for gain in gains if "cause" in gain],
         "curve": points,
-        "failed": failures(searcher.rows, _LABELS),
-        "notes": notes,
         "warnings": _warnings(limit, points),
     }
-    summary["verdict"] = verdict(summary)
-    findings = _findings(summary, searcher.rows)
-    if folder:
-        _write(findings, base, folder)
-    return findings
 
 
 def _in_steady_work(scenario: Scenario) -> tuple[Scenario, list[str]]:

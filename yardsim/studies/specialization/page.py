@@ -50,7 +50,7 @@ def _page(found: Specialization) -> Page:
     unit = f"{s['currency']} per day".strip()
     subtitle = f"{len(found.moved)} of {len(found.matrix)} destinations get other tracks"
     page = Page(f"Track specialization: {s['name'] or 'yard'}", subtitle)
-    simulated = [("Simulated saving", estimate_text(check.saving), f"{unit}; {check.verdict}")] if check else []
+    simulated = [("Simulated saving", estimate_text(check.saving), f"{unit}; {check.finding}")] if check else []
     page.headline(
         [
             ("Current assignment", f"{s['current_cost']:,.1f}", unit),

@@ -10,7 +10,7 @@ from typing import Any
 from yardsim.batch.batch import MAX_RUNS, Batch, Progress
 from yardsim.batch.trial import Outcome
 from yardsim.errors import require_within
-from yardsim.output import refuse_unusable, staged_folder, write_json
+from yardsim.output import claimed, staged_folder, write_json
 from yardsim.scenario.scenario import Scenario, load_scenario
 from yardsim.settings import FORMAT
 from yardsim.studies.findings import Findings, Row, all_failed, estimate_columns, failures, run_row
@@ -24,6 +24,11 @@ from yardsim.studies.yard_costs import with_yearly_cost
 _SUMMARY = "study.json"
 _TABLES = ("runs.csv", "means.csv", "differences.csv")
 _FILES = (_SUMMARY, *_TABLES, "means.png", "report.html", "scenario/scenario.toml")
+_TOO_FEW = (
+    "The wanted precision was not reached in {:,} runs of each variant; it needs about {:,}. "
+    "Raise --max-runs, or make the runs longer."
+)
+_MADE_AGAIN = "The saved runs are of the first release, which worked yards differently, so they are made again."
 _FROM_EARLIER = (
     "These runs were saved by the first release, which worked yards differently. "
     "Choose another --out, or ask for more runs, to have them all made again."
@@ -59,36 +64,31 @@ def study(
     base, folder = load_scenario(scenario, changes), None if out is None else Path(out)
     points = combinations(vary or {}, runs)
     variants, most = [base.changed(point) for point in points], min(int(max_runs), MAX_RUNS // len(points))
-    if folder:
-        refuse_unusable(folder, _FILES)
-    ledger = open_ledger(folder, "study", [base])
-    earlier = None if targets else earlier_outcomes(ledger, variants, runs)
-    if ledger.earlier_runs and not earlier and not ledger.runs:
-        logging.getLogger("yardsim").info("The runs that the first release saved are made again, so as not to mix.")
-    with Batch(ledger, jobs, scheduler, on_progress, 0) as batch:
-        while True:
-            groups = earlier or batch.run_groups([replications(v, runs, stop_hopeless=stop_hopeless) for v in variants])
-            if all(outcome.cause for group in groups for outcome in group):
-                raise all_failed(groups[0], "the study")
-            found = _findings(base, points, variants, groups)
-            needed = runs_for(targets, found.summary["variants"], found.summary["differences"], MAX_RUNS)
-            if needed == runs or runs >= most:
-                break
-            runs = min(needed, MOST_GROWTH * runs, most)
-    found.summary["precision_reached"] = needed == runs if targets else None
-    if needed > runs:
-        told = f"The wanted precision was not reached in {runs:,} runs of each variant; it needs about {needed:,}."
-        found.summary["warnings"].append(f"{told} Raise --max-runs, or make the runs longer.")
-    if earlier:
-        found.summary["warnings"].append(_FROM_EARLIER)
-    if folder:
-        _write(found, base, folder)
+    with claimed(folder, _FILES):
+        ledger = open_ledger(folder, "study", [base])
+        earlier = None if targets else earlier_outcomes(ledger, variants, runs)
+        if ledger.earlier_runs and not earlier and not ledger.runs:
+            logging.getLogger("yardsim").info(_MADE_AGAIN)
+        with Batch(ledger, jobs, scheduler, on_progress, 0) as batch:
+            while True:
+                trials = [replications(variant, runs, stop_hopeless=stop_hopeless) for variant in variants]
+                found = _findings(base, points, variants, earlier or batch.run_groups(trials))
+                needed = runs_for(targets, found.summary["variants"], found.summary["differences"], MAX_RUNS)
+                if needed == runs or runs >= most:
+                    break
+                runs = min(needed, MOST_GROWTH * runs, most)
+        found.summary["precision_reached"] = needed == runs if targets else None
+        found.summary["warnings"] += [_TOO_FEW.format(runs, needed)] * (needed > runs) + [_FROM_EARLIER] * bool(earlier)
+        if folder:
+            _write(found, base, folder)
     return found
 
 
 def _findings(
     base: Scenario, points: Sequence[Row], variants: Sequence[Scenario], groups: Sequence[Sequence[Outcome]]
 ) -> Findings:
+    if all(outcome.cause for group in groups for outcome in group):
+        raise all_failed(groups[0], "the study")
     labels = [{key: label(value) for key, value in point.items()} for point in points]
     priced = [with_yearly_cost(variant, group) for variant, group in zip(variants, groups, strict=True)]
     rows = [
