@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 
-from support import ROOT
+from support import ROOT, cli
 
 import yardsim
 
@@ -31,3 +31,7 @@ def test_the_first_start_says_that_it_compiles_and_the_second_does_not(tmp_path)
 
 def test_every_public_name_exists():
     assert all(callable(getattr(yardsim, name)) for name in yardsim.__all__ if name != "figures")
+
+
+def test_the_version_is_printed():
+    assert cli("--version") == (0, f"yardsim {yardsim.__version__}\n", "")

@@ -8,10 +8,26 @@ import os
 import pkgutil
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
+from yardsim import __version__
 from yardsim.errors import YardsimError, interruptible
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"yardsim {__version__}")
+        raise typer.Exit
+
+
+def _common_options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version and exit.")
+    ] = False,
+) -> None:
+    """The options that stand before a command. Each does its work in its own callback."""
 
 
 def build_app() -> typer.Typer:
@@ -23,6 +39,7 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
+    app.callback()(_common_options)
     for module in pkgutil.iter_modules(__path__):
         if commands := getattr(import_module(f"{__name__}.{module.name}"), "app", None):
             app.add_typer(commands)
