@@ -1,12 +1,15 @@
 """report.html in headless Chromium: the one named by YARDSIM_CHROMIUM, one on the PATH, or Playwright's own."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
 import pytest
+from report_cases import RELEASED
 
 import yardsim
+from yardsim.api.reports import trace_wagon
 
 playwright = pytest.importorskip("playwright.sync_api", reason="the browser tests need the playwright package")
 expect = playwright.expect
@@ -116,6 +119,28 @@ def test_the_log_sorts_and_filters_and_a_row_moves_the_replay(visit):
     assert picture(page, "#trace canvas") != before
     page.fill("#filter", "no such track")
     expect(lines).to_have_count(0)
+
+
+def test_the_search_tells_a_wagon_s_way_as_the_command_does(visit):
+    page, result = visit("flat")
+    name = result.table("wagons").query("arrived_s > 0 and departed_s > 0").wagon.iloc[0]
+    steps, lines = trace_wagon(result, name).steps, page.locator("#story tbody tr")
+    page.fill("#wagon", name.upper())
+    expect(page.locator("#story h3")).to_contain_text(f"Wagon {name} for ")
+    expect(lines.locator("td:nth-child(5)")).to_have_text([step.what for step in steps])
+    lines.last.click()
+    assert page.evaluate("replay.time_s") == round(steps[-1].from_s)
+    page.fill("#wagon", "no such wagon")
+    expect(page.locator("#story")).to_be_hidden()
+
+
+def test_the_script_speaks_the_page_s_language_and_the_schedule_prints_on_a3(browser, tmp_path):
+    page = browser.new_page()
+    page.goto(yardsim.write_report(RELEASED, tmp_path / "page.html", language="uk").as_uri())
+    expect(page.locator("#shown")).to_have_text("Піврейсів: 21 із 21; 12,3 кг")
+    boxes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)", page.pdf(prefer_css_page_size=True))
+    sizes_mm = [[round(float(size_pt) * 25.4 / 72) for size_pt in box] for box in boxes]
+    assert sizes_mm.count([420, 297]) == 1 and sizes_mm.count([210, 297]) == len(sizes_mm) - 1
 
 
 def test_names_stay_text(visit):

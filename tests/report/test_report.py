@@ -9,12 +9,15 @@ from itertools import combinations
 
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from report_cases import RELEASED
 from support import cli, cli_json
 
 import yardsim
 from yardsim import figures
 from yardsim.report import measures
+from yardsim.report.language import in_language
 from yardsim.report.replay import MAX_DETAIL_DAYS
+from yardsim.report.run_tables import Tables
 
 SMALL = {"run.warmup_days": 0.5, "traffic.wagons_per_day": 150}
 INSPECTION = (0xF2 / 255, 0xC1 / 255, 0x4E / 255)
@@ -62,9 +65,10 @@ def test_the_page_from_the_files_is_the_one_that_the_run_wrote(folder, copy):
 
 
 def test_the_parts_add_up_to_the_summary(folder):
-    run = measures.Tables(folder)
-    assert sum(measures.dwell_parts_h(run).values()) == pytest.approx(run.summary["mean_dwell_h"], abs=1e-3)
-    assert min(measures.dwell_parts_h(run).values()) > 0
+    run = Tables(folder)
+    wagons, parts_h = measures.dwell_by_flow(run)["sorted"]
+    assert wagons == run.summary["wagons_out"] and min(parts_h.values()) > 0
+    assert sum(parts_h.values()) == pytest.approx(run.summary["mean_dwell_h"], abs=1e-3)
     assert sum(measures.fuel_by_operation_kg(run).values()) == pytest.approx(run.summary["fuel_kg"], abs=0.01)
 
 
@@ -72,8 +76,10 @@ def test_waiting_is_weighted_by_wagons(copy):
     (copy / "waits.csv").write_text(
         "who,kind,cause,from_s,to_s,wagons\nL1,switch,W1,0,36000,1\na,track,S3,0,1800,40\nb,track,S3,0,3600,10\n"
     )
-    sentence = measures.what_limited(measures.Tables(copy))
-    assert "track S3: 30.0 of the 40.0 wagon-hours lost (75%)" in sentence and "switches 25%" in sentence
+    waits = measures.waits(Tables(copy))
+    assert waits == [("track", "S3", 30), ("switch", "W1", 10)]
+    sentence = measures.where_time_was_lost(waits)
+    assert "40.0 wagon-hours waiting for: tracks 75%, switches 25%." in sentence and "limit" not in sentence
 
 
 def test_a_long_run_shows_a_few_days_and_says_so(folder, tmp_path):
@@ -124,11 +130,12 @@ def test_a_passenger_station_shows_the_norm_beside_the_count(passenger, folder, 
         figures.norm_and_count(folder)
 
 
-@pytest.mark.parametrize("name", ["hump", "passenger"])
-def test_no_label_covers_another_or_leaves_the_figure(name, request):
+@pytest.mark.parametrize(("name", "language"), [("hump", "en"), ("passenger", "uk")])
+def test_no_label_covers_another_or_leaves_the_figure(name, language, request):
     result = request.getfixturevalue(name)
     for draw in (figures.plan_schedule, figures.dwell_and_waiting, figures.fuel_and_notches):
-        figure = draw(result)
+        with in_language(language):
+            figure = draw(result)
         renderer = FigureCanvasAgg(figure).get_renderer()
         boxes = [(text.get_text(), text.get_window_extent(renderer)) for text in labels(figure)]
         assert [(a, b) for (a, one), (b, other) in combinations(boxes, 2) if one.overlaps(other)] == []
@@ -138,13 +145,13 @@ def test_no_label_covers_another_or_leaves_the_figure(name, request):
 def test_a_day_without_traffic_has_a_page(tmp_path):
     yardsim.run("flat", tmp_path, changes={"traffic.wagons_per_day": 0})
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "Nothing limited the station" in html and not re.search(r"\bnan\b", html, re.IGNORECASE)
+    assert "No wagon had to wait" in html and not re.search(r"\bnan\b", html, re.IGNORECASE)
 
 
 def test_a_page_made_later_does_not_stand_in_the_next_run_s_way(tmp_path):
-    yardsim.run("flat", changes=SMALL).write(tmp_path)
+    yardsim.run(RELEASED.parent / "scenario").write(tmp_path)
     page = yardsim.write_report(tmp_path)
-    yardsim.run("flat", tmp_path, seed=77, changes=SMALL)
+    yardsim.run(RELEASED.parent / "scenario", tmp_path, seed=77)
     assert "seed 77" in page.read_text(encoding="utf-8")
 
 
@@ -154,6 +161,8 @@ def test_a_page_made_later_does_not_stand_in_the_next_run_s_way(tmp_path):
         ("", "", ["--day", 6], "from 1 to 5"),
         ("", "", ["--out", "summary.json"], ".html"),
         ("mine.html", "<p>Mine</p>", ["--out", "mine.html"], "not written by yardsim"),
+        ("mine.pdf", "%PDF mine", ["--out", "mine.pdf"], "not written by yardsim"),
+        ("", "", ["--language", "de"], "en, uk, ru"),
         ("moves.csv", "mover\n", [], "moves.csv"),
         ("plan.json", "{}", [], "do not fit together"),
         ("summary.json", '{"format": 2}', [], "newer"),

@@ -6,6 +6,7 @@ import contextlib
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -15,6 +16,8 @@ ScenarioArgument = Annotated[
     typer.Argument(metavar="SCENARIO", help="A folder, its scenario.toml, or a bundled name such as flat."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+FolderArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")]
+LanguageOption = Annotated[str, typer.Option(metavar="en|uk|ru", help="The language of what is written.")]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key; may be repeated."),

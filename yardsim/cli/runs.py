@@ -7,7 +7,16 @@ from typing import Annotated, Any
 
 import typer
 
-from yardsim.cli.common import JsonOption, ScenarioArgument, SetOption, progress, show, warn
+from yardsim.cli.common import (
+    FolderArgument,
+    JsonOption,
+    LanguageOption,
+    ScenarioArgument,
+    SetOption,
+    progress,
+    show,
+    warn,
+)
 
 app = typer.Typer()
 
@@ -19,15 +28,17 @@ def run(
     seed: Annotated[int | None, typer.Option(help="Overrides run.seed.")] = None,
     days: Annotated[int | None, typer.Option(help="Overrides run.days.")] = None,
     changes: SetOption = None,
+    language: LanguageOption = "en",
     as_json: JsonOption = False,
 ) -> None:
     """Simulate a scenario and write its result folder."""
     from yardsim.api import runs
+    from yardsim.report.language import in_language
     from yardsim.scenario.scenario import load_scenario, parse_changes
 
     loaded = load_scenario(scenario, parse_changes(changes or ()))
     total = days or loaded.settings.run.days
-    with progress("Days") as tell:
+    with in_language(language), progress("Days") as tell:
         summary = runs.run(loaded, out, seed=seed, days=days, on_day=lambda day: tell(day, total)).summary
     warn(summary["warnings"])
     show(as_json, summary, [*_summary_lines(summary), *([f"Results      {out}"] if out else [])])
@@ -64,7 +75,7 @@ def check(scenario: ScenarioArgument, changes: SetOption = None, as_json: JsonOp
 
 
 @app.command()
-def audit(folder: Annotated[Path, typer.Argument(metavar="DIR")], as_json: JsonOption = False) -> None:
+def audit(folder: FolderArgument, as_json: JsonOption = False) -> None:
     """Check a result folder from its files alone. A failed audit exits with 1."""
     from yardsim.records.audit import audit as audit_folder
 

@@ -9,13 +9,21 @@ from pydantic import BaseModel
 
 from yardsim.physics.consist import CLOSING_KMH
 from yardsim.physics.forces import RAMP_M
-from yardsim.report.lettering import sentence_case
+from yardsim.report.labels import key_label, key_unit
+from yardsim.report.language import number, term, tr, tr_count, translatable
 from yardsim.scenario.scenario import FILE_KEYS, Scenario
 from yardsim.stock.locomotive import BUNDLED
 from yardsim.stock.vehicles import ROTATING_T_PER_AXLE
 from yardsim.track.parts import FREIGHT_ROLES, PASSENGER_ROLES
 
 SET, ASSUMED, STANDARD, PUBLISHED = "scenario", "assumed", "standard", "published"
+SOURCES = {
+    ASSUMED: (translatable("assumed"), translatable("is an estimate: replace it with your station's own value.")),
+    SET: (translatable("scenario"), translatable("differs from the default because the scenario sets it.")),
+    STANDARD: (translatable("standard"), translatable("comes from the 1520 mm rules.")),
+    PUBLISHED: (translatable("published"), translatable("comes from a paper.")),
+}
+STUDY_TABLES = ("costs", "specialization", "profile")  # a single run does not read these
 _VOLUME_KEYS = [f"passenger.{name}" for name in ("sets", "through", "mail", "repair", "wash", "day_shift_share")]
 _DEFAULT_SOURCES = {
     **dict.fromkeys(_VOLUME_KEYS, PUBLISHED),
@@ -33,74 +41,6 @@ _GENERATED_LAYOUT = (
     *(f"hump.{name}" for name in ("approach", "descent", "track_permille", "upper_retarder_m", "track_retarder_m")),
     "passenger.siding_m",
 )
-_UNITS = {
-    "_min_per_wagon": "min per wagon",
-    "_t_per_axle": "t per axle",
-    "_n_kn": "N/kN",
-    "_m2": "m²",
-    "_permille": "‰",
-    "_kmh": "km/h",
-    "_m_s": "m/s",
-    "_min": "min",
-    "_kg": "kg",
-    "_s": "s",
-    "_h": "h",
-    "_m": "m",
-    "_t": "t",
-    "_c": "°C",
-}
-_LABELS = {
-    "run.warmup_days": "Warm-up days",
-    "run.saturated_after_h": "Saturated after a queue of",
-    "plan.receiving": "Receiving tracks",
-    "plan.sorting": "Sorting tracks",
-    "plan.overflow": "Overflow tracks",
-    "plan.departure": "Departure tracks",
-    "plan.useful_m": "Least useful length",
-    "plan.lead_m": "Lead length",
-    "plan.spacing_m": "Track spacing",
-    "locomotives.notch": "Notch (0 is rational driving)",
-    "locomotives.hold": "Holding a speed",
-    "locomotives.light_kmh": "Limit running light",
-    "locomotives.hauling_kmh": "Limit hauling",
-    "locomotives.propelling_kmh": "Limit propelling",
-    "times.set_route_s": "Set a route",
-    "traffic.inbound_wagons": "Wagons per inbound train",
-    "traffic.outbound_wagons": "Wagons per outbound train",
-    "traffic.max_accumulation_h": "Longest accumulation",
-    "traffic.mean_cut_wagons": "Mean wagons per cut",
-    "traffic.no_hump_share": "Share barred from the hump",
-    "traffic.max_inbound_m": "Longest inbound train",
-    "traffic.eight_axle_share": "Eight-axle share",
-    "hump.locomotives": "Locomotives (0 is half)",
-    "hump.speed_kmh": "Humping speed",
-    "hump.approach_kmh": "Push-up speed",
-    "hump.trim_below_m": "Trim at a free length of",
-    "hump.approach": "Approach, m at ‰",
-    "hump.descent": "Descent, m at ‰",
-    "hump.track_permille": "Fall of the sorting tracks",
-    "rolling.aim_kmh": "Coupling speed aimed for",
-    "rolling.throw_s": "Throwing a switch",
-    "rolling.wind_sd_m_s": "Wind, daily SD",
-    "rolling.temperature_sd_c": "Temperature, daily SD",
-    "rolling.front_drag_m2": "Cx·S of the first wagon",
-    "rolling.next_drag_m2": "Cx·S of each further one",
-    "rolling.kick_kmh": "Fastest kick",
-    "passenger.stop_min": "Stop of a through train",
-    "passenger.job_min": "Allowed for a job",
-    "passenger.siding_m": "Siding length",
-    "passenger.sets": "Home trainsets a day",
-    "passenger.through": "Through groups a day",
-    "passenger.mail": "Mail groups a day",
-    "passenger.repair": "Coaches for repair a day",
-    "passenger.wash": "Sets washed a day",
-    "passenger.occupied_kmh": "Limit with passengers",
-    "sorting.resort_wagons": "Wagons worth a re-sort",
-    "sorting.resort_after_h": "Re-sort at the latest after",
-    "prices.fuel_kg": "A kg of fuel",
-    "prices.wagon_hour": "A wagon-hour",
-    "prices.locomotive_hour": "A locomotive-hour, without fuel",
-}
 
 
 class Input(NamedTuple):
@@ -110,10 +50,10 @@ class Input(NamedTuple):
     key: str = ""
 
 
-def assumed_inputs(scenario: Scenario, kind: str) -> dict[str, list[Input]]:
+def assumed_inputs(scenario: Scenario) -> dict[str, list[Input]]:
     """By table of the scenario, leaving out the tables and keys that this run did not use."""
     settings = scenario.settings
-    freight, method = kind != "passenger", settings.sorting.method
+    freight, method = settings.passenger is None, settings.sorting.method
     used = {
         **dict.fromkeys(("prices", "locomotives", "times", "plan", "run"), True),
         **dict.fromkeys(("traffic", "sorting"), freight),
@@ -122,7 +62,7 @@ def assumed_inputs(scenario: Scenario, kind: str) -> dict[str, list[Input]]:
         "passenger": not freight,
     }
     from_tables = {"plan": bool(settings.plan.nodes), "traffic": bool(settings.traffic.timetable)}
-    groups = {"Physics": _physics(scenario)}
+    groups = {tr("Physics"): _physics(scenario)}
     for table in (name for name, wanted in used.items() if wanted and getattr(settings, name) is not None):
         inputs = list(_inputs(getattr(settings, table), table))
         if from_tables.get(table):
@@ -130,21 +70,31 @@ def assumed_inputs(scenario: Scenario, kind: str) -> dict[str, list[Input]]:
         unused = _FREIGHT_ONLY * (not freight) + _GENERATED_LAYOUT * from_tables["plan"]
         unused += ("traffic.destinations",) * bool(settings.destinations) + ("plan.leads",) * (method == "hump")
         unused += tuple(_VOLUME_KEYS) * bool(settings.passenger and settings.passenger.timetable)
-        groups[sentence_case(table)] = [i for i in inputs if i.key not in unused]
+        groups[key_label(table)] = [i for i in inputs if i.key not in unused]
     return {title: inputs for title, inputs in groups.items() if inputs}
 
 
 def _physics(scenario: Scenario) -> list[Input]:
     model, bundled = scenario.locomotive, scenario.settings.locomotives.model.lower() in BUNDLED
     return [
-        Input("Effort and fuel by notch", model.name, PUBLISHED if bundled else SET, "locomotives.model"),
-        Input("Locomotive mass", f"{model.vehicle.mass_t:g} t", STANDARD if bundled else SET, "locomotives.model"),
-        Input("Fuel at idle", f"{3600 * model.idle_kg_s:g} kg/h", ASSUMED if bundled else SET, "locomotives.model"),
-        Input("Wagon resistance", "by axle load", PUBLISHED),
-        Input("Switch and curve resistance", "reconstructed", ASSUMED),
-        Input("Rotating mass per axle", f"{ROTATING_T_PER_AXLE:g} t", ASSUMED),
-        Input("Notches 1 and 2 at a start", f"first {RAMP_M[1]:g} m", ASSUMED),
-        Input("Closing on wagons", f"{CLOSING_KMH:g} km/h", STANDARD),
+        Input(tr("Effort and fuel by notch"), model.name, PUBLISHED if bundled else SET, "locomotives.model"),
+        Input(
+            tr("Locomotive mass"),
+            _with_unit(model.vehicle.mass_t, "mass_t"),
+            STANDARD if bundled else SET,
+            "locomotives.model",
+        ),
+        Input(
+            tr("Fuel at idle"),
+            _with_unit(3600 * model.idle_kg_s, "idle_kg_h"),
+            ASSUMED if bundled else SET,
+            "locomotives.model",
+        ),
+        Input(tr("Wagon resistance"), tr("by axle load"), PUBLISHED),
+        Input(tr("Switch and curve resistance"), tr("reconstructed"), ASSUMED),
+        Input(tr("Rotating mass per axle"), _with_unit(ROTATING_T_PER_AXLE, "mass_t"), ASSUMED),
+        Input(tr("Notches 1 and 2 at a start"), tr("first {length:g} m", length=RAMP_M[1]), ASSUMED),
+        Input(tr("Closing on wagons"), _with_unit(CLOSING_KMH, "closing_kmh"), STANDARD),
     ]
 
 
@@ -154,18 +104,25 @@ def _inputs(table: BaseModel, prefix: str) -> Iterator[Input]:
         if isinstance(value, BaseModel):
             yield from _inputs(value, key)
         elif value not in ("", (), None) and key not in _STATED_ELSEWHERE:
-            suffix = next((end for end in _UNITS if name.endswith(end) and prefix != "prices"), "")
-            label = _LABELS.get(key) or sentence_case(name.removesuffix(suffix).replace("_", " "))
             source = SET if value != field.default else _DEFAULT_SOURCES.get(key, ASSUMED)
             # A result folder renames its copies of files, so their names would differ from page to page.
-            text = "from a file" if key in FILE_KEYS and source == SET else f"{_text(value)} {_UNITS.get(suffix, '')}"
-            yield Input(label, text.strip(), source, key)
+            text = tr("from a file") if key in FILE_KEYS and source == SET else _with_unit(value, key)
+            yield Input(key_label(key), text, source, key)
+
+
+def _with_unit(value: Any, key: str) -> str:
+    return f"{_text(value)} {key_unit(key)}".strip()
 
 
 def _text(value: Any) -> str:
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return tr("yes") if value else tr("no")
     if isinstance(value, tuple | list):
-        between = ", " if not value or isinstance(value[0], tuple | list | str) else " at "
-        return between.join(map(_text, value)) if len(value) <= 4 else f"{len(value)} values"
-    return f"{value:,.10g}" if isinstance(value, float) else "a table" if isinstance(value, BaseModel) else str(value)
+        if len(value) > 4:
+            return tr_count("{count} value", "{count} values", len(value))
+        if len(value) == 2 and all(isinstance(item, float) for item in value):
+            return tr("{length} at {grade}", length=_text(value[0]), grade=_text(value[1]))
+        return "; ".join(map(_text, value))
+    if isinstance(value, float):
+        return number(value, ",.10g")
+    return tr("a table") if isinstance(value, BaseModel) else term(value) if isinstance(value, str) else str(value)

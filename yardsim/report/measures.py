@@ -2,19 +2,83 @@
 
 from __future__ import annotations
 
-from pathlib import Path
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from yardsim.records.result import Records, open_result
+from yardsim.report.language import number, term, tr, translatable
+from yardsim.report.language.vocabulary import CAUSES
+from yardsim.report.run_tables import Tables
 
 STANDING = "standing idle"
-_STAMPS = ["arrived_s", "received_s", "sorted_s", "formed_s", "departed_s"]
-_FREIGHT_PARTS = ("Waiting to enter", "Reception and sorting", "Accumulation and forming", "Inspection and departure")
-_PASSENGER_PARTS = ("Waiting to enter", "After arrival", "Depot and sidings", "Before departure")
-_KINDS = {"track": "tracks", "switch": "switches", "lead": "leads", "locomotive": "locomotives"}
+_ENTERING = ("received_s", translatable("Waiting to enter"))
+
+
+class Flow(NamedTuple):
+    """A kind of wagon, and the stages of its dwell: each with the column of wagons.csv that ends it."""
+
+    name: str
+    stages: tuple[tuple[str, str], ...]
+
+
+FLOWS = {
+    "transit": Flow(
+        translatable("Transit wagons"), (_ENTERING, ("departed_s", translatable("From arrival to departure")))
+    ),
+    "sorted": Flow(
+        translatable("Sorted wagons"),
+        (
+            _ENTERING,
+            ("sorted_s", translatable("Reception and sorting")),
+            ("formed_s", translatable("Accumulation and forming")),
+            ("departed_s", translatable("Inspection and departure")),
+        ),
+    ),
+    "local": Flow(
+        translatable("Local wagons"),
+        (
+            _ENTERING,
+            ("placed_s", translatable("From arrival to placing")),
+            ("collected_s", translatable("At the siding")),
+            ("departed_s", translatable("From collecting to departure")),
+        ),
+    ),
+    "passenger": Flow(
+        translatable("Coaches"),
+        (
+            _ENTERING,
+            ("sorted_s", translatable("After arrival")),
+            ("formed_s", translatable("Depot and sidings")),
+            ("departed_s", translatable("Before departure")),
+        ),
+    ),
+}
+_KINDS_OF_WAIT = {
+    "track": translatable("tracks"),
+    "switch": translatable("switches"),
+    "lead": translatable("leads"),
+    "locomotive": translatable("locomotives"),
+    "crew": translatable("crews"),
+    "path": translatable("paths"),
+    "closure": translatable("closures"),
+}
+_NAMED_CAUSES = {
+    "track": translatable("track {name}"),
+    "switch": translatable("switch {name}"),
+    "lead": translatable("lead {name}"),
+    "crew": translatable("crew {name}"),
+    "path": translatable("a path ({name})"),
+    "closure": translatable("the end of a closure ({name})"),
+}
+
+
+class Dwell(NamedTuple):
+    """Of the wagons of one flow that left: how many, and their mean dwell in parts that add up to it."""
+
+    wagons: int
+    parts_h: dict[str, float]
 
 
 class Wait(NamedTuple):
@@ -22,70 +86,62 @@ class Wait(NamedTuple):
     cause: str
     wagon_hours: float
 
-    @property
-    def label(self) -> str:
-        """Such as "track S5", or "receiving tracks" where the cause names its own kind."""
-        plural = self.cause.endswith(_KINDS.get(self.kind, self.kind))
-        plain = plural or self.kind in self.cause.lower() or (self.kind == "lead" and "hump" in self.cause.lower())
-        return self.cause if plain else f"{self.kind} {self.cause}"
+
+def flows_of(run: Tables, wagons: pd.DataFrame) -> pd.Series:
+    """Each wagon's key in `FLOWS`. A folder of the first release has none, and only one flow."""
+    unnamed = "passenger" if "passenger" in run.summary else "sorted"
+    flows = wagons.get("flow", pd.Series("", wagons.index))
+    return flows.where(flows.isin(list(FLOWS)), unnamed)
 
 
-class Tables:
-    """A run's records, with each table built once."""
-
-    def __init__(self, result: Records | Path | str) -> None:
-        self.result = open_result(result)
-        self.summary, self.plan = self.result.summary, self.result.plan
-        self.vehicle = "coach" if self.summary["kind"] == "passenger" else "wagon"
-        self._frames: dict[str, pd.DataFrame] = {}
-
-    def __getitem__(self, name: str) -> pd.DataFrame:
-        if name not in self._frames:
-            self._frames[name] = self.result.table(name)
-        return self._frames[name]
-
-
-Run = Tables | Records | Path | str
-
-
-def tables(run: Run) -> Tables:
-    return run if isinstance(run, Tables) else Tables(run)
-
-
-def dwell_parts_h(run: Tables) -> dict[str, float]:
-    """The mean dwell of the wagons that left, in parts that add up to it. A skipped stage takes no time."""
-    stamps = run["wagons"].dropna(subset="departed_s")[_STAMPS]
-    if stamps.empty:
-        return {}
-    parts_h = (np.diff(stamps.bfill(axis=1).to_numpy(), axis=1).mean(axis=0) / 3600).tolist()
-    return dict(zip(_PASSENGER_PARTS if run.summary["kind"] == "passenger" else _FREIGHT_PARTS, parts_h, strict=True))
+def dwell_by_flow(run: Tables) -> dict[str, Dwell]:
+    """A stage that a wagon skipped takes no time."""
+    wagons = run["wagons"]
+    flows, left, found = flows_of(run, wagons), wagons.departed_s.notna(), {}
+    for key, flow in FLOWS.items():
+        if (own := left & (flows == key)).any():
+            ends_s = [wagons.departed_s[own].to_numpy()]
+            for column in reversed(["arrived_s", *(column for column, _ in flow.stages[:-1])]):
+                ends_s.insert(0, np.fmin(wagons[column][own].to_numpy(), ends_s[0]))
+            parts_h = [float((to_s - from_s).mean()) / 3600 for from_s, to_s in pairwise(ends_s)]
+            found[key] = Dwell(int(own.sum()), dict(zip((tr(name) for _, name in flow.stages), parts_h, strict=True)))
+    return found
 
 
 def waits(run: Tables) -> list[Wait]:
-    """What wagons waited for, the worst first."""
+    """What wagons waited for, the longest first."""
     rows = run["waits"]
     hours = ((rows.to_s - rows.from_s) * rows.wagons / 3600).groupby([rows.kind, rows.cause]).sum()
     found = [Wait(kind, cause, float(value)) for (kind, cause), value in hours.items() if value > 0]
     return sorted(found, key=lambda wait: -wait.wagon_hours)
 
 
-def what_limited(run: Tables) -> str:
-    """The track, switch or locomotive that caused the most waiting, in a sentence."""
-    found = waits(run)
+def awaited(kind: str, cause: str) -> str:
+    """What a row of waits.csv waited for, such as "track S5", "receiving tracks" or "a free locomotive"."""
+    if cause == "locomotives":
+        return tr("a free locomotive")
+    if cause in CAUSES or cause.endswith(" tracks"):
+        return term(cause)
+    names_its_kind = kind in cause.lower().split() or (kind == "lead" and "hump" in cause.lower())
+    return cause if names_its_kind or kind not in _NAMED_CAUSES else tr(_NAMED_CAUSES[kind], name=cause)
+
+
+def where_time_was_lost(found: list[Wait]) -> str:
+    """The waiting in a few sentences. One run cannot show what limits a station, so they do not say that."""
     if not found:
-        return f"Nothing limited the station: no {run.vehicle} waited for a track, a switch or a locomotive."
-    worst, total = found[0], sum(wait.wagon_hours for wait in found)
+        return tr("No wagon had to wait for work that was due.")
+    total = sum(wait.wagon_hours for wait in found)
     by_kind = {kind: sum(wait.wagon_hours for wait in found if wait.kind == kind) for kind in {w.kind for w in found}}
     shares = [
-        f"{_KINDS.get(kind, kind)} {hours / total:.0%}"
+        f"{tr(_KINDS_OF_WAIT[kind]) if kind in _KINDS_OF_WAIT else kind} {hours / total:.0%}"
         for kind, hours in sorted(by_kind.items(), key=lambda item: (-item[1], item[0]))
         if hours / total >= 0.005
     ]
-    what = f"the {worst.label}" if worst.label.endswith(tuple(_KINDS.values())) else worst.label
-    what = "a free locomotive" if worst.label == _KINDS["locomotive"] else what
-    return (
-        f"The station was limited most by waiting for {what}: {amount(worst.wagon_hours)} of the {amount(total)} "
-        f"{run.vehicle}-hours lost ({worst.wagon_hours / total:.0%}). All causes by kind: {', '.join(shares)}."
+    return tr(
+        "Wagons spent {hours} wagon-hours waiting for: {shares}. This says where the time went. It does not say what "
+        "would help, since removing one wait often lengthens the next; “yardsim capacity” tries the remedies.",
+        hours=amount(total),
+        shares=", ".join(shares),
     )
 
 
@@ -93,6 +149,11 @@ def fuel_by_operation_kg(run: Tables) -> dict[str, float]:
     """The largest first, then what the locomotives burned standing."""
     moving = run["halfruns"].groupby("operation").fuel_kg.sum().sort_values(ascending=False, kind="stable")
     return {**moving.to_dict(), STANDING: run.summary["idle_fuel_kg"]}
+
+
+def locomotive_names(run: Tables) -> list[str]:
+    moves = run["moves"]
+    return list(moves.mover[moves.kind == "loco"].unique())
 
 
 def window_lengths_m(run: Tables) -> pd.Series:
@@ -103,4 +164,4 @@ def window_lengths_m(run: Tables) -> pd.Series:
 
 def amount(value: float) -> str:
     """About three digits, and never an exponent."""
-    return f"{value:,.{0 if abs(value) >= 100 or not value else 1 if abs(value) >= 10 else 2}f}"
+    return number(value, f",.{0 if abs(value) >= 100 or not value else 1 if abs(value) >= 10 else 2}f")

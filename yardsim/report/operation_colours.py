@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from yardsim.report.measures import STANDING, Tables
+from matplotlib.colors import to_rgb
+
+from yardsim.report.measures import STANDING
+from yardsim.report.run_tables import Tables
 from yardsim.report.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PURPLE, RED
 
 _FIXED = {
@@ -34,6 +37,12 @@ _NEAR_A_FIXED_ONE = ("#1f3f7a",)
 def operation_colours(run: Tables) -> dict[str, str]:
     """In the order of a legend: the usual operations as a wagon meets them, then any others."""
     return _assign({*run["activities"].operation.unique(), *run["halfruns"].operation.unique(), STANDING})
+
+
+def is_dark(colour: str) -> bool:
+    """Whether white lettering is easier to read on it than black."""
+    red, green, blue = to_rgb(colour)
+    return 0.3 * red + 0.59 * green + 0.11 * blue < 0.6
 
 
 def _assign(names: Collection[str]) -> dict[str, str]:

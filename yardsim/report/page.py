@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import base64
 import hashlib
+import json
+import re
 from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
@@ -13,6 +15,7 @@ import jinja2
 from markupsafe import Markup
 
 from yardsim.output import refuse_foreign, replacing, writing
+from yardsim.report.language import current_language, number, tr
 from yardsim.report.style import inline_svg
 
 if TYPE_CHECKING:
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
 
 _ASSETS = Path(__file__).parent / "assets"
 _PIXELS_PER_INCH = 104
+_SCRIPT_TEXT = re.compile(r'\btr\(\s*"([^"]+)"')
 _MARK = b'<meta name="generator" content="yardsim">'
 
 
@@ -53,9 +57,10 @@ class Page:
         numeric = [all(_is_number(row[i]) for row in cells if i < len(row)) for i in range(len(header))]
         self._add("table", header, cells, numeric, caption)
 
-    def figure(self, figure: Figure, caption: str = "") -> None:
+    def figure(self, figure: Figure, caption: str = "", *, paper: str = "") -> None:
+        """With `paper`, a class of the style sheet, the figure is printed on a sheet of its own."""
         svg = Markup(inline_svg(figure, f"f{len(self._blocks)}-"))
-        self._add("figure", svg, round(figure.get_figwidth() * _PIXELS_PER_INCH), caption)
+        self._add("figure", svg, round(figure.get_figwidth() * _PIXELS_PER_INCH), caption, paper)
 
     def template(self, name: str, **values: Any) -> None:
         """A block from a template in the assets folder."""
@@ -70,7 +75,11 @@ class Page:
             "\n".join((_ASSETS / name).read_text(encoding="utf-8") for name in self._assets if name.endswith(suffix))
             for suffix in (".css", ".js")
         )
+        if script:
+            texts = {text: tr(text) for text in _SCRIPT_TEXT.findall(script) if tr(text) != text}
+            script = f"const TEXTS = {json.dumps(texts, ensure_ascii=False)};\n{script}"
         return (_templates().get_template("page.html")).render(
+            language=current_language(),
             title=self.title,
             subtitle=self.subtitle,
             headings=self._headings,
@@ -110,6 +119,7 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False, "allow_nan": False}
+    environment.globals["tr"] = tr
     return environment
 
 
@@ -117,9 +127,9 @@ def _cell(value: object) -> str:
     if value is None or value != value:
         return "–"
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return tr("yes") if value else tr("no")
     if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+        return number(value, ",.0f" if abs(value) >= 1000 else ".4g")
     return str(value)
 
 

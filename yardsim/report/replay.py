@@ -1,4 +1,4 @@
-"""What the page's script needs for the replay and the half-run log, for a few days of a run."""
+"""What the page's script needs for the replay, the half-run log and the search for a wagon, for a few days of a run."""
 
 from __future__ import annotations
 
@@ -11,12 +11,15 @@ from yardsim.clock import DAY_S
 from yardsim.errors import require_within
 from yardsim.records.rows import halfrun_kinds
 from yardsim.report.geometry import ROLE_COLOURS, TRACK_SPACING_M, WORKING_ROLES, Drawing
-from yardsim.report.measures import Tables
+from yardsim.report.language import term
+from yardsim.report.run_tables import Tables
+from yardsim.report.story.steps import steps_of
 from yardsim.report.style import colour
 from yardsim.track.parts import JUNCTION_KINDS
 
 MAX_DETAIL_DAYS = 3
 MAX_DETAIL_MOVES = 4000  # a further day is added only while the page stays under this
+MAX_SEARCHED_WAGONS = 5000  # of a larger run, the page's search knows only the wagons of the days in detail
 _LONGEST_MOVE_S = 3600.0  # of a train or a cut that may still be running when the detail begins
 _LOG_COLUMNS = [
     *("no", "loco", "start_s", "end_s", "operation", "step", "from_track", "to_track", "wagons", "direction"),
@@ -45,12 +48,9 @@ def detail_from(run: Tables, day: int) -> Detail:
 
 def replay_data(run: Tables, detail: Detail) -> dict[str, Any]:
     from_s, to_s = detail.span_s
-    log = run["halfruns"]
-    kinds = halfrun_kinds(list(zip(log.loco.tolist(), log.direction.tolist(), log.wagons.tolist(), strict=True)))
-    log = log.assign(kind=kinds)[log.start_s.between(from_s, to_s, inclusive="left")]
-    changes = run["tracks"][run["tracks"].time_s <= to_s]
+    log, changes = _log(run, from_s, to_s), run["tracks"]
     before = changes[changes.time_s <= from_s].groupby("track").tail(1)
-    changes = pd.concat([before, changes[changes.time_s > from_s]])
+    changes = run.rows_at("tracks", before.index.union(changes.index[changes.time_s.between(from_s, to_s, "right")]))
     return {
         "from_s": from_s,
         "to_s": to_s,
@@ -58,19 +58,54 @@ def replay_data(run: Tables, detail: Detail) -> dict[str, Any]:
         "plan": _plan(run.plan),
         "destinations": [{"name": name, "colour": colour(k)} for k, name in enumerate(run.summary["destinations"])],
         "notches": len(run.summary["notch_time_s"]) - 1,
-        "moves": _columns(_moves(run["moves"], from_s, to_s)),
+        "moves": _columns(_moves(run, from_s, to_s)),
         "layouts": _columns(changes[["track", "time_s", "layout"]]),
         "log": _columns(log[_LOG_COLUMNS]),
     }
 
 
-def _moves(moves: pd.DataFrame, from_s: float, to_s: float) -> pd.DataFrame:
+def search_data(run: Tables, detail: Detail) -> dict[str, Any]:
+    """The wagons that the page can tell about, each with the number of its story.
+
+    A story is its first time, and then for each step its end, its place, what happened, and 1 for a recorded wait.
+    Places and what happened are numbers into `words`.
+    """
+    wagons, (from_s, to_s) = run["wagons"], detail.span_s
+    whole = len(wagons) <= MAX_SEARCHED_WAGONS
+    rows = run.rows_at("wagons", wagons.index[whole | ((wagons.arrived_s < to_s) & ~(wagons.departed_s < from_s))])
+    words: dict[str, int] = {}
+    stories: list[list[float]] = []
+    numbers: dict[int, int] = {}
+    told = steps_of(run, rows)
+    for arrived_s, steps in zip(rows.arrived_s.tolist(), told, strict=True):
+        if numbers.setdefault(id(steps), len(stories)) == len(stories):
+            stories.append([round(arrived_s)])
+            for step in steps:
+                place, what = (words.setdefault(word, len(words)) for word in (step.place, step.what))
+                stories[-1] += [round(step.to_s), place, what, int(bool(step.wait))]
+    listed = rows[["wagon", "destination", "inbound_train", "outbound_train"]]
+    listed = listed.assign(story=[numbers[id(steps)] for steps in told], left=rows.departed_s.notna().astype(int))
+    return {"wagons": _columns(listed), "stories": stories, "words": list(words), "whole": whole}
+
+
+def _log(run: Tables, from_s: float, to_s: float) -> pd.DataFrame:
+    """The half-runs of a span. The kind of each depends on its locomotive's next one, which may come after it."""
+    log = run["halfruns"]
+    shown = log[log.start_s.between(from_s, to_s, inclusive="left")]
+    log = pd.concat([shown, log[log.start_s >= to_s].groupby("loco").head(1)])
+    kinds = halfrun_kinds(list(zip(log.loco.tolist(), log.direction.tolist(), log.wagons.tolist(), strict=True)))
+    log = run.rows_at("halfruns", shown.index).assign(kind=[kind.replace("_", " ") for kind in kinds[: len(shown)]])
+    return log.assign(**{column: log[column].map(term) for column in ("operation", "step", "direction", "kind")})
+
+
+def _moves(run: Tables, from_s: float, to_s: float) -> pd.DataFrame:
     """The moves of a span, and each locomotive's last one before it and first one after it."""
+    moves = run["moves"]
     locos = moves[moves.kind == "loco"]
     wanted = moves.start_s.between(from_s - _LONGEST_MOVE_S * (moves.kind != "loco"), to_s)
     wanted[locos[locos.start_s < from_s].groupby("mover").tail(1).index] = True
     wanted[locos[locos.start_s > to_s].groupby("mover").head(1).index] = True
-    return moves[wanted].sort_values("start_s", kind="stable")
+    return run.rows_at("moves", moves.index[wanted]).sort_values("start_s", kind="stable")
 
 
 def _plan(plan: dict[str, Any]) -> dict[str, Any]:

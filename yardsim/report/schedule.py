@@ -1,193 +1,231 @@
-"""The daily plan-schedule: a row for each track, lead and locomotive over 24 hours."""
+"""The daily plan-schedule: a row for each line, track, lead, locomotive and gang over 24 hours."""
 
 from __future__ import annotations
 
+import math
 import re
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from itertools import accumulate, groupby, pairwise
+from typing import Any
 
 import numpy as np
-import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
-from yardsim.clock import DAY_S
-from yardsim.errors import require_within
+from yardsim.report import headlines
+from yardsim.report.language import term, tr
 from yardsim.report.lettering import sentence_case, shortened, widest_pt, width_pt
-from yardsim.report.measures import Run, Tables, tables
-from yardsim.report.operation_colours import operation_colours
+from yardsim.report.operation_colours import is_dark, operation_colours
+from yardsim.report.run_tables import Run, Tables, tables
+from yardsim.report.schedule_rows import ACCUMULATING, WITH_MANY_TRAINS, WITH_TRAINS, Day, Row, day_of
 from yardsim.report.style import GREY, INK, MUTED, PAGE_WIDTH_IN, RULE, new_figure, styled
-from yardsim.track.parts import FREIGHT_ROLES, PASSENGER_ROLES
 
-_GROUPS = ("receiving", "platform", "hump", "lead", "sorting", "overflow", "departure")  # others follow
-_ACCUMULATING = ("sorting", "overflow")
-_WITH_TRAINS = ("receiving", "departure", "platform")
-_ALWAYS_SHOWN = (*FREIGHT_ROLES, *PASSENGER_ROLES)
-_ROWS_WITH_UNUSED = 80  # a longer schedule leaves out the tracks that were not used
 _OCCUPIED, _ACCUMULATED = "#dfe5eb", "#b5d3ee"
-_LABEL_PT, _NOTE_PT, _BAR_PT = 8.0, 6.0, 9.5
-_RIGHT_PT, _AXIS_PT, _GROUP_PT = 36.0, 18.0, 68.0
+_LABEL_PT, _NOTE_PT, _BAR_PT = 8.0, 6.2, 9.5
+_RIGHT_PT, _AXIS_PT, _KEY_PT = 44.0, 18.0, 13.0
+_TRAIN_OPERATIONS = ("arrival", "inspection", "departure")
 
-
-class _Row(NamedTuple):
-    kind: str
-    place: str
-    group: str
-    label: str
-    top_pt: float
-    bottom_pt: float
+# A figure of the page is printed on A3, upright if it is tall. Its rows go on to a further sheet beyond this height.
+_ROWS_ON_PAGE_PT = 940.0
+# The PDF is drawn on A3 sheets that lie on their side. All lettering is larger there by `_A3_ZOOM`.
+_A3_PT, _A3_MARGIN_PT, _A3_TITLE_PT, _A3_ZOOM = (1190.55, 841.89), 34.0, 22.0, 1.15
+_MOST_STRETCH = 1.5  # of the rows, to fill a sheet
 
 
 @styled()
 def plan_schedule(result: Run, day: int = 1) -> Figure:
     """One day's operations, with the wagons that stand on each track. Days count from 1."""
     run = tables(result)
-    require_within("day", day, 1, run.summary["days"], whole=True)
-    from_s = (day - 1) * DAY_S
-    bars = pd.concat([_on_leads(run), run["activities"]]).query(f"to_s > {from_s} and from_s < {from_s + DAY_S}")
-    bars = bars.assign(from_h=(bars.from_s - from_s).clip(lower=0) / 3600, to_h=(bars.to_s - from_s) / 3600)
-    counts = _wagon_counts(run["tracks"], from_s)
-    rows = _rows(run, bars, counts)
-    used = set(bars.operation)
-    colours = {name: colour for name, colour in operation_colours(run).items() if name in used}
-    keys = {sentence_case(shortened(name)): colour for name, colour in colours.items()} | {"Occupied": _OCCUPIED}
-    if any(row.group in _ACCUMULATING for row in rows):
-        keys["Accumulation"] = _ACCUMULATED
-
-    page_pt, body_pt = 72 * PAGE_WIDTH_IN, rows[-1].bottom_pt
-    columns = max(1, int(page_pt // (widest_pt(keys, _LABEL_PT) + 28)))
-    if sum(width_pt(key, _LABEL_PT) + 28 for key in keys) < page_pt:
-        columns = len(keys)
-    foot_pt = _AXIS_PT + 10 + 13 * -(-len(keys) // columns)
-    left_pt = _GROUP_PT + widest_pt((row.label for row in rows), _LABEL_PT) + 10
-    sheet_pt, hour_pt = foot_pt + body_pt + _AXIS_PT, (page_pt - left_pt - _RIGHT_PT) / 24
-    figure = new_figure(PAGE_WIDTH_IN, sheet_pt / 72, layout=None)
-    axes = figure.add_axes((left_pt / page_pt, foot_pt / sheet_pt, 24 * hour_pt / page_pt, body_pt / sheet_pt))
-    axes.set(xlim=(0, 24), ylim=(body_pt, 0))
-    axes.set_axis_off()
-    _draw_frame(axes, rows, left_pt / hour_pt)
-    _draw_wagons(axes, rows, counts)
-    _draw_bars(axes, rows, bars, colours, hour_pt)
-    handles = [Patch(facecolor=colour, label=label) for label, colour in keys.items()]
-    figure.legend(handles=handles, loc="lower center", ncols=columns, fontsize=8, handlelength=1.2, columnspacing=1.4)
-    return figure
+    found = day_of(run, day)
+    return _Sheet(run, found, 72 * PAGE_WIDTH_IN).draw(found.rows)
 
 
-def _on_leads(run: Tables) -> pd.DataFrame:
-    """Half-runs onto and off a lead, as activities. A job that only reverses there does not book the lead."""
-    log, leads = run["halfruns"], [track["name"] for track in run.plan["tracks"] if track["role"] == "lead"]
-    place = log.to_track.where(log.to_track.isin(leads), log.from_track)
-    bars = pd.DataFrame({"place": place, "kind": "lead", "operation": log.operation, "subject": ""})
-    bars = bars.assign(from_s=log.start_s, to_s=log.end_s)[place.isin(leads)]
-    booked = run["activities"].query("kind == 'lead'")[["place", "from_s", "to_s"]].sort_values("from_s")
-    last = pd.merge_asof(bars.sort_values("from_s"), booked, on="from_s", by="place", suffixes=("", "_booked"))
-    return last[~(last.to_s_booked > last.from_s)][bars.columns]
+@styled()
+def page_sheets(run: Tables, day: int) -> list[Figure]:
+    """The same, in as many figures as it takes for each to be legible when the page is printed."""
+    found = day_of(run, day)
+    sheet = _Sheet(run, found, 72 * PAGE_WIDTH_IN)
+    return [sheet.draw(_fitted(rows, _ROWS_ON_PAGE_PT)) for rows in _divided(found.rows, _ROWS_ON_PAGE_PT)]
 
 
-def _wagon_counts(tracks: pd.DataFrame, from_s: float) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    """For each track that held wagons that day, the hours of its changes from 0 to 24 and the counts between them."""
-    counts = {}
-    for name, rows in tracks[tracks.time_s < from_s + DAY_S].groupby("track", sort=False):
-        hours, wagons = (rows.time_s.to_numpy() - from_s) / 3600, rows.wagons.to_numpy()
-        first = max(0, int(np.searchsorted(hours, 0, side="right")) - 1)
-        if wagons[first:].any():
-            counts[name] = np.append(hours[first:].clip(0), 24.0), wagons[first:]
-    return counts
+@styled()
+def a3_sheets(run: Tables, day: int) -> list[Figure]:
+    """The same on whole A3 sheets, each with a title."""
+    found, (wide_pt, tall_pt) = day_of(run, day), ((size_pt - 2 * _A3_MARGIN_PT) / _A3_ZOOM for size_pt in _A3_PT)
+    sheet = _Sheet(run, found, wide_pt, _A3_ZOOM)
+    title = tr("{station}: plan-schedule, day {day}", station=shortened(headlines.title(run), 70), day=day)
+    room_pt = tall_pt - _A3_TITLE_PT - sheet.frame_pt
+    parts, figures = _divided(found.rows, room_pt), []
+    for k, rows in enumerate(parts, 1):
+        figure = sheet.draw(_fitted(rows, room_pt, _MOST_STRETCH), _A3_PT)
+        left, top = _A3_MARGIN_PT / _A3_PT[0], 1 - (_A3_MARGIN_PT + 12) / _A3_PT[1]
+        figure.text(left, top, title, size=14, weight="bold")
+        figure.text(1 - left, top, tr("Sheet {sheet} of {sheets}", sheet=k, sheets=len(parts)), size=10, ha="right")
+        figures.append(figure)
+    return figures
 
 
-def _rows(run: Tables, bars: pd.DataFrame, counts: dict[str, Any]) -> list[_Row]:
-    roles = {track["name"]: track["role"] for track in run.plan["tracks"]}
-    groups = {("track", name): roles.get(name, "track") for name in counts}
-    for kind, place in sorted(set(zip(bars.kind, bars.place, strict=True))):
-        if kind != "loco":
-            groups[kind, place] = roles.get(place, kind) if kind == "track" else kind
-    idle = {("track", name): role for name, role in roles.items() if role in _ALWAYS_SHOWN}
-    idle |= {("lead", name): "lead" for name, role in roles.items() if role == "lead"}
-    places = {place for _, place in groups}
-    idle = {key: group for key, group in idle.items() if key[1] not in places}
-    if len(groups) + len(idle) <= _ROWS_WITH_UNUSED:
-        groups |= idle
-    for place in run["moves"].query("kind == 'loco'").mover.unique():
-        groups["loco", place] = "locomotives"
-
-    def order(key: tuple[str, str]) -> tuple[Any, ...]:
-        group = groups[key]
-        words = [part.zfill(9) if part.isdigit() else part for part in re.split(r"(\d+)", key[1])]
-        return key[0] == "loco", _GROUPS.index(group) if group in _GROUPS else len(_GROUPS), group, words
-
-    bound_for = {track: name for name, tracks in run.summary.get("assignment", {}).items() for track in tracks}
-    rows, top_pt = [], 0.0
-    for kind, place in sorted(groups, key=order):
-        group, label = groups[kind, place], shortened(place, 20)
-        if kind == "track" and place in bound_for:
-            label += f" · {shortened(bound_for[place], 16)}"
-        tall_pt = 21.0 if group in _WITH_TRAINS else 18.0 if group in _ACCUMULATING else 14.5
-        tall_pt = 12.0 if (kind, place) in idle else tall_pt
-        rows.append(_Row(kind, place, group, label, top_pt, top_pt + tall_pt))
-        top_pt += tall_pt
-    return rows
+def _divided(rows: Sequence[Row], most_pt: float) -> list[list[Row]]:
+    """As few runs of rows as fit into a height, all about equally tall."""
+    ends_pt = list(accumulate(row.least_pt for row in rows))
+    spare_pt = max(row.least_pt for row in rows) * (ends_pt[-1] > most_pt)
+    each_pt = ends_pt[-1] / math.ceil(ends_pt[-1] / (most_pt - spare_pt))
+    parts = groupby(zip(rows, ends_pt, strict=True), key=lambda pair: (pair[1] - 1) // each_pt)
+    return [[row for row, _ in part] for _, part in parts]
 
 
-def _draw_frame(axes: Axes, rows: list[_Row], left_h: float) -> None:
-    body_pt = rows[-1].bottom_pt
-    firsts = [row for k, row in enumerate(rows) if not k or row.group != rows[k - 1].group]
-    fine = [[(hour, 0), (hour, body_pt)] for hour in range(25)] + [[(0, r.top_pt), (24, r.top_pt)] for r in rows]
-    bold = [[(-left_h, y), (24, y)] for y in [*(row.top_pt for row in firsts), body_pt]]
-    axes.add_collection(LineCollection(fine, colors=RULE, linewidths=0.5, zorder=0, clip_on=False))
-    axes.add_collection(LineCollection(bold, colors=GREY, linewidths=0.7, zorder=4, clip_on=False))
-    for hour in range(0, 25, 2):
-        for y in (-7, body_pt + 9):
-            axes.text(hour, y, f"{hour:02}:00", size=7.5, color=MUTED, ha="center", va="center")
-    for row in firsts:
-        axes.text(-left_h, row.top_pt + 9.5, sentence_case(row.group), size=_LABEL_PT, weight="bold", color=MUTED)
-    for row in rows:
-        axes.text(-0.15, (row.top_pt + row.bottom_pt) / 2 + 3, row.label, size=_LABEL_PT, ha="right")
+def _fitted(rows: Sequence[Row], room_pt: float, most_stretch: float = 1.0) -> list[Row]:
+    """Rows squeezed towards their least heights until they fit, or stretched if there is room."""
+    usual_pt, least_pt = np.array([(row.height_pt, row.least_pt) for row in rows]).T
+    if usual_pt.sum() > room_pt:
+        heights_pt = least_pt + (usual_pt - least_pt) * (room_pt - least_pt.sum()) / (usual_pt - least_pt).sum()
+    else:
+        heights_pt = usual_pt * min(room_pt / usual_pt.sum(), most_stretch)
+    return [row._replace(height_pt=height_pt) for row, height_pt in zip(rows, heights_pt.tolist(), strict=True)]
 
 
-def _draw_wagons(axes: Axes, rows: list[_Row], counts: dict[str, tuple[np.ndarray, np.ndarray]]) -> None:
-    """Accumulation to one scale for all tracks, and a plain band for wagons that stand anywhere else."""
-    held = [(row, *counts[row.place]) for row in rows if row.kind == "track" and row.place in counts]
-    most = max((wagons.max() for row, _, wagons in held if row.group in _ACCUMULATING), default=1)
-    steps, bands = [], []
-    for row, hours, wagons in held:
-        if row.group in _ACCUMULATING:
-            levels_pt = row.bottom_pt - (row.bottom_pt - row.top_pt - 2) * wagons / most
-            steps.append(np.column_stack([hours.repeat(2), [row.bottom_pt, *levels_pt.repeat(2), row.bottom_pt]]))
-        else:
-            edges = hours[np.flatnonzero(np.diff(wagons > 0, prepend=False, append=False))]
-            bands += [_box(from_h, to_h, row, _BAR_PT) for from_h, to_h in edges.reshape(-1, 2)]
-        axes.text(24.15, (row.top_pt + row.bottom_pt) / 2 + 2.5, f"max {wagons.max()}", size=6.5, color=MUTED)
-    axes.add_collection(PolyCollection(steps, facecolors=_ACCUMULATED, edgecolors="#6f9fcc", linewidths=0.4))
-    axes.add_collection(PolyCollection(bands, facecolors=_OCCUPIED, linewidths=0))
+class _Sheet:
+    """Draws rows of a day. Across, the unit is an hour; downward it is a point, which `zoom` enlarges."""
+
+    def __init__(self, run: Tables, day: Day, wide_pt: float, zoom: float = 1.0) -> None:
+        self.day, self.wide_pt, self.zoom = day, wide_pt, zoom
+        used = set(day.bars.operation)
+        self.colours = {name: colour for name, colour in operation_colours(run).items() if name in used}
+        self.keys = {sentence_case(shortened(term(name))): colour for name, colour in self.colours.items()}
+        self.keys[tr("Occupied")] = _OCCUPIED
+        if any(row.group in ACCUMULATING for row in day.rows):
+            self.keys[tr("Accumulation")] = _ACCUMULATED
+        self.key_places = _flowed([width_pt(key, _LABEL_PT) + 28 for key in self.keys], wide_pt)
+        self.frame_pt = 2 * _AXIS_PT + 6 + _KEY_PT * (self.key_places[-1][1] + 1)  # all the height but the rows
+        firsts = [next(rows) for _, rows in groupby(day.rows, key=lambda row: row.group)]
+        titled_pt = max(1.15 * width_pt(row.title, _LABEL_PT) + width_pt(row.label, _LABEL_PT) + 8 for row in firsts)
+        self.left_pt = max(titled_pt, widest_pt((row.label for row in day.rows), _LABEL_PT)) + 8
+        self.hour_pt = (wide_pt - self.left_pt - _RIGHT_PT) / 24
+
+    def draw(self, rows: Sequence[Row], paper_pt: tuple[float, float] | None = None) -> Figure:
+        edges_pt = [0.0, *accumulate(row.height_pt for row in rows)]
+        self.spans = dict(zip(rows, pairwise(edges_pt), strict=True))  # the top and the bottom of each row
+        size_pt = self.zoom * np.array([self.wide_pt, edges_pt[-1] + self.frame_pt])
+        paper = np.array(paper_pt or size_pt)
+        margin_pt, head_pt = (_A3_MARGIN_PT, self.zoom * _A3_TITLE_PT) if paper_pt else (0.0, 0.0)
+        figure = new_figure(*(paper / 72), layout=None)
+        corner = np.array([margin_pt, paper[1] - margin_pt - head_pt - size_pt[1]])
+        self.axes = figure.add_axes((*(corner / paper), *(size_pt / paper)))
+        self.axes.set_xlim(-self.left_pt / self.hour_pt, 24 + _RIGHT_PT / self.hour_pt)
+        self.axes.set_ylim(edges_pt[-1] + self.frame_pt - _AXIS_PT, -_AXIS_PT)
+        self.axes.set_axis_off()
+        self._draw_frame(edges_pt[-1])
+        self._draw_wagons()
+        self._draw_bars()
+        self._draw_keys(edges_pt[-1] + _AXIS_PT + 6)
+        return figure
+
+    def _write(self, hour: float, y_pt: float, text: str, size_pt: float, **style: Any) -> None:
+        self.axes.text(hour, y_pt, text, size=self.zoom * size_pt, **style)
+
+    def _draw_frame(self, body_pt: float) -> None:
+        left_h = self.left_pt / self.hour_pt
+        firsts = [next(rows) for _, rows in groupby(self.spans, key=lambda row: row.group)]
+        fine = [[(hour, 0), (hour, body_pt)] for hour in range(25)]
+        fine += [[(0, top_pt), (24, top_pt)] for top_pt, _ in self.spans.values()]
+        bold = [[(-left_h, y), (24, y)] for y in [*(self.spans[row][0] for row in firsts), body_pt]]
+        self.axes.add_collection(LineCollection(fine, colors=RULE, linewidths=0.5, zorder=0))
+        self.axes.add_collection(LineCollection(bold, colors=GREY, linewidths=0.7, zorder=4))
+        for hour in range(0, 25, 1 if self.zoom > 1 else 2):
+            for y in (-4.5, body_pt + 11.5):
+                self._write(hour, y, f"{hour:02}:00", 7.5, color=MUTED, ha="center")
+        for row in firsts:
+            self._write(-left_h, self.spans[row][0] + 9, row.title, _LABEL_PT, weight="bold", color=MUTED)
+        for row, span in self.spans.items():
+            self._write(-0.15, sum(span) / 2 + 3, row.label, _LABEL_PT, ha="right")
+
+    def _draw_wagons(self) -> None:
+        """Accumulation to one scale for all tracks, and a plain band for wagons that stand anywhere else."""
+        counts = self.day.counts
+        gathering = [row.place for row in self.day.rows if row.group in ACCUMULATING and row.place in counts]
+        most = max((counts[place][1].max() for place in gathering), default=1)
+        steps, bands = [], []
+        for row, (top_pt, bottom_pt) in self.spans.items():
+            if row.kind != "track" or row.place not in counts:
+                continue
+            hours, wagons = counts[row.place]
+            if row.group in ACCUMULATING:
+                levels_pt = bottom_pt - (bottom_pt - top_pt - 2) * wagons / most
+                steps.append(np.column_stack([hours.repeat(2), [bottom_pt, *levels_pt.repeat(2), bottom_pt]]))
+            else:
+                edges = hours[np.flatnonzero(np.diff(wagons > 0, prepend=False, append=False))]
+                bands += [self._box(from_h, to_h, row, _BAR_PT) for from_h, to_h in edges.reshape(-1, 2)]
+            note = tr("max {wagons}", wagons=int(wagons.max()))
+            self._write(24.15, (top_pt + bottom_pt) / 2 + 2.5, note, 6.5, color=MUTED)
+        self.axes.add_collection(PolyCollection(steps, facecolors=_ACCUMULATED, edgecolors="#6f9fcc", linewidths=0.4))
+        self.axes.add_collection(PolyCollection(bands, facecolors=_OCCUPIED, linewidths=0))
+
+    def _draw_bars(self) -> None:
+        row_of = {(row.kind, row.place): row for row in self.spans}
+        boxes: dict[str, list[np.ndarray]] = {name: [] for name in self.colours}
+        self._written: dict[Row, tuple[float, str]] = {}  # up to which hour each row has names, and the last of them
+        for bar in self.day.bars.itertuples():
+            if row := row_of.get((bar.kind, bar.place)):
+                to_h, tall_pt = min(bar.to_h, 24.0), 4.0 if row.group in ACCUMULATING else _BAR_PT
+                boxes[bar.operation].append(
+                    self._box(bar.from_h, max(to_h, bar.from_h + 1 / self.hour_pt), row, tall_pt)
+                )
+                self._name_bar(row, bar.operation, bar.subject, bar.from_h, to_h)
+        # A job may still hold a track that it has emptied when the next train runs in, so trains are drawn last.
+        for name, found in sorted(boxes.items(), key=lambda item: item[0] in _TRAIN_OPERATIONS):
+            style = {"facecolors": self.colours[name], "edgecolors": "white", "linewidths": 0.2, "zorder": 2}
+            self.axes.add_collection(PolyCollection(found, **style))
+
+    def _name_bar(self, row: Row, operation: str, subject: str, from_h: float, to_h: float) -> None:
+        """A train's name stands above its bar, on end where trains are many. Another subject stands inside the bar."""
+        text, bottom_pt = shortened(re.sub(r" \(day -?\d+\)", "", subject), 16), self.spans[row][1]
+        text_h, above_pt = (width_pt(text, _NOTE_PT) + 2) / self.hour_pt, bottom_pt - _BAR_PT - 4
+        written_h, last = self._written.get(row, (0.0, ""))
+        if not text:
+            return
+        if row.group in WITH_MANY_TRAINS:
+            wide_h = (_NOTE_PT + 0.4) / self.hour_pt
+            left_h = max(from_h - wide_h / 2, written_h)
+            if left_h < min(to_h + 1.5 * wide_h, 24) and not (text == last and from_h < written_h + wide_h):
+                self._written[row] = left_h + wide_h, text
+                self._write(
+                    left_h,
+                    above_pt,
+                    text if len(text) <= 6 else f"…{text[-5:]}",
+                    _NOTE_PT,
+                    rotation=90,
+                    ha="left",
+                    va="bottom",
+                )
+        elif row.group in WITH_TRAINS and operation in ("arrival", "departure"):
+            left_h = max(min(from_h if operation == "arrival" else to_h - text_h, 24 - text_h), written_h)
+            if left_h <= min(to_h, 24 - text_h) and (text != last or operation == "arrival"):
+                self._written[row] = left_h + text_h + 2 / self.hour_pt, text
+                self._write(left_h, above_pt, text, _NOTE_PT)
+        elif row.kind != "track" and text_h < to_h - from_h:
+            colour = "white" if is_dark(self.colours[operation]) else INK
+            self._write((from_h + to_h) / 2, bottom_pt - 5, text, _NOTE_PT, color=colour, ha="center")
+
+    def _draw_keys(self, top_pt: float) -> None:
+        boxes = []
+        for key, (x_pt, line) in zip(self.keys, self.key_places, strict=True):
+            left_h, y = (x_pt - self.left_pt) / self.hour_pt, top_pt + _KEY_PT * line
+            right_h = left_h + 11 / self.hour_pt
+            boxes.append([(left_h, y + 2), (right_h, y + 2), (right_h, y + 9), (left_h, y + 9)])
+            self._write(right_h + 4 / self.hour_pt, y + 8.5, key, _LABEL_PT)
+        self.axes.add_collection(PolyCollection(boxes, facecolors=list(self.keys.values()), linewidths=0))
+
+    def _box(self, from_h: float, to_h: float, row: Row, tall_pt: float) -> np.ndarray:
+        foot_pt = self.spans[row][1] - 2.5 * (row.group not in ACCUMULATING)
+        return np.array([(from_h, foot_pt), (to_h, foot_pt), (to_h, foot_pt - tall_pt), (from_h, foot_pt - tall_pt)])
 
 
-def _draw_bars(axes: Axes, rows: list[_Row], bars: pd.DataFrame, colours: dict[str, str], hour_pt: float) -> None:
-    row_of = {(row.kind, row.place): row for row in rows}
-    boxes: dict[str, list[np.ndarray]] = {name: [] for name in colours}
-    written_to_h: dict[_Row, float] = {}
-    last_train: dict[_Row, str] = {}
-    for bar in bars.sort_values("from_s", kind="stable").itertuples():
-        row, to_h = row_of[bar.kind, bar.place], min(bar.to_h, 24.0)
-        tall_pt = 4.0 if row.group in _ACCUMULATING else _BAR_PT
-        boxes[bar.operation].append(_box(bar.from_h, max(to_h, bar.from_h + 0.8 / hour_pt), row, tall_pt))
-        text = shortened(re.sub(r" \(day -?\d+\)", "", bar.subject), 16)
-        text_h = (width_pt(text, _NOTE_PT) + 2) / hour_pt
-        if row.group in _WITH_TRAINS and bar.operation in ("arrival", "departure"):
-            left_h = float(np.clip(bar.from_h if bar.operation == "arrival" else to_h - text_h, 0, 24 - text_h))
-            left_h = max(left_h, written_to_h.get(row, 0.0))
-            if left_h <= min(to_h, 24 - text_h) and (text != last_train.get(row) or bar.operation == "arrival"):
-                written_to_h[row], last_train[row] = left_h + text_h + 2 / hour_pt, text
-                axes.text(left_h, row.bottom_pt - _BAR_PT - 4.2, text, size=_NOTE_PT, color=INK)
-        elif text and row.kind != "track" and text_h < to_h - bar.from_h:
-            axes.text((bar.from_h + to_h) / 2, row.bottom_pt - 5, text, size=_NOTE_PT, color="white", ha="center")
-    # A job may still hold a track that it has emptied when the next train runs in, so trains are drawn last.
-    for name, found in sorted(boxes.items(), key=lambda item: item[0] in ("arrival", "inspection", "departure")):
-        axes.add_collection(
-            PolyCollection(found, facecolors=colours[name], edgecolors="white", linewidths=0.2, zorder=2)
-        )
-
-
-def _box(from_h: float, to_h: float, row: _Row, tall_pt: float) -> np.ndarray:
-    foot_pt = row.bottom_pt - 2.5 * (row.group not in _ACCUMULATING)
-    return np.array([(from_h, foot_pt), (to_h, foot_pt), (to_h, foot_pt - tall_pt), (from_h, foot_pt - tall_pt)])
+def _flowed(widths_pt: list[float], wide_pt: float) -> list[tuple[float, int]]:
+    """Where each of some items starts and on which line, when they are set like words."""
+    places, x_pt, line = [], 0.0, 0
+    for item_pt in widths_pt:
+        if x_pt and x_pt + item_pt > wide_pt:
+            x_pt, line = 0.0, line + 1
+        places.append((x_pt, line))
+        x_pt += item_pt
+    return places

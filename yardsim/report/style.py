@@ -6,7 +6,7 @@ import contextlib
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +14,11 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
-from matplotlib.ticker import LogFormatter, LogFormatterMathtext, StrMethodFormatter
+from matplotlib.ticker import LogFormatter, LogFormatterMathtext, ScalarFormatter, StrMethodFormatter
 
 from yardsim.errors import InputError
 from yardsim.output import replacing
+from yardsim.report.language import current_language, in_language, localized
 
 INK, MUTED, RULE = "#1c2733", "#5d6b7a", "#dde3e9"
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#2a6fb0", "#e08a1e", "#2f9467", "#cc4440", "#8462b5", "#9aa6b2"
@@ -71,12 +72,23 @@ def styled() -> Iterator[None]:
         yield
 
 
+class _LocalTicks(ScalarFormatter):
+    """Numbers on an axis, with the decimal sign of the current language."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return localized(super().__call__(x, pos))
+
+
 class _PlainTextFigure(Figure):
     """A figure whose labels are never read as formulas, whoever saves it. A notebook shows it as it is."""
 
+    language = "en"  # the one in which it was made, which may no longer be the current one when it is saved
+
     def draw(self, renderer: Any) -> None:
-        with styled():
+        with styled(), in_language(self.language):
             for axis in (axis for axes in self.axes for axis in (axes.xaxis, axes.yaxis)):
+                if self.language != "en" and type(axis.get_major_formatter()) is ScalarFormatter:
+                    axis.set_major_formatter(_LocalTicks())
                 if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
                     axis.set_major_formatter(StrMethodFormatter("{x:g}"))
                 if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
@@ -92,7 +104,9 @@ class _PlainTextFigure(Figure):
 @styled()
 def new_figure(width_in: float = PAGE_WIDTH_IN, height_in: float = 3.6, *, layout: Any = "constrained") -> Figure:
     """An empty figure; add axes with `figure.subplots(...)`. The default width fills a page."""
-    return _PlainTextFigure(figsize=(width_in, height_in), layout=layout, facecolor="white")
+    figure = _PlainTextFigure(figsize=(width_in, height_in), layout=layout, facecolor="white")
+    figure.language = current_language()
+    return figure
 
 
 def colour(index: int) -> str:
@@ -113,6 +127,16 @@ def save_figure(figure: Figure, path: Path | str, *, dpi: int = 150) -> Path:
     with replacing(Path(path)) as scratch:
         scratch.write_bytes(data)
     return Path(path)
+
+
+@styled()
+def save_sheets(figures: Iterable[Figure], path: Path) -> None:
+    """Write figures as the pages of one PDF file, whole or not at all."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    with replacing(path) as scratch, PdfPages(scratch, metadata={**_FORMATS["pdf"], "Creator": "yardsim"}) as pages:
+        for figure in figures:
+            pages.savefig(figure)
 
 
 def inline_svg(figure: Figure, prefix: str) -> str:

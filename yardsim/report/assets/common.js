@@ -6,7 +6,11 @@ const FONT = getComputedStyle(document.body).fontFamily;
 
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 const numbers = (text) => (text ? text.split(" ").map(Number) : []);
-const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+const LANGUAGE = document.documentElement.lang;
+const FORMATS = [0, 1, 2, 3].map((digits) => new Intl.NumberFormat(LANGUAGE, { minimumFractionDigits: digits, maximumFractionDigits: digits }));
+const fixed = (value, digits = 0) => FORMATS[digits].format(value);
+/** A text in the page's language, with `values` put into its {fields}. The page defines TEXTS. */
+const tr = (text, values = {}) => (TEXTS[text] ?? text).replace(/\{(\w+)\}/g, (_, name) => values[name]);
 const shortened = (name) => (name.length > 24 ? `${name.slice(0, 17)}…${name.slice(-6)}` : name);
 
 /** A table stored by columns, as a list of rows. */

@@ -5,21 +5,21 @@ const ROWS_AT_ONCE = 100;
 class Log {
   /** `chosen` is told each row that the reader picks. */
   constructor(data, chosen) {
-    const day = (time_s) => (data.to_s - data.from_s > 86400 ? `d${Math.floor(Math.round(time_s) / 86400) + 1} ` : "");
-    const number = (title, key, digits = 0) => ({ title, key, number: true, text: (value) => value.toFixed(digits) });
+    const day = (time_s) => (data.to_s - data.from_s > 86400 ? `${tr("d{day}", { day: Math.floor(Math.round(time_s) / 86400) + 1 })} ` : "");
+    const number = (title, key, digits = 0) => ({ title, key, number: true, text: (value) => (key === "no" ? String(value) : fixed(value, digits)) });
     const words = (title, key) => ({ title, key, text: String });
     this.columns = [
-      number("No.", "no"),
-      { title: "Start", key: "start_s", text: (time_s) => day(time_s) + clockText(time_s) },
-      words("Loco", "loco"),
-      words("Operation", "operation"),
-      words("From", "from_track"),
-      words("To", "to_track"),
-      number("Wagons", "wagons"),
-      number("Way, m", "length_m"),
-      number("Time, s", "time_s"),
-      number("km/h", "max_speed_kmh", 1),
-      number("Fuel, kg", "fuel_kg", 2),
+      number(tr("No."), "no"),
+      { title: tr("Start"), key: "start_s", text: (time_s) => day(time_s) + clockText(time_s) },
+      words(tr("Loco"), "loco"),
+      words(tr("Operation"), "operation"),
+      words(tr("From"), "from_track"),
+      words(tr("To"), "to_track"),
+      number(tr("Wagons"), "wagons"),
+      number(tr("Way, m"), "length_m"),
+      number(tr("Time, s"), "time_s"),
+      number(tr("km/h"), "max_speed_kmh", 1),
+      number(tr("Fuel, kg"), "fuel_kg", 2),
     ];
     this.rows = rowsOf(data.log).map((row) => ({ ...row, time_s: row.end_s - row.start_s }));
     Object.assign(this, { chosen, box: $("#log"), body: $("#log tbody"), sign: 1 });
@@ -31,7 +31,7 @@ class Log {
     }
     for (const key of ["loco", "operation", "kind"]) {
       const values = [...new Set(data.log[key])].sort(new Intl.Collator("en", { numeric: true }).compare);
-      for (const value of values) element($(`#only-${key}`), "option", value.replace("extra_", "extra ")).value = value;
+      for (const value of values) element($(`#only-${key}`), "option", value).value = value;
       $(`#only-${key}`).onchange = () => this.refresh();
     }
     $("#filter").oninput = () => this.refresh();
@@ -66,7 +66,7 @@ class Log {
     };
     this.shown = this.rows.filter((row) => only.every(([key, value]) => row[key] === value) && words.every((word) => has(row, word)));
     const fuel_kg = this.shown.reduce((sum, row) => sum + row.fuel_kg, 0);
-    $("#shown").textContent = `${this.shown.length.toLocaleString("en")} of ${counted(this.rows.length, "half-run")}, ${fuel_kg.toFixed(1)} kg`;
+    $("#shown").textContent = tr("{shown} of {all} half-runs, {fuel} kg", { shown: fixed(this.shown.length), all: fixed(this.rows.length), fuel: fixed(fuel_kg, 1) });
     this.body.replaceChildren();
     this.box.scrollTop = 0;
     this.extend();

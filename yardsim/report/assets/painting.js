@@ -112,8 +112,8 @@ class Painter {
 
   paintScale(context, labels) {
     const [along, across] = this.view.scale, metres = roundStep(60 / along), end = 12 + metres * along, y = this.view.height - 12;
-    const stretched = across > 1.05 * along ? `, widths × ${(across / along).toFixed(1)}` : "";
-    const text = `${metres} m${stretched}${this.plan.straightened ? ", curves straightened" : ""}`;
+    const stretched = across > 1.05 * along ? tr("widths × {times}", { times: fixed(across / along, 1) }) : "";
+    const text = [tr("{length} m", { length: metres }), stretched, this.plan.straightened && tr("curves straightened")].filter(Boolean).join(", ");
     Object.assign(context, { font: `11px ${FONT}`, fillStyle: "#ffffffe6" });
     const box = [6, y - 12, end + context.measureText(text).width + 4, 20];
     labels.claim(...box);

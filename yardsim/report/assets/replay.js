@@ -10,7 +10,7 @@ class Replay {
     $("#true-scale").checked = false; // a browser may restore it on reload
     this.shape(false);
     Object.assign($("#time"), { min: data.from_s, max: data.to_s });
-    for (const name of this.vehicles.locos.keys()) element($("#follow"), "option", `Follow ${name}`).value = name;
+    for (const name of this.vehicles.locos.keys()) element($("#follow"), "option", tr("Follow {loco}", { loco: name })).value = name;
     this.listen();
     this.draw();
   }
@@ -33,7 +33,7 @@ class Replay {
   play(playing) {
     if (playing && this.time_s >= this.data.to_s) this.time_s = this.data.from_s;
     Object.assign(this, { playing, frame_ms: null });
-    $("#play").textContent = playing ? "Pause" : "Play";
+    $("#play").textContent = playing ? tr("Pause") : tr("Play");
     this.request();
   }
 
@@ -67,7 +67,7 @@ class Replay {
     this.painter.paint(this.shown, chosen && time_s >= chosen.start_s && time_s <= chosen.end_s + 5 ? chosen : null);
     this.writeLegend();
     $("#time").value = time_s;
-    $("#clock").textContent = (data.days > 1 ? `Day ${day}, ` : "") + (time_s + 0.5 >= data.to_s ? "24:00:00" : clockText(time_s));
+    $("#clock").textContent = (data.days > 1 ? `${tr("Day {day}", { day })}, ` : "") + (time_s + 0.5 >= data.to_s ? "24:00:00" : clockText(time_s));
   }
 
   writeLegend() {
@@ -79,9 +79,9 @@ class Replay {
     legend.style.minHeight = `${legend.offsetHeight}px`; // the page below must not jump while it plays
     legend.replaceChildren();
     const signs = [
-      { name: "Locomotive", colour: LOCOMOTIVE },
-      ...(this.data.moves.kind.includes("cut") ? [{ name: "Rolling cut", border: `1.5px solid ${INK}` }] : []),
-      ...(this.view.plan.retarders.length ? [{ name: "Retarder", borderBlock: `1.5px solid ${RETARDER}` }] : []),
+      { name: tr("Locomotive"), colour: LOCOMOTIVE },
+      ...(this.data.moves.kind.includes("cut") ? [{ name: tr("Rolling cut"), border: `1.5px solid ${INK}` }] : []),
+      ...(this.view.plan.retarders.length ? [{ name: tr("Retarder"), borderBlock: `1.5px solid ${RETARDER}` }] : []),
     ];
     for (const { name, colour = "", ...style } of [...signs, ...listed]) {
       const item = element(legend, "li");
@@ -91,9 +91,10 @@ class Replay {
   }
 
   describe({ loco, destination, track, move, speed }) {
-    const moving = speed ? `${(3.6 * speed).toFixed(0)} km/h` : "standing", row = speed && this.halfruns.get(move.halfrun);
-    if (loco) return [move.mover, ...(row ? [`half-run ${row.no}`, row.operation, row.step] : []), moving].join(" · ");
-    const where = track ? `on ${track}` : `${{ cut: "rolling free", loco: `with ${move.mover}` }[move.kind] ?? move.mover} · ${moving}`;
+    const moving = speed ? tr("{speed} km/h", { speed: fixed(3.6 * speed) }) : tr("standing"), row = speed && this.halfruns.get(move.halfrun);
+    if (loco) return [move.mover, ...(row ? [tr("half-run {number}", { number: row.no }), row.operation, row.step] : []), moving].join(" · ");
+    const movers = move && { cut: tr("rolling free"), loco: tr("with {loco}", { loco: move.mover }) };
+    const where = track ? tr("on {track}", { track }) : `${movers[move.kind] ?? move.mover} · ${moving}`;
     return `${this.data.destinations[destination]?.name} · ${where}`;
   }
 

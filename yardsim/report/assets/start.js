@@ -1,4 +1,4 @@
-// Joins the replay, the log and the trace.
+// Joins the replay, the log, the trace and the search for a wagon.
 
 const records = JSON.parse($("#records").textContent);
 const replay = new Replay(records), trace = new Trace(records.notches);
@@ -10,7 +10,11 @@ if (log.rows.length) {
   log.mark(0);
   trace.show(log.current, replay.moveOf.get(log.current.no));
 } else {
-  $("#halfruns + .hint").textContent = "No locomotive moved in this time.";
+  $("#halfruns + .hint").textContent = tr("No locomotive moved in this time.");
   $("#halfruns").hidden = true;
 }
+new WagonSearch(records.search, (time_s) => {
+  replay.seek(time_s);
+  $("#replay").scrollIntoView({ block: "nearest" });
+}, [records.from_s, records.to_s]);
 window.replay = replay; // for the browser's console and for tests

@@ -8,10 +8,10 @@ class Trace {
 
   show(row, move) {
     Object.assign(this, { row, move });
-    $("#trace h3").textContent = `No. ${row.no}: ${row.from_track} → ${row.to_track}`;
+    $("#trace h3").textContent = `${tr("No.")} ${row.no}: ${row.from_track} → ${row.to_track}`;
     $("#trace p").textContent =
-      `${row.loco}, ${row.step}, ${row.kind.replace("_", " ")}, ${row.direction}; ${row.mass_t.toLocaleString("en")} t; ` +
-      `type ${row.type}, notch ${row.notch}, coasting ${row.coast_m.toFixed(0)} m`;
+      `${row.loco}, ${row.step}, ${row.kind}, ${row.direction}; ` +
+      tr("{mass} t; type {type}, notch {notch}, coasting {coast} m", { ...row, mass: fixed(row.mass_t), coast: fixed(row.coast_m) });
     this.draw();
   }
 
@@ -40,13 +40,12 @@ class Trace {
     const context = freshContext(canvas, width, height), length = move.travelled.at(-1) || 0.1;
     const heights = numbers(move.height_m).map((metres, _, all) => metres - all[0]);
     const [lowest, highest] = [Math.min(...heights), Math.max(...heights)], spare = Math.max(0, 0.4 - (highest - lowest)) / 2;
-    const level = highest === lowest ? " (level)" : "";
     const panels = [
-      { title: "Speed, km/h", share: 0.44, colour: ACCENT, points: this.speeds(), range: [0, Math.max(1, this.row.max_speed_kmh)] },
-      { title: "Notch", share: 0.28, colour: "#e08a1e", points: this.notchSteps(), range: [0, this.notches], step: Math.ceil(this.notches / 2) },
-      { title: `Profile, m${level}`, share: 0.28, colour: "#2f9467", points: heights.map((h, k) => [move.travelled[k], h]), range: [lowest - spare, highest + spare] },
+      { title: tr("Speed, km/h"), share: 0.44, colour: ACCENT, points: this.speeds(), range: [0, Math.max(1, this.row.max_speed_kmh)] },
+      { title: tr("Notch"), share: 0.28, colour: "#e08a1e", points: this.notchSteps(), range: [0, this.notches], step: Math.ceil(this.notches / 2) },
+      { title: highest === lowest ? tr("Profile, m (level)") : tr("Profile, m"), share: 0.28, colour: "#2f9467", points: heights.map((h, k) => [move.travelled[k], h]), range: [lowest - spare, highest + spare] },
     ];
-    const toX = (metres) => 34 + (metres / length) * (width - 48), round = (value) => String(Number(value.toFixed(3)));
+    const toX = (metres) => 34 + (metres / length) * (width - 48), round = (value) => (Number(value.toFixed(3)) + 0).toLocaleString(LANGUAGE, { useGrouping: false });
     const write = (text, x, y, textAlign, fillStyle = MUTED) => Object.assign(context, { textAlign, fillStyle }).fillText(text, x, y);
     Object.assign(context, { font: `11px ${FONT}`, textBaseline: "middle" });
     let foot = 0;
@@ -66,6 +65,6 @@ class Trace {
       Object.assign(context, { fillStyle: `${colour}22` }).fill();
     }
     for (let step = roundStep(length / 6), metres = 0; metres <= length; metres += step) write(round(metres), toX(metres), foot + 11, "center");
-    write("Distance, m", toX(length / 2), foot + 26, "center");
+    write(tr("Distance, m"), toX(length / 2), foot + 26, "center");
   }
 }
