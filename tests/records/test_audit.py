@@ -14,7 +14,9 @@ from yardsim.records.audit import CHECKS
 def sound(tmp_path_factory):
     folder = tmp_path_factory.mktemp("audit")
     destinations = [{"name": "X"}, {"name": "Local", "groups": ["A", "B", "C"]}]
-    yardsim.run("flat", changes={"destinations": destinations, "run.warmup_days": 0.5}).write(folder)
+    yardsim.run(
+        "flat", changes={"destinations": destinations, "run.warmup_days": 0.5, "traffic.wagons_per_day": 300}
+    ).write(folder)
     return folder
 
 
@@ -36,6 +38,18 @@ def swap_groups(table):
     middle = train.query("group == 'B'").index[0]
     table.loc[middle, "outbound_position"] = "0"
     return table
+
+
+def skip_a_way(table):
+    row = table[(table.kind == "train") & (table.ways.str.count(" ") > 2)].index[0]
+    ways = table.ways[row].split()
+    table.loc[row, "ways"] = " ".join([*ways[:-2], str(int(ways[-2]) + 2), ways[-1]])
+    return table
+
+
+def backward(row):
+    first, second, third, *rest = row.travelled_m.split()
+    return " ".join([first, third, second, *rest])
 
 
 GONE = "departed_s != ''"
@@ -63,6 +77,12 @@ CORRUPTIONS = {
         ),
         "no locomotive in two places",
     ),
+    "a hold dropped": ("switches", lambda table: table.drop(40), "every switch held"),
+    "a hold of another": ("switches", change("holder", "L9"), "every switch held"),
+    "a way skipped": ("moves", skip_a_way, "every move legal"),
+    "samples going back": ("moves", change("travelled_m", backward), "every move legal"),
+    "a train dropped": ("trains", lambda table: table.drop(3), "trains accounted for"),
+    "a change of track dropped": ("tracks", lambda table: table.drop(40), "no wagon jumps"),
     "energy made": ("halfruns", change("traction_mj", lambda row: 1.02 * float(row.traction_mj)), "energy balanced"),
     "energy blank": ("halfruns", change("brake_mj", ""), "energy balanced"),
     "fuel lost": ("halfruns", change("fuel_kg", 0), "totals agree"),
@@ -75,11 +95,19 @@ def test_a_sound_folder_passes(sound):
 
 
 @pytest.mark.parametrize(("name", "corrupt", "check"), CORRUPTIONS.values(), ids=CORRUPTIONS)
-def test_a_corrupted_record_fails_its_check_and_no_other(sound, tmp_path, name, corrupt, check):
+def test_a_corrupted_record_fails_its_check(sound, tmp_path, name, corrupt, check):
     file = shutil.copytree(sound, tmp_path / "run") / f"{name}.csv"
     corrupt(pd.read_csv(file, dtype=str, keep_default_na=False)).to_csv(file, index=False)
-    assert [name for name, problems in yardsim.audit(file.parent).problems.items() if problems] == [check]
-    assert cli("audit", file.parent).code == 1
+    problems = yardsim.audit(file.parent).problems
+    assert problems[check]
+    assert sum(map(bool, problems.values())) <= 3  # one wrong cell does not bury its cause under others
+
+
+def test_a_failed_audit_exits_with_1_and_names_the_row(sound, tmp_path):
+    file = shutil.copytree(sound, tmp_path / "run") / "halfruns.csv"
+    change("brake_mj", "")(pd.read_csv(file, dtype=str, keep_default_na=False)).to_csv(file, index=False)
+    outcome = cli("audit", file.parent)
+    assert (outcome.code, outcome.out.count("FAILED"), "halfruns.csv, row 42" in outcome.out) == (1, 1, True)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from yardsim.errors import InputError
-from yardsim.records.audit import bookings, collisions, energy, movements, totals, wagons
+from yardsim.records.audit import agreement, bookings, collisions, energy, handovers, movements, totals, trains, wagons
 from yardsim.records.audit.evidence import Evidence, Problems
 from yardsim.records.result import SUMMARY, Records, open_result
 
@@ -28,6 +28,9 @@ CHECKS: dict[str, Callable[[Evidence], Problems]] = {
     "no track shared": collisions.no_track_shared,
     "no fouling zone shared": collisions.no_fouling_zone_shared,
     "every switch held": collisions.every_switch_held,
+    "no wagon jumps": handovers.no_wagon_jumps,
+    "trains accounted for": trains.trains_accounted_for,
+    "tables agree": agreement.tables_agree,
     "energy balanced": energy.energy_balanced,
     "totals agree": totals.totals_agree,
 }

@@ -8,15 +8,15 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from functools import lru_cache
 from itertools import pairwise
 from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
 from yardsim.records.audit.layout import Layout
 from yardsim.records.audit.motion import STILL, Motions
+from yardsim.records.audit.rakes import Rake, Rakes, State, read_groups
 from yardsim.records.audit.rounding import PLACE_M, SAMPLE_S
-from yardsim.track.ways import section_index
+from yardsim.track.ways import ways_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,6 +39,17 @@ class Move(NamedTuple):
     rear_m: float
     loco_m: float
     loco_leads: bool
+    wagons: int
+
+    @property
+    def length_m(self) -> float:
+        return self.front_m - self.rear_m
+
+    @property
+    def wagon_ends_m(self) -> tuple[float, float]:
+        if self.loco_leads:
+            return self.front_m - self.loco_m, self.rear_m
+        return self.front_m, self.rear_m + self.loco_m
 
     @property
     def loco_ends_m(self) -> tuple[float, float]:
@@ -72,33 +83,27 @@ class Release(NamedTuple):
     at_m: float
 
 
-@lru_cache(maxsize=4096)
-def groups_m(groups: str) -> float:
-    """The length of wagons that are written as destination:count:length_m."""
-    return sum([float(group.split(":")[2]) for group in groups.split()])
-
-
 def read_moves(table: pd.DataFrame, layout: Layout, motions: Motions) -> list[Move]:
     columns = [table[name].tolist() for name in ("mover", "kind", "ways", "head_m", "loco_m", "loco_leads", "wagons")]
     spans = zip(motions.start_s.tolist(), motions.end_s.tolist(), motions.distance_m.tolist(), strict=True)
     moves = []
-    for row, (mover, kind, ways, head_m, loco_m, leads, wagons) in enumerate(zip(*columns, strict=True)):
-        rear_m = head_m - loco_m - groups_m(wagons)
-        moves.append(Move(row, mover, kind, layout.number_of(ways), *next(spans), head_m, rear_m, loco_m, bool(leads)))
+    for row, (mover, kind, ways, head_m, loco_m, leads, groups) in enumerate(zip(*columns, strict=True)):
+        wagons, wagons_m = read_groups(groups)
+        consist = head_m, head_m - loco_m - wagons_m, loco_m, bool(leads), wagons
+        moves.append(Move(row, mover, kind, layout.number_of(ways), *next(spans), *consist))
     return moves
 
 
 class Vehicles:
     """All `bodies` of a run, and how its cuts and locomotives follow on from each other."""
 
-    def __init__(self, moves: list[Move], tracks: pd.DataFrame, layout: Layout) -> None:
-        self._layout = layout
+    def __init__(self, moves: list[Move], rakes: Rakes, layout: Layout) -> None:
+        self._layout, self._rakes = layout, rakes
         self.bodies: list[Body] = []
         self.journeys: dict[str, list[Move]] = defaultdict(list)  # the moves of each locomotive, in order
         self.releases: dict[int, list[Release]] = defaultdict(list)  # by the row of the move that frees them
         self.strays: list[Move] = []  # cuts that no consist let go
-        self._changes_s: dict[int, list[float]] = defaultdict(list)  # when the rakes of each section change
-        self._add_rakes(tracks)
+        self._add_rakes()
         in_order = sorted(moves, key=lambda move: move.start_s)
         for move in in_order:
             if move.kind in ("loco", "engine"):
@@ -122,24 +127,19 @@ class Vehicles:
                 Body(move.mover, holder or move.mover, move.row, move.row, move.walk, from_s, to_s, *ends_m)
             )
 
-    def _add_rakes(self, tracks: pd.DataFrame) -> None:
+    def _add_rakes(self) -> None:
         """A rake is one body for as long as the rows of its track repeat it."""
-        standing: dict[str, dict[str, tuple[int, float]]] = defaultdict(dict)  # the first row and time of each rake
-        columns = (tracks[name].tolist() for name in ("track", "time_s", "layout"))
-        for row, (track, time_s, layout) in enumerate(zip(*columns, strict=True)):
-            before = standing[track]
-            standing[track] = {rake: before.pop(rake, (row, time_s)) for rake in layout.split("|") if rake}
-            self._end_rakes(track, before, time_s)
-            self._changes_s[section_index(self._layout.track_ways[track][0])].append(time_s)
-        for track, rakes in standing.items():
-            self._end_rakes(track, rakes, inf)
-
-    def _end_rakes(self, track: str, rakes: dict[str, tuple[int, float]], to_s: float) -> None:
-        for rake, (row, from_s) in rakes.items():
-            walk = self._layout.number_of(str(self._layout.track_ways[track][0]))
-            start, _, groups = rake.partition(" ")
-            ends_m = float(start) + groups_m(groups), float(start)
-            self.bodies.append(Body(f"a rake on {track}", NOBODY, row, STILL, walk, from_s, to_s, *ends_m))
+        for section, states in self._rakes.states.items():
+            name, walk = f"a rake on {self._layout.names[section]}", self._layout.number_of(str(ways_of(section)[0]))
+            since: dict[Rake, State] = {}
+            for state in [*states, State(0, inf, [], 0)]:
+                ended, since = since, {}
+                for rake in state.rakes:
+                    since[rake] = ended.pop(rake, state)
+                for rake, first in ended.items():
+                    self.bodies.append(
+                        Body(name, NOBODY, first.row, STILL, walk, first.time_s, state.time_s, rake.to_m, rake.from_m)
+                    )
 
     def _find_pusher(self, cut: Move) -> str:
         """The locomotive that is propelling wagons over the place where a cut starts, at the time when it does."""
@@ -169,7 +169,7 @@ class Vehicles:
         from_s, front_m = move.start_s, move.front_m
         for cut, _ in self.releases.get(move.row, ()):
             self._add(move, from_s, cut.start_s, (front_m, move.rear_m))
-            from_s, front_m = cut.start_s, front_m - (cut.front_m - cut.rear_m)
+            from_s, front_m = cut.start_s, front_m - cut.length_m
         self._add(move, from_s, move.end_s, (front_m, move.rear_m))
         return front_m, move.rear_m
 
@@ -182,13 +182,10 @@ class Vehicles:
         if following is None and move.kind == "engine":
             return
         until_s = following.start_s if following else inf
-        under = self._layout.walks[move.walk].sections_between(ends_m[1] + move.distance_m, ends_m[0] + move.distance_m)
-        changes_s = []
-        for section in under:
-            times_s = self._changes_s.get(section, [])
-            changes_s += times_s[
-                bisect_left(times_s, move.end_s - SAMPLE_S) : bisect_right(times_s, until_s + SAMPLE_S)
-            ]
+        under = self._layout.walks[move.walk].stretches(ends_m[1] + move.distance_m, ends_m[0] + move.distance_m)
+        if following:
+            under |= self._layout.walks[following.walk].stretches(following.rear_m, following.front_m)
+        changes_s = [s for k in under for s in self._rakes.changes_s(k, move.end_s - SAMPLE_S, until_s + SAMPLE_S)]
         first_s = min(max(min(changes_s, default=until_s), move.end_s), until_s)
         last_s = max(min(max(changes_s, default=until_s), until_s), first_s) if following else inf
         self._add(move, move.end_s, first_s, ends_m)

@@ -25,3 +25,9 @@ def no_track_overfull(run: Evidence) -> Problems:
         ~tracks.used_m.between(0, tracks.useful_m + LENGTH_M) | (tracks.wagons < 0),
         lambda r: f"track {r.track} holds {r.wagons} wagons, {r.used_m} m, on {r.useful_m} m",
     )
+    laid_m = [sum([rake.to_m - rake.from_m for rake in state.rakes]) for state in run.rakes.rows]
+    other = (tracks.used_m - laid_m).abs() > LENGTH_M
+    yield from each("tracks", tracks, other, lambda r: f"the layout of {r.track} is not {r.used_m} m long")
+    planned_m = tracks.track.map({name: track["useful_m"] for name, track in run.layout.tracks.items()})
+    other = (tracks.useful_m - planned_m).abs() > LENGTH_M
+    yield from each("tracks", tracks, other, lambda r: f"plan.json does not give {r.track} {r.useful_m} m")

@@ -10,8 +10,10 @@ from yardsim.clock import DAY_S
 from yardsim.records.audit.bodies import Move, Vehicles, read_moves
 from yardsim.records.audit.layout import Layout
 from yardsim.records.audit.motion import Motions
+from yardsim.records.audit.rakes import Rakes
 from yardsim.records.audit.visits import Visits, find_visits
 from yardsim.records.result import Records
+from yardsim.scenario.schema.root import ScenarioSettings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +34,10 @@ class Evidence:
         return self._tables[name]
 
     @property
+    def settings(self) -> ScenarioSettings:
+        return self.records.scenario.settings
+
+    @property
     def period_s(self) -> float:
         return float(self.summary["days"] * DAY_S)
 
@@ -48,8 +54,23 @@ class Evidence:
         return read_moves(self.table("moves"), self.layout, self.motions)
 
     @cached_property
+    def movements(self) -> pd.DataFrame:
+        """moves.csv with the columns `end_s` and `distance_m`, and with `wagons` as a number."""
+        ends = {name: [getattr(move, name) for move in self.moves] for name in ("end_s", "distance_m", "wagons")}
+        return self.table("moves").assign(**ends)
+
+    @cached_property
+    def locomotives(self) -> list[str]:
+        """The shunting locomotives. Each has a row in moves.csv, even if it never moves."""
+        return list(dict.fromkeys(move.mover for move in self.moves if move.kind == "loco"))
+
+    @cached_property
+    def rakes(self) -> Rakes:
+        return Rakes(self.table("tracks"), self.layout)
+
+    @cached_property
     def vehicles(self) -> Vehicles:
-        return Vehicles(self.moves, self.table("tracks"), self.layout)
+        return Vehicles(self.moves, self.rakes, self.layout)
 
     @cached_property
     def visits(self) -> Visits:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import defaultdict
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
@@ -25,15 +26,22 @@ class Span(NamedTuple):
 
 
 class Walk(NamedTuple):
-    """Ways in a row, as one coordinate. Way k begins at `starts_m[k]`."""
+    """Ways in a row, as one coordinate. Way k begins at `starts_m[k]` and has `spans[k]`; the switches follow."""
 
     ways: list[int]
     starts_m: list[float]
     spans: list[Span]
 
-    def sections_between(self, from_m: float, to_m: float) -> list[int]:
-        ends_m = zip(self.ways, pairwise(self.starts_m), strict=True)
-        return [section_index(way) for way, (start_m, end_m) in ends_m if start_m < to_m and end_m > from_m]
+    def stretches(self, from_m: float, to_m: float) -> dict[int, tuple[float, float]]:
+        """A part of the walk by section, each piece from and to as distances from the start of its section."""
+        found = {}
+        for k in range(max(bisect_right(self.starts_m, from_m) - 1, 0), len(self.ways)):
+            section, start_m, end_m, origin_m, sign, _ = self.spans[k]
+            if start_m > to_m:
+                break
+            ends_m = sign * (max(start_m, from_m) - origin_m), sign * (min(end_m, to_m) - origin_m)
+            found[section] = ends_m if sign > 0 else (ends_m[1], ends_m[0])
+        return found
 
 
 class Layout:
@@ -49,7 +57,7 @@ class Layout:
         self.section_count = len(self._sections)
         self.names = [section["name"] for section in self._sections] + switches
         self.switch = {name: self.section_count + k for k, name in enumerate(switches)}
-        self.track_ways = {track["name"]: track["ways"] for track in plan["tracks"]}
+        self.tracks = {track["name"]: track for track in plan["tracks"]}
         self.has_fouling_points = "onward" in plan
         self.onward = plan.get("onward") or self._every_turn()
         self.walks: list[Walk] = []
@@ -61,6 +69,10 @@ class Layout:
             self._numbers[ways] = len(self.walks)
             self.walks.append(self._walk([int(way) for way in ways.split()]))
         return self._numbers[ways]
+
+    def section_of(self, track: str) -> int:
+        """The section on which the wagons of a track stand."""
+        return section_index(self.tracks[track]["ways"][0])
 
     def length_m(self, way: int) -> float:
         return float(self._sections[section_index(way)]["length_m"])

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 STILL = -1  # in place of a move's index, for something that never moves
+ANY_SPEED_KMH = 360.0  # stands for a top speed that is not recorded; nothing in a station is as fast
 
 
 def ranges(firsts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -55,6 +56,7 @@ class Motions:
         self.duration_s, self.distance_m = at_s[lasts] - self._zero_s, at_m[lasts] - self._zero_m
         self.end_s = self.start_s + self.duration_s
         running_s = np.minimum(step_m / _top_speeds_m_s(moves, halfruns)[row], step_s)
+        running_s[self._firsts] = step_s[self._firsts]
         self._slow = _woven(at_s - running_s, at_s), _woven(at_m - step_m, at_m)
         self._fast = _woven(at_s - step_s + running_s, at_s), _woven(at_m, at_m)
 
@@ -98,10 +100,10 @@ def _samples(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
 def _top_speeds_m_s(moves: pd.DataFrame, halfruns: pd.DataFrame) -> np.ndarray:
     """A half-run has its top speed in halfruns.csv, and a train has it among its samples. That of a cut is unknown."""
     logged_kmh = dict(zip(halfruns.no.tolist(), halfruns.max_speed_kmh.tolist(), strict=True))
-    top_kmh = np.append(moves.halfrun.map(logged_kmh).to_numpy(float), np.inf)
+    top_kmh = np.append(moves.halfrun.map(logged_kmh).to_numpy(float), np.nan)
     trains = np.flatnonzero(moves.kind == "train")
     top_kmh[trains] = [max(map(float, text.split())) for text in moves.speed_kmh.iloc[trains]]
-    return np.asarray((np.where(top_kmh >= 0, top_kmh, np.inf) + SPEED_KMH) / KMH)
+    return np.asarray((np.where(top_kmh >= 0, top_kmh, ANY_SPEED_KMH) + SPEED_KMH) / KMH)
 
 
 def _woven(between: np.ndarray, at_samples: np.ndarray) -> np.ndarray:

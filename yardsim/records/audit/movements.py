@@ -19,7 +19,7 @@ def every_move_legal(run: Evidence) -> Problems:
     wrong_turns = [layout.wrong_turn(walk) for walk in layout.walks]
     for move in moves:
         walk, where = layout.walks[move.walk], f"moves.csv, row {move.row + 2}: {move.mover}"
-        freed_m = sum(cut.front_m - cut.rear_m for cut, _ in run.vehicles.releases.get(move.row, ()))
+        freed_m = sum(cut.length_m for cut, _ in run.vehicles.releases.get(move.row, ()))
         whole = move.start_s >= 0 and move.end_s <= run.period_s  # otherwise not all its cuts are recorded
         front_m = move.front_m - freed_m if whole or move.kind != "loco" else move.loco_ends_m[0]
         if not run.motions.sound[move.row] or not np.isfinite(move.start_s + move.rear_m):

@@ -12,3 +12,8 @@ SAMPLE_S = 0.005 + 0.05 + 0.005
 PLACE_M = 0.005 + 0.05 + 90 * 0.0005
 
 SPEED_KMH = 0.05  # speeds are written to 0.1 km/h or finer
+
+
+def half_unit(decimals: int) -> float:
+    """How far a figure is moved by being rounded to some decimals, with a trace more for binary arithmetic."""
+    return 0.5 * 10.0**-decimals * (1 + 1e-6)

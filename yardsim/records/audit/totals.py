@@ -1,17 +1,94 @@
-"""Works the figures of the summary out again from the tables."""
+"""Works the figures of the summary out again from the tables, with the prices and locomotives of the scenario."""
 
 from __future__ import annotations
 
+from itertools import chain
+
+import numpy as np
+
 from yardsim.records.audit.evidence import Evidence, Problems
-from yardsim.records.result import SUMMARY
+from yardsim.records.audit.figures import Figure, Figures, between, differences
+from yardsim.records.audit.fuel import fuel_figures, notch_problems
+from yardsim.records.audit.passenger import passenger_figures
+from yardsim.records.audit.rounding import TIME_S, half_unit
 from yardsim.records.rows import count_kinds, halfrun_kinds
+
+NOT_WORK = ("shift change", "refuelling")
+HARD_COUPLING_KMH = 5.0  # as the key share_above_5_kmh says
 
 
 def totals_agree(run: Evidence) -> Problems:
-    summary, runs = run.summary, run.table("halfruns")
-    counts = count_kinds(halfrun_kinds(list(zip(runs.loco, runs.direction, runs.wagons, strict=True))))
-    if counts != summary["halfruns"]:
-        yield f"{SUMMARY} counts the half-runs as {summary['halfruns']}, but halfruns.csv has {counts}"
-    fuel_kg = runs.fuel_kg.sum() + summary["idle_fuel_kg"]
-    if not abs(fuel_kg - summary["fuel_kg"]) <= 0.01:
-        yield f"{SUMMARY} has fuel_kg = {summary['fuel_kg']}, but half-runs and idling make {fuel_kg:.3f}"
+    parts = (_what_was_run, _wagon_time, _work, fuel_figures, _cost, _queue, _rolling, passenger_figures)
+    yield from differences(run.summary, chain.from_iterable(part(run) for part in parts))
+    yield from notch_problems(run)
+
+
+def _what_was_run(run: Evidence) -> Figures:
+    yield Figure("days", run.settings.run.days)
+    yield Figure("seed", run.settings.run.seed)
+    yield Figure("locomotives", len(run.locomotives))
+    yield Figure("locomotive_hours", len(run.locomotives) * run.period_s / 3600, half_unit(2))
+
+
+def _wagon_time(run: Evidence) -> Figures:
+    wagons = run.table("wagons")
+    here_s = wagons.departed_s.fillna(run.period_s) - wagons.arrived_s.clip(lower=0)
+    yield Figure("wagon_hours", here_s.sum() / 3600, half_unit(2) + len(wagons) * TIME_S / 3600)
+    dwell_h = (wagons.departed_s - wagons.arrived_s).dropna() / 3600
+    yield Figure("mean_dwell_h", dwell_h.mean() if len(dwell_h) else None, half_unit(3) + TIME_S / 3600)
+
+
+def _work(run: Evidence) -> Figures:
+    runs, activities = run.table("halfruns"), run.table("activities")
+    log = list(zip(runs.loco.tolist(), runs.direction.tolist(), runs.wagons.tolist(), strict=True))
+    for kind, count in count_kinds(halfrun_kinds(log)).items():
+        yield Figure(f"halfruns.{kind}", count)
+    jobs = activities[(activities.kind == "loco") & ~activities.operation.isin(NOT_WORK)]
+    all_s = max(len(run.locomotives), 1) * run.period_s
+    yield Figure("utilization", (jobs.to_s - jobs.from_s).sum() / all_s, half_unit(4) + len(jobs) * TIME_S / all_s)
+
+
+def _cost(run: Evidence) -> Figures:
+    """The amounts are those of the summary, each of which is held against the tables itself."""
+    prices, summary = run.settings.prices, run.summary
+    parts = [  # the amount, its decimals and its price
+        (summary["fuel_kg"], 3, prices.fuel_kg),
+        (summary["wagon_hours"], 2, prices.wagon_hour),
+        (summary["locomotive_hours"], 2, prices.locomotive_hour),
+    ]
+    allowed = half_unit(2) + sum(half_unit(decimals) * price for _, decimals, price in parts)
+    yield Figure("cost", sum(amount * price for amount, _, price in parts), allowed)
+
+
+def _queue(run: Evidence) -> Figures:
+    """The freight trains that wait outside at the end. A yard is saturated if some have done so for long enough."""
+    if "trains_queued_at_end" not in run.summary:
+        return
+    waits = run.table("waits")
+    waits = waits[waits.cause == "receiving tracks"].sort_values("to_s", ascending=False)
+    yield Figure("trains_queued_at_end", (waits.to_s >= run.period_s).sum())
+    since_s = run.period_s
+    for from_s, to_s in zip(waits.from_s.tolist(), waits.to_s.tolist(), strict=True):
+        if to_s >= since_s:
+            since_s = min(since_s, from_s)
+    spare_s = 3600 * run.settings.run.saturated_after_h - (run.period_s - since_s)
+    if spare_s < -TIME_S and since_s < run.period_s:
+        yield Figure("saturated", True)
+    elif spare_s > TIME_S and since_s > 0 and "passenger" not in run.summary:  # the warm-up is not recorded
+        yield Figure("saturated", False)
+
+
+def _rolling(run: Evidence) -> Figures:
+    cuts = run.table("cuts")
+    if "rolling" not in run.summary and cuts.empty:
+        return
+    speeds_kmh, count = cuts.coupling_kmh.dropna().to_numpy(), len(cuts)
+    yield Figure("rolling.cuts", count)
+    yield Figure("rolling.windows", count - len(speeds_kmh))
+    yield Figure("rolling.missorts", (cuts.track != cuts.wanted_track).sum())
+    yield Figure("rolling.window_m", cuts.gap_m.sum(), half_unit(1) + count * half_unit(2))
+    yield Figure("rolling.retarder_mj", cuts.retarder_mj.sum(), half_unit(2) + count * half_unit(4))
+    yield Figure("rolling.mean_coupling_kmh", speeds_kmh.mean() if len(speeds_kmh) else None, 2 * half_unit(2))
+    hard = np.sum(speeds_kmh > HARD_COUPLING_KMH), np.sum(speeds_kmh >= HARD_COUPLING_KMH)
+    least, most = (number / max(len(speeds_kmh), 1) for number in hard)
+    yield between("rolling.share_above_5_kmh", least, most, half_unit(4))

@@ -23,6 +23,9 @@ def no_wagon_lost(run: Evidence) -> Problems:
             f"tracks.csv ends with {on_tracks} wagons and {summary['wagons_off_track_at_end']} are on the move "
             f"or outside, but wagons.csv leaves {counted['wagons_at_end']}"
         )
+    tracks = run.table("tracks")
+    miscounted = tracks.wagons != [state.wagons for state in run.rakes.rows]
+    yield from each("tracks", tracks, miscounted, lambda r: f"the layout of {r.track} has not {r.wagons} wagons")
     yield from each("wagons", wagons, wagons.wagon.duplicated(), lambda r: f"wagon {r.wagon} stands twice")
     early = wagons.departed_s < wagons.arrived_s
     yield from each("wagons", wagons, early, lambda r: f"wagon {r.wagon} left before it came")
