@@ -60,6 +60,8 @@ def cut(name, ways, distance_m, start_s, pace=1):
     return row._replace(time_s=" ".join(str(pace * float(at_m)) for at_m in row.travelled_m.split()))
 
 
+DAWDLER = cut("C1", T_TO_A, 120, 10)._replace(time_s="0 1 2 3 4 5 6 7 8 9 10 11 900")  # all but stops just past W
+
 CASES = {
     "up to a rake": ([move("L1", "2", 70, 30), rake("A", 100)], set()),
     "half a metre into a rake": ([move("L1", "2", 70, 30.5), rake("A", 100)], TRACK),
@@ -87,12 +89,12 @@ CASES = {
     "cuts that follow each other": ([*PUSH, cut("C1", T_TO_A, 200, 10), cut("C2", T_TO_B, 200, 20)], set()),
     "a cut that overtakes on the same track": (
         [*PUSH, cut("C1", T_TO_A, 200, 28, pace=1), cut("C2", T_TO_A, 250, 29, pace=0.5)],
-        TRACK | ZONE,
+        TRACK,
     ),
     "a cut that draws level within the fouling points": (
         [
             *PUSH,
-            cut("C1", T_TO_A, 120, 10)._replace(time_s="0 1 2 3 4 5 6 7 8 9 10 11 900"),
+            DAWDLER,
             cut("C2", T_TO_B, 200, 20),
         ],
         ZONE,

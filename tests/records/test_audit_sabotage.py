@@ -87,7 +87,7 @@ def routes_lead_through_occupied_tracks(patch):
     patch.setattr(Locomotive, "choose", choose)
 
 
-@sabotage(PASSENGER, "no track shared")
+@sabotage(("passenger", SHORT), "no track shared")
 def claims_are_not_kept(patch):
     patch.setattr(Claims, "is_free", lambda *_: True)
 
