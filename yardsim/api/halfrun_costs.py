@@ -32,6 +32,8 @@ class HalfRunOptions(TypedDict, total=False):
     train_brakes: bool
     locomotive: LocomotiveModel | Path | str
     prices: Prices
+    driving: Literal["rational", "norm"]
+    norm_table: Path | str | None
 
 
 class HalfRunCosts(NamedTuple):
@@ -70,7 +72,7 @@ def halfrun_costs(
             run = halfrun(length_m, wagons, notch=notch, coast_m=coast_m, **options)
         except MovementError:
             return None
-        fuel_cost, time_cost = run.fuel_kg * prices.fuel_kg, run.time_s * prices.per_second(len(wagons))
+        fuel_cost, time_cost = prices.energy_cost(model, run), run.time_s * prices.per_second(len(wagons))
         return CostPoint(notch, run.coast_m, run.time_s, run.fuel_kg, fuel_cost, time_cost, fuel_cost + time_cost)
 
     by_notch = list(filter(None, (point(k, coast_m) for k in range(1, model.notches + 1))))

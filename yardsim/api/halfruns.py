@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Literal
@@ -11,7 +12,9 @@ from yardsim.errors import InputError, require_within
 from yardsim.physics.alignment import LEVEL, Alignment
 from yardsim.physics.consist import Consist
 from yardsim.physics.halfrun import DEFAULT_PRICES, HalfRun, Hold, Prices, integrate
-from yardsim.stock.locomotive import TOP_SPEED_KMH, LocomotiveModel, load_locomotive
+from yardsim.physics.norm import bundled_norm, keep_norm, read_norm
+from yardsim.stock.locomotive import LocomotiveModel, load_locomotive
+from yardsim.stock.locomotive_file import TOP_SPEED_KMH
 from yardsim.stock.vehicles import Vehicle, read_train
 from yardsim.track.heights import MAX_GRADE_PERMILLE
 from yardsim.track.plan_tables import MAX_SEGMENT_M
@@ -37,9 +40,12 @@ def halfrun(
     train_brakes: bool = False,
     locomotive: LocomotiveModel | Path | str = "chme3",
     prices: Prices = DEFAULT_PRICES,
+    driving: Literal["rational", "norm"] = "rational",
+    norm_table: Path | str | None = None,
 ) -> HalfRun:
     """One movement from rest to rest. A `notch` or `coast_m` left out is chosen to cost least at `prices`.
 
+    With `driving="norm"` they are chosen to burn least within the norm time, which `norm_table` may replace.
     `train` lists vehicles from the leading end, or names a train file; without it the engine runs light.
     `profile` has (from_m, grade_permille) rows from the leading end's start, or names a profile file.
     """
@@ -57,8 +63,13 @@ def halfrun(
         raise InputError("coast_m", "an even stop needs a distance to slow down in", "Give more than 0 m.")
     if prices is not DEFAULT_PRICES:
         for name, price in prices._asdict().items():
-            require_within(f"prices.{name}", price, 0, 1e9)
-    return integrate(
+            require_within(f"prices.{name}", price or 0.0, 0, 1e9)
+    if driving not in ("rational", "norm"):
+        raise InputError("driving", f"'{driving}' is not known", "Give rational or norm.")
+    norm = bundled_norm() if norm_table is None else read_norm(norm_table)
+    norm_s = norm.time_s(length_m, len(consist.wagons), train_brakes)
+    drive = partial(
+        integrate,
         consist,
         length_m,
         alignment_of(profile, grade_permille),
@@ -69,6 +80,9 @@ def halfrun(
         stop=stop,
         hold=hold,
     )
+    if driving == "norm" and length_m:
+        return keep_norm(drive, consist.locomotive, norm_s, drive.keywords["notch"], coast_m)._replace(norm_s=norm_s)
+    return drive()._replace(norm_s=norm_s)
 
 
 def consist_of(

@@ -34,6 +34,11 @@ def halfrun(
     fuel_price: Annotated[float | None, typer.Option(help="Of a kg.")] = None,
     wagon_hour: Annotated[float | None, typer.Option(help="Its price.")] = None,
     locomotive_hour: Annotated[float | None, typer.Option(help="Its price, without fuel.")] = None,
+    electricity_price: Annotated[float | None, typer.Option(help="Of a kWh.")] = None,
+    driving: Annotated[
+        Literal["rational", "norm"], typer.Option(help="Least cost, or least fuel within the norm time.")
+    ] = "rational",
+    norm_table: Annotated[Path | None, typer.Option(metavar="FILE", help="In place of the bundled norm.")] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the costs against notch and coast: .png, .svg or .pdf.")
     ] = None,
@@ -42,8 +47,15 @@ def halfrun(
     """Time and fuel of one half-run."""
     from yardsim.api import halfruns
     from yardsim.physics.halfrun import Prices
+    from yardsim.stock.locomotive import load_locomotive
 
-    given = {"fuel_kg": fuel_price, "wagon_hour": wagon_hour, "locomotive_hour": locomotive_hour}
+    model = load_locomotive(locomotive)
+    given = {
+        "fuel_kg": fuel_price,
+        "wagon_hour": wagon_hour,
+        "locomotive_hour": locomotive_hour,
+        "electricity_kwh": electricity_price,
+    }
     options: HalfRunOptions = {
         "speed_limit_kmh": speed_limit,
         "grade_permille": grade,
@@ -52,17 +64,23 @@ def halfrun(
         "stop": stop,
         "hold": hold,
         "train_brakes": train_brakes,
-        "locomotive": locomotive,
+        "locomotive": model,
+        "driving": driving,
+        "norm_table": norm_table,
         "prices": Prices(**{name: price for name, price in given.items() if price is not None}),
     }
     run = halfruns.halfrun(length, train or (), notch=notch, coast_m=coast, **options)
+    fuel, charge = f"{run.fuel_kg:.3f} kg of fuel", f"{run.battery_kwh:.3f} kWh from the battery"
+    used = {"diesel": fuel, "battery": charge, "hybrid": f"{charge}, or {fuel}"}[model.kind]
     lines = [
-        f"{run.length_m:g} m in {run.time_s:.1f} s on {run.fuel_kg:.3f} kg of fuel, up to {run.max_speed_kmh:.1f} km/h",
+        f"{run.length_m:g} m in {run.time_s:.1f} s on {used}, up to {run.max_speed_kmh:.1f} km/h",
         f"Type {run.type or 'none'}, notch {run.notch}, power off {run.coast_m:.0f} m before the end",
         f"Traction {run.traction_mj:.2f} MJ = brake {run.brake_mj:.2f} + resistance {run.resistance_mj:.2f} "
         f"+ lift {run.lift_mj:.2f}",
+        f"The norm allows {run.norm_s:.1f} s",
+        *([f"The notches of {model.name} are derived from its data sheet"] if model.derived else []),
     ]
-    data = {key: value for key, value in run._asdict().items() if key != "trace"}
+    data = {key: value for key, value in run._asdict().items() if key != "trace"} | {"derived": model.derived}
     if plot:
         from yardsim.api.halfrun_costs import halfrun_costs
 

@@ -103,4 +103,3 @@ DIRECTIONS = {
     }.items()
     for word in words.split()
 }
-TOTALS = ("total", "разом", "всього", "усього", "итого", "всего")

@@ -8,16 +8,18 @@ from dataclasses import dataclass
 from math import inf
 
 from yardsim.errors import DeadlockError
+from yardsim.operations.charging import Chargers
 from yardsim.operations.servicing import Servicing
-from yardsim.sim.claims import Obstacle, Zone
+from yardsim.operations.suitability import NO_CHARGE, Suitability
+from yardsim.operations.suitability import NO_LOCOMOTIVE as NO_LOCOMOTIVE
+from yardsim.sim.claims import Obstacle, Room, Zone
 from yardsim.sim.locomotive import Locomotive
-from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import Wagon
 from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
 
 LOOK_AGAIN_S = 300.0  # some work falls due by the clock alone
-NO_LOCOMOTIVE = Obstacle("locomotive", "locomotives")
+LIGHT_RUNS = ("parking", "to charger")
 
 
 @dataclass
@@ -25,15 +27,15 @@ class Job:
     """Work for one locomotive, with all that it will use. It starts and ends light on a standing track."""
 
     operation: str
-    stands: Sequence[Stand]
+    stands: Sequence[Room]
     steps: Steps
     zone: Zone | None = None
     subject: str = ""
     distance_m: float = 0.0  # for the locomotive to get there
-    load: Sequence[Wagon] = ()  # the most that it moves at once; by default all that stands on its first track
-    wants: Sequence[Stand] = ()  # tracks that it claims only later, which idle locomotives must clear now
+    load: Sequence[Wagon] = ()  # the most that it moves at once; by default all on the first of its tracks that has any
+    wants: Sequence[Room] = ()  # tracks that it claims only later, which idle locomotives must clear now
 
-    def claims_of(self, loco: Locomotive) -> list[Stand]:
+    def claims_of(self, loco: Locomotive) -> list[Room]:
         """Its tracks, and the parking track if the locomotive has to come out of it."""
         return [*self.stands, *([loco.home.stand] if loco.parked and self.stands else [])]
 
@@ -62,11 +64,12 @@ class Dispatcher:
         """Work that is blocked for `patience_s` while every locomotive stands idle is a deadlock."""
         self.yard, self.locos, self.tasks, self._patience_s = yard, locos, tasks, patience_s
         self.working_s = {loco.name: 0.0 for loco in locos}  # in the reported period
-        self._running: dict[Locomotive, tuple[Job, list[Stand], float]] = {}
+        self._running: dict[Locomotive, tuple[Job, list[Room], float]] = {}
         self._blocked: dict[Task, tuple[Obstacle, float, int]] = {}
         self._jobs, self._active_s = 0, yard.env.now
         self._idle_since_s = dict.fromkeys(locos, yard.env.now)
-        self._servicing = Servicing(yard, locos)
+        self._servicing, self._chargers = Servicing(yard, locos), Chargers(yard, locos)
+        self.suitability = Suitability(yard, locos)
         yard.env.process(self._work())
         yard.env.process(self._tick())
 
@@ -76,6 +79,7 @@ class Dispatcher:
             self._record(loco)
         for task in list(self._blocked):
             self._note(task, None)
+        self._chargers.close()
 
     def _tick(self) -> Steps:
         while True:
@@ -88,10 +92,17 @@ class Dispatcher:
                 self._service(loco)
             self._assign()
             for loco in self._idle():
-                if place := self._servicing.place_to_go(loco, self.yard.env.now - self._idle_since_s[loco]):
-                    self._try(loco, Job("parking", [place], self._servicing.go(loco, place)))
+                self._send_away(loco)
+            self._chargers.connect()
             self._watch()
             yield self.yard.claims.changed.next()
+
+    def _send_away(self, loco: Locomotive) -> None:
+        """Send an idle locomotive to a charger if it needs one, or off its track if it may not stay there."""
+        if not loco.parked and (loco in self.suitability.short_of_charge or self._chargers.is_low(loco)):
+            self._try(loco, Job("to charger", [loco.home.stand], loco.park()))
+        elif place := self._servicing.place_to_go(loco, self.yard.env.now - self._idle_since_s[loco]):
+            self._try(loco, Job("parking", [place], self._servicing.go(loco, place)))
 
     def _idle(self) -> list[Locomotive]:
         return [loco for loco in self.locos if loco not in self._running]
@@ -101,6 +112,7 @@ class Dispatcher:
             due = [(urgency, k) for k, task in enumerate(self.tasks) if (urgency := task.urgency()) is not None]
         waiting: dict[Task, Obstacle] = {}
         idle = self._idle()
+        self.suitability.short_of_charge.clear()
         for task in [self.tasks[k] for _, k in sorted(due)]:
             if obstacle := self._offer(task, idle):
                 waiting[task] = obstacle
@@ -113,16 +125,32 @@ class Dispatcher:
             return NO_LOCOMOTIVE
         standby = self.yard.standby
         with standby.out_of_sight():
-            jobs, obstacle = self._jobs_for(task, idle)
+            jobs, obstacle = self._jobs_for(task, [loco for loco in idle if not _shut_in(loco)])
         if not jobs:
+            if self.suitability.matters:
+                self._let_one_out(task, idle)
+                # One that lacks the charge for this task takes no less urgent one, or it might never get enough.
+                idle[:] = [loco for loco in idle if loco not in self.suitability.short_of_charge]
             return obstacle
         job, loco = min(jobs, key=lambda pair: self._rank(*pair))
         idle.remove(loco)
         if self._try(loco, job):
+            self.suitability.begin(task, job, loco)
             standby.ask(standby.on([*job.wants, *self._servicing.swept_by(job.operation)]))
             return None
         standby.ask(standby.on(job.stands, but=loco.name))
         return self._obstacle(loco, job)
+
+    def _let_one_out(self, task: Task, idle: list[Locomotive]) -> None:
+        """If only a locomotive that is shut in on its parking track can do a job, the outermost one makes way."""
+        with self.yard.standby.out_of_sight():
+            jobs, _ = self._jobs_for(task, list(filter(_shut_in, idle)))
+        for job, inner in jobs[:1]:
+            outer = next((loco for loco in idle if loco.name == inner.home.parked[-1]), None)
+            place = outer and self._servicing.place_aside(outer, job.stands)
+            if outer and place and self._try(outer, Job("parking", [place], self._servicing.go(outer, place))):
+                self._idle_since_s[outer] = self.yard.env.now
+                idle.remove(outer)
 
     def _rank(self, job: Job, loco: Locomotive) -> tuple[bool, float]:
         """First a job for which no other locomotive must give way, then the one that adds the least light running."""
@@ -132,15 +160,15 @@ class Dispatcher:
         """The jobs that could start now, each with its locomotive, and what stops the other locomotives."""
         obstacle, jobs = NO_LOCOMOTIVE, []
         for loco in idle:
-            shut_in = loco.parked and loco.home.parked[-1] != loco.name
-            if shut_in or (loco.crew and task.crew and loco.crew != task.crew) or task.urgency() is None:
+            if not self.suitability.is_of_crew(task, loco) or task.urgency() is None:
                 continue
-            job = task.plan(loco)
-            found = job if isinstance(job, Obstacle) else self._obstacle(loco, job)
-            if found:
-                obstacle = found
-            elif isinstance(job, Job):
+            job = self.suitability.job_for(task, loco)
+            if isinstance(job, Job):
+                job = self._obstacle(loco, job) or self.suitability.lack_of_charge(job, loco) or job
+            if isinstance(job, Job):
                 jobs.append((job, loco))
+            elif obstacle != NO_CHARGE and (job != NO_LOCOMOTIVE or not self.suitability.matters):
+                obstacle = job
         return jobs, obstacle
 
     def _obstacle(self, loco: Locomotive, job: Job) -> Obstacle | None:
@@ -155,16 +183,21 @@ class Dispatcher:
             loco.leaving = [loco.stand]
         self._jobs += 1
         loco.operation, loco.job = job.operation, self._jobs
-        self._running[loco] = (
-            job,
-            [] if job.operation == "parking" else [s for s in job.stands if s.role != "parking"],
-            self.yard.env.now,
-        )
-        self.yard.env.process(self._perform(loco, job))
+        worked = [] if job.operation in LIGHT_RUNS else [stand for stand in job.stands if stand.role != "parking"]
+        self._running[loco] = (job, worked, self.yard.env.now)
+        restart_s = 0.0
+        if job.stands:
+            self._chargers.disconnect(loco)
+            restart_s = loco.supply.wake()
+        self.yard.env.process(self._perform(loco, job, restart_s))
         return True
 
-    def _perform(self, loco: Locomotive, job: Job) -> Steps:
+    def _perform(self, loco: Locomotive, job: Job, restart_s: float) -> Steps:
+        if restart_s:
+            yield self.yard.env.timeout(restart_s)
         yield from job.steps
+        loco.supply.rest()
+        self.suitability.end(job, loco)
         self._record(loco)
         del self._running[loco]
         loco.limit_kmh, loco.train_brakes, loco.leaving = inf, loco.keys.train_brakes, []
@@ -205,10 +238,15 @@ class Dispatcher:
 
     def _watch(self) -> None:
         now_s = self.yard.env.now
-        if not self._blocked or any(job.stands for job, _, _ in self._running.values()):
+        charging = any(why == NO_CHARGE for why, _, _ in self._blocked.values())  # that is lost work, and no deadlock
+        if not self._blocked or charging or any(job.stands for job, _, _ in self._running.values()):
             self._active_s = now_s
         elif now_s - self._active_s > self._patience_s:
             waits = [f"{task.name} waits for {why.kind} {why.name}" for task, (why, *_) in self._blocked.items()]
             raise DeadlockError(
                 f"Deadlock: no work has been possible since {self._active_s:.0f} s: {'; '.join(waits)}."
             )
+
+
+def _shut_in(loco: Locomotive) -> bool:
+    return loco.parked and loco.home.parked[-1] != loco.name

@@ -9,6 +9,7 @@ import networkx as nx
 
 from yardsim.clock import DAY_S
 from yardsim.errors import interruptible
+from yardsim.operations.fleet_results import locomotive_rows
 from yardsim.operations.passenger.service import PassengerStation
 from yardsim.operations.sorting.service import FreightYard
 from yardsim.operations.station import Station
@@ -46,7 +47,7 @@ def check(scenario: Scenario) -> Check:
     apart = list(dict.fromkeys(section.name for section in plan.sections if section.start not in linked))
     warnings = [f"Unreachable from the yard: {', '.join(apart[:20])}{', …' * (len(apart) > 20)}."] if apart else []
     track_km = round(sum(section.length_m for section in plan.sections) / 1000, 2)
-    return Check(station.kind, track_km, len(plan.switches), tracks, warnings + station.warnings)
+    return Check(station.kind, track_km, len(plan.switches), tracks, scenario.warnings + warnings + station.warnings)
 
 
 def simulate(
@@ -75,6 +76,7 @@ def simulate(
     station.dispatcher.close()
     yard.interlocking.close()
     rows = yard.recorder.finish()
+    rows["locomotives"] = locomotive_rows(station.dispatcher, rows["halfruns"])
     stayed = [wagon for wagon in yard.wagons if wagon.departed_s is None or wagon.departed_s >= 0]
     rows["wagons"] = [_wagon_row(wagon) for wagon in stayed]
     return Result(scenario, _summary(yard, station, rows) | own_keys, rows)
@@ -105,14 +107,18 @@ def _wagon_row(w: Wagon) -> WagonRow:
 def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[str, Any]:
     settings, locos, period_s = yard.settings, station.dispatcher.locos, yard.recorder.period_s
     runs, wagons = rows["halfruns"], rows["wagons"]
-    standing_s = period_s * len(locos) - sum(min(run.end_s, period_s) - run.start_s for run in runs)
-    idle_kg = standing_s * yard.model.idle_kg_s
-    fuel_kg = idle_kg + sum(run.fuel_kg for run in runs)
+
+    def of_fleet(column: str) -> float:
+        return float(sum(getattr(row, column) for row in rows["locomotives"]))
+
+    standing_s, idle_kg, fuel_kg = of_fleet("standing_s"), of_fleet("idle_fuel_kg"), of_fleet("fuel_kg")
+    electricity_cost = of_fleet("electricity_kwh") * yard.prices.electricity
     wagon_hours = sum((period_s if w.departed_s is None else w.departed_s) - max(w.arrived_s, 0) for w in wagons) / 3600
     locomotive_hours = period_s * len(locos) / 3600
     prices, gone = yard.prices, [w for w in wagons if w.departed_s is not None]
     off_track = yard.underway + sum(len(loco.wagons) for loco in locos)
-    notch_time_s = yard.recorder.notch_time_s.tolist() or [0.0] * (yard.model.notches + 1)
+    notch_time_s = yard.recorder.notch_time_s.tolist()
+    notch_time_s += [0.0] * (max(loco.model.notches for loco in locos) + 1 - len(notch_time_s))
     return {
         "format": FORMAT,
         "name": settings.name,
@@ -127,12 +133,17 @@ def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[s
         "wagons_off_track_at_end": off_track + sum(len(stand.rolling) for stand in yard.stands.values()),
         "fuel_kg": round(fuel_kg, 3),
         "idle_fuel_kg": round(idle_kg, 3),
+        **{key: round(of_fleet(key), 3) for key in ("electricity_kwh", "co2_kg", "nox_kg", "particles_kg")},
+        "electricity_cost": round(electricity_cost, 2),
         "wagon_hours": round(wagon_hours, 2),
         "locomotive_hours": locomotive_hours,
         "mean_dwell_h": round(sum(w.departed_s - w.arrived_s for w in gone) / len(gone) / 3600, 3) if gone else None,
         "utilization": round(sum(station.dispatcher.working_s.values()) / 3600 / locomotive_hours, 4),
         "cost": round(
-            fuel_kg * prices.fuel_kg + wagon_hours * prices.wagon_hour + locomotive_hours * prices.locomotive_hour,
+            fuel_kg * prices.fuel_kg
+            + electricity_cost
+            + wagon_hours * prices.wagon_hour
+            + locomotive_hours * prices.locomotive_hour,
             2,
         ),
         "currency": settings.prices.currency,
@@ -140,5 +151,5 @@ def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[s
         "standing_s": round(standing_s, 1),
         "notch_time_s": [round(time_s, 1) for time_s in notch_time_s],
         "destinations": list(yard.recorder.destinations),
-        "warnings": station.warnings,
+        "warnings": yard.scenario.warnings + station.warnings + station.dispatcher.suitability.warnings(),
     }

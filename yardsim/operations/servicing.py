@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
+from yardsim.sim.claims import Room
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.navigation import Goal, Start, cheapest
 from yardsim.sim.stands import Stand
@@ -28,17 +29,16 @@ class Servicing:
 
     def __init__(self, yard: Yard, locos: Sequence[Locomotive]) -> None:
         self.yard, self.times, self.keys = yard, yard.settings.times, yard.settings.locomotives
-        self._later_h = {loco: k * self.keys.shift_stagger_min / 60 for k, loco in enumerate(locos)}
+        self._later_h = {name: k * self.keys.shift_stagger_min / 60 for k, name in enumerate(yard.models)}
         self._shift = {loco: self._shift_now(loco) for loco in locos}
         self._refuelled_kg = dict.fromkeys(locos, 0.0)
-        self._started_s = yard.env.now
         humps = yard.settings.sorting.method == "hump"
         self._under_hump = yard.with_role("sorting", "overflow") if humps else []
 
     def due(self, loco: Locomotive) -> Service | None:
         if self._shift[loco] != self._shift_now(loco) and self.times.shift_change_min:
             return Service("shift change", self.times.shift_change_min)
-        if self._burned_kg(loco) - self._refuelled_kg[loco] > self.keys.refuel_after_kg:
+        if loco.supply.burned_kg() - self._refuelled_kg[loco] > self.keys.refuel_after_kg:
             return Service("refuelling", self.times.refuel_min)
         return None
 
@@ -46,8 +46,9 @@ class Servicing:
         if service.operation == "shift change":
             self._shift[loco] = self._shift_now(loco)
         else:
-            self._refuelled_kg[loco] = self._burned_kg(loco)
+            self._refuelled_kg[loco] = loco.supply.burned_kg()
         yield from loco.park()
+        loco.supply.rest()
         self.yard.claims.release(loco.name, self.yard.claims.held_by(loco.name))
         yield self.yard.env.timeout(60 * service.minutes)
 
@@ -63,6 +64,14 @@ class Servicing:
         if loco.stand is None or loco.stand.role in NO_WAITING_ROLES or self.yard.standby.is_wanted(loco.name):
             return self._refuge(loco) or loco.home.stand
         return None
+
+    def place_aside(self, loco: Locomotive, needed: Sequence[Room]) -> Stand | None:
+        """The nearest track on which a parked locomotive can wait while it lets another out for a job."""
+        claims, taken = self.yard.claims, [room.name for room in needed]
+        stands = [s for s in self.yard.stands.values() if s.role not in (*NO_WAITING_ROLES, "parking")]
+        free = [s for s in stands if s.name not in taken and claims.is_free(s) and not s.rolling]
+        costs_m = {stand: self._cost_m(loco, self._goals_on(loco, stand)) for stand in free}
+        return min((stand for stand in free if costs_m[stand] < inf), key=costs_m.__getitem__, default=None)
 
     def go(self, loco: Locomotive, place: Stand) -> Steps:
         yield from loco.park() if place is loco.home.stand else loco.go_to(self._goals_on(loco, place), "park")
@@ -102,9 +111,5 @@ class Servicing:
         return choice.cost_m if choice else inf
 
     def _shift_now(self, loco: Locomotive) -> int:
-        hours = self.yard.env.now / 3600 - self.times.first_shift_at_h - self._later_h[loco]
+        hours = self.yard.env.now / 3600 - self.times.first_shift_at_h - self._later_h.get(loco.name, 0.0)
         return int(hours // self.times.shift_h)
-
-    def _burned_kg(self, loco: Locomotive) -> float:
-        standing_s = self.yard.env.now - self._started_s - loco.moving_s
-        return loco.moving_fuel_kg + standing_s * loco.model.idle_kg_s

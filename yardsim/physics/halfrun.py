@@ -10,12 +10,14 @@ from yardsim.errors import MovementError
 from yardsim.physics import forces, kernel
 from yardsim.physics.alignment import LEVEL, Alignment
 from yardsim.physics.consist import Consist
+from yardsim.stock.locomotive import LocomotiveModel
 from yardsim.stock.vehicles import KMH
 
 Stop = Literal["late", "even", "none"]
 Hold = Literal["blend", "step"]
 
 _STOPS = {"late": kernel.LATE, "even": kernel.EVEN, "none": kernel.NO_STOP}
+KWH_IN_KG_OF_FUEL = 0.15  # assumed: the price of electricity beside that of fuel
 _NOTICEABLE_M = 0.5
 _NOTICEABLE_M_S = 1 / KMH
 
@@ -26,13 +28,31 @@ class Prices(NamedTuple):
     fuel_kg: float = 1.0  # all three are assumed
     wagon_hour: float = 0.5
     locomotive_hour: float = 25.0
+    electricity_kwh: float | None = None
+
+    @property
+    def electricity(self) -> float:
+        """The price of a kWh. Unless it is given, it follows that of fuel, so that it is in the same currency."""
+        return KWH_IN_KG_OF_FUEL * self.fuel_kg if self.electricity_kwh is None else self.electricity_kwh
+
+    def of_energy(self, model: LocomotiveModel) -> float:
+        """The price of what a locomotive drives on: a kg of fuel, or a kWh from its battery."""
+        if model.battery is None:
+            return self.fuel_kg
+        return self.fuel_kg * model.battery.generator_kg_kwh if model.kind == "hybrid" else self.electricity
+
+    def energy_cost(self, model: LocomotiveModel, run: HalfRun) -> float:
+        return self.of_energy(model) * (run.battery_kwh if model.battery else run.fuel_kg)
 
     def per_second(self, wagons: int) -> float:
         return (wagons * self.wagon_hour + self.locomotive_hour) / 3600
 
 
 class HalfRun(NamedTuple):
-    """The outcome of a movement. `type` spells its phases: accelerate, hold, coast, brake."""
+    """The outcome of a movement. `type` spells its phases: accelerate, hold, coast, brake.
+
+    `battery_kwh` is drawn from a battery, less what braking gives back. A hybrid's `fuel_kg` is what replaces that.
+    """
 
     length_m: float
     time_s: float
@@ -48,6 +68,8 @@ class HalfRun(NamedTuple):
     released_mj: float
     notch_time_s: list[float]  # idle first
     trace: np.ndarray  # rows kernel.TRACE_*
+    battery_kwh: float = 0.0
+    norm_s: float | None = None  # the norm time
 
     def time_at_s(self, travelled_m: np.ndarray | list[float]) -> np.ndarray:
         return np.interp(travelled_m, self.trace[kernel.TRACE_S], self.trace[kernel.TRACE_TIME])
@@ -101,13 +123,13 @@ def integrate(
     array, trace = kernel.drive(
         table,
         model.effort_kn,
-        model.fuel_kg_s,
+        *model.consumption,
         notch or 0,
         -1.0 if coast_m is None else float(coast_m),
         start_kmh / KMH,
         _STOPS[stop],
         hold == "step",
-        float(prices.fuel_kg),
+        float(prices.of_energy(model)),
         prices.per_second(len(consist.wagons)),
     )
     totals = array.tolist()
@@ -115,10 +137,11 @@ def integrate(
         raise _failure(consist, length_m, int(totals[kernel.STATUS]), totals[kernel.AT_M])
     coasts = totals[kernel.COASTED_M] > _NOTICEABLE_M
     brakes = stop != "none" and (totals[kernel.BRAKED_FROM] > _NOTICEABLE_M_S or not coasts)
+    used, battery = totals[kernel.FUEL], model.battery
     return HalfRun(
         length_m,
         totals[kernel.TIME],
-        totals[kernel.FUEL],
+        used * battery.generator_kg_kwh + 0.0 if battery else used,
         totals[kernel.TOP_SPEED] * KMH,
         int(totals[kernel.NOTCH]),
         totals[kernel.COAST_M],
@@ -130,6 +153,7 @@ def integrate(
         totals[kernel.RELEASED] / 1000,
         totals[kernel.NOTCH_TIME :],
         trace,
+        used if battery else 0.0,
     )
 
 

@@ -31,6 +31,10 @@ NEAR_ENOUGH_M = 0.5  # a coast that dies this close to the mark has arrived
 _STIFF_BELOW_M_S = 1.0
 _STEP_M_S, _SEARCH_STEP_M_S, _STEP_S, _TINY = 0.12, 0.3, 8.0, 1e-9
 
+# FUEL counts kg for a diesel and kWh for a battery. It grows by `rates` each second, and by work as this says:
+# the use for a kJ of traction, the return for a kJ of electric braking, and the most kW of that braking.
+ByWork = tuple[float, float, float]
+
 
 @inlined
 def _effort_kn(effort: np.ndarray, notch: int, speed: float) -> float:
@@ -48,6 +52,13 @@ def _resistance_kn(table: np.ndarray, i: int, speed: float) -> float:
 def brake_kn(shoe_tf: float, speed: float) -> float:
     """Service braking at a speed in m/s, by the standard friction law of cast-iron shoes."""
     return SERVICE_BRAKE_SHARE * shoe_tf * G_M_S2 * 0.27 * (speed * KMH + 100) / (5 * speed * KMH + 100)
+
+
+@inlined
+def _regained(effort: np.ndarray, by_work: ByWork, braking_kn: float, speed: float) -> float:
+    """What a metre of braking gives back. The motors brake no harder than they can pull."""
+    most_kn = min(_effort_kn(effort, len(effort) - 1, speed), by_work[2] / (speed + _TINY))
+    return by_work[1] * min(braking_kn, most_kn)
 
 
 @inlined
@@ -94,6 +105,7 @@ def _run(
     curve: np.ndarray,
     effort: np.ndarray,
     rates: np.ndarray,
+    by_work: ByWork,
     main: int,
     power_off: int,
     speed: float,
@@ -218,6 +230,10 @@ def _run(
             if braking and not was_braking:
                 totals[BRAKED_FROM] = v0
             totals[TRACTION if force_kn > 0 else BRAKE] += abs(force_kn) * step_m
+            if force_kn > 0:
+                totals[FUEL] += by_work[0] * force_kn * step_m
+            elif by_work[1] > 0:
+                totals[FUEL] -= _regained(effort, by_work, -force_kn, mean) * step_m
             totals[RESISTANCE] += _resistance_kn(table, i, mean) * step_m
             totals[LIFT] += grade_kn * step_m
             totals[TOP_SPEED] = max(totals[TOP_SPEED], speed)
@@ -232,30 +248,43 @@ def _run(
 
 
 @inlined
-def _coast_s(table: np.ndarray, curve: np.ndarray, first: int, speed: float, even: bool) -> float:
-    """Time from a boundary to the end with power off; infinite if that does not get there."""
+def _coast(
+    table: np.ndarray, curve: np.ndarray, effort: np.ndarray, by_work: ByWork, first: int, speed: float, even: bool
+) -> tuple[float, float]:
+    """Time from a boundary to the end with power off, infinite if that does not get there, and what braking regains."""
     n = len(table) - 1
     if even:  # an even stop is a candidate only where the brake could make it
         fits = first < n and speed > 0 and speed * speed / 2 < curve[1, first] - _TINY
-        return 2 * (table[n, S] - table[first, S]) / speed if fits else inf
-    e, time_s = speed * speed / 2, 0.0
+        if not fits:
+            return inf, 0.0
+        left_m, mean = table[n, S] - table[first, S], 2 * speed / 3
+        slowing_kn = table[first, INERTIA] * speed * speed / 2 / left_m
+        braking_kn = max(0.0, slowing_kn - _resistance_kn(table, first, mean) - table[first, GRADE])
+        return 2 * left_m / speed, _regained(effort, by_work, braking_kn, mean) * left_m
+    e, time_s, regained = speed * speed / 2, 0.0, 0.0
     for i in range(first, n):
         step_m = table[i + 1, S] - table[i, S]
         e -= (_resistance_kn(table, i, speed) + table[i, GRADE]) * (step_m / table[i, INERTIA])
         if e >= curve[0, i + 1]:
+            if by_work[1] > 0:
+                braked_m = min(step_m, (e - curve[0, i + 1]) * table[i, INERTIA] / curve[2, i])
+                mean = _mean_speed(speed, sqrt(2 * curve[0, i + 1]))
+                regained += _regained(effort, by_work, curve[2, i], mean) * braked_m
             e = curve[0, i + 1]
         elif e < CRAWL_M_S**2 / 8:
-            return inf
+            return inf, 0.0
         v1 = sqrt(2 * e)
         time_s += 2 * step_m / (speed + v1)
         speed = v1
-    return time_s
+    return time_s, regained
 
 
 @compiled
 def _best_coast(
     table: np.ndarray,
     curve: np.ndarray,
+    effort: np.ndarray,
+    by_work: ByWork,
     trace: np.ndarray,
     reached: int,
     even: bool,
@@ -267,12 +296,12 @@ def _best_coast(
 
     Halving finds the first from which a coast arrives; the rest gets a coarse scan, refined around its best.
     """
-    if not even and _coast_s(table, curve, reached, trace[TRACE_SPEED, reached], False) == inf:
+    if not even and _coast(table, curve, effort, by_work, reached, trace[TRACE_SPEED, reached], False)[0] == inf:
         return inf, reached
     low, first = 0, 1 if even else reached
     while first - low > 1:
         middle = (low + first) // 2
-        if _coast_s(table, curve, middle, trace[TRACE_SPEED, middle], False) < inf:
+        if _coast(table, curve, effort, by_work, middle, trace[TRACE_SPEED, middle], False)[0] < inf:
             first = middle
         else:
             low = middle
@@ -283,11 +312,12 @@ def _best_coast(
         for at in range(low, high + 1, step):
             i = min(at, reached)
             spent = trace[TRACE_FUEL, max(i, 0)] * fuel_price + trace[TRACE_TIME, max(i, 0)] * second_price
-            if i < max(first, 1) or spent >= best or (i == best_at and best < inf):
+            if i < max(first, 1) or (spent >= best and by_work[1] == 0) or (i == best_at and best < inf):
                 continue
-            time_s = _coast_s(table, curve, i, trace[TRACE_SPEED, i], even)
-            if time_s < inf and spent + time_s * (second_price + idle_kg_s * fuel_price) < best:
-                best, best_at = spent + time_s * (second_price + idle_kg_s * fuel_price), i
+            time_s, regained = _coast(table, curve, effort, by_work, i, trace[TRACE_SPEED, i], even)
+            cost = spent + time_s * (second_price + idle_kg_s * fuel_price) - regained * fuel_price
+            if time_s < inf and cost < best:
+                best, best_at = cost, i
         if step == 1:
             return best, best_at
         step = (step + 1) // 2
@@ -299,6 +329,7 @@ def drive(
     table: np.ndarray,
     effort: np.ndarray,
     rates: np.ndarray,
+    by_work: ByWork,
     notch: int,
     coast_m: float,
     speed: float,
@@ -327,12 +358,13 @@ def drive(
             main = given or (top + 1 - turn if turn else (top + 1) // 2)
             if turn and (main == (top + 1) // 2 or main > alike):
                 continue
-            prices = (fuel_price, second_price, best)
+            prices = (fuel_price, second_price, inf if by_work[1] > 0 else best)  # braking may yet bring the cost down
             reached = _run(
                 table,
                 curve,
                 effort,
                 rates,
+                by_work,
                 main,
                 given_off,
                 speed,
@@ -345,7 +377,9 @@ def drive(
             )
             cost, at = totals[FUEL] * fuel_price + totals[TIME] * second_price, given_off
             if coast_m < 0:
-                cost, at = _best_coast(table, curve, trace, reached, even, fuel_price, second_price, rates[0])
+                cost, at = _best_coast(
+                    table, curve, effort, by_work, trace, reached, even, fuel_price, second_price, rates[0]
+                )
             elif totals[STATUS] != DONE:
                 cost = inf
             if not given and totals[STATUS] == DONE and totals[TOP_NOTCH] < main:
@@ -355,7 +389,22 @@ def drive(
                 notch, best, power_off = main, cost, at
     while True:
         prices = (0.0, 0.0, inf)
-        _run(table, curve, effort, rates, notch, power_off, speed, even, step_hold, _STEP_M_S, prices, totals, trace)
+        _run(
+            table,
+            curve,
+            effort,
+            rates,
+            by_work,
+            notch,
+            power_off,
+            speed,
+            even,
+            step_hold,
+            _STEP_M_S,
+            prices,
+            totals,
+            trace,
+        )
         if coast_m >= 0 or totals[STATUS] != STOPPED_SHORT or power_off == n:
             break
         power_off += 1  # the search's quick coast was too hopeful

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+import sys
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from yardsim.errors import InputError
 from yardsim.output import from_text, staged_folder, write_csv, write_json
 from yardsim.records.plan_record import plan_record
-from yardsim.records.rows import FILES
+from yardsim.records.rows import FILES, LATER_FILES
 from yardsim.scenario.scenario import FILE_NAME, Scenario, load_scenario
 from yardsim.settings import check_format
 
@@ -24,6 +25,7 @@ SUMMARY = "summary.json"
 PLAN = "plan.json"
 REPORT = "report.html"
 RESULT_FILES = (SUMMARY, PLAN, REPORT, FILE_NAME, *(f"{name}.csv" for name in FILES))
+PART_ROWS = 50_000
 _RUN_AGAIN = "Give a folder that yardsim run wrote, or run the scenario again."
 
 
@@ -40,11 +42,13 @@ class Result:
         return plan_record(self.scenario.plan)
 
     def table(self, name: str) -> pd.DataFrame:
-        """One of halfruns, wagons, switches, tracks, cuts, moves, activities, waits and trains."""
-        import pandas as pd
+        """A file of the result folder by its name, such as halfruns, wagons, locomotives or trains."""
+        return _frame(name, self.rows[name])
 
-        types = _column_types(name)
-        return pd.DataFrame(self.rows[name], columns=list(types)).astype(types)
+    def parts(self, name: str, rows: int = PART_ROWS) -> Iterator[pd.DataFrame]:
+        """The same table in consecutive pieces, at least one, so that a long run needs little memory."""
+        for first in range(0, max(1, len(self.rows[name])), rows):
+            yield _frame(name, self.rows[name][first : first + rows], first)
 
     def write(self, folder: Path | str, add: Callable[[Path], object] | None = None) -> None:
         """Write the result folder whole or not at all. `add` may put more files into it first."""
@@ -78,25 +82,28 @@ class StoredResult:
         return self._json(PLAN)
 
     def table(self, name: str) -> pd.DataFrame:
+        if name not in self._tables:
+            self._tables[name] = next(self.parts(name, sys.maxsize))
+        return self._tables[name]
+
+    def parts(self, name: str, rows: int = PART_ROWS) -> Iterator[pd.DataFrame]:
         import pandas as pd
 
-        if name not in self._tables:
-            file, types = self.folder / f"{name}.csv", _column_types(name)
-            blanks = {column: [""] for column, kind in types.items() if kind is float}
-            later = FILES[name]._field_defaults  # columns that an earlier release did not write
-            try:
-                frame = pd.read_csv(
-                    file, dtype=types, usecols=types.__contains__, keep_default_na=False, na_values=blanks
-                )
-                absent = {column: value for column, value in later.items() if column not in frame}
-                frame = frame.assign(**absent)[list(types)].astype(types)
-            except (OSError, ValueError, KeyError, OverflowError) as error:
-                raise InputError(str(file), f"damaged or missing ({error})", _RUN_AGAIN) from None
-            for column in [column for column, kind in types.items() if kind is str]:
-                if frame[column].str.startswith("'").any():
-                    frame[column] = frame[column].map(from_text)
-            self._tables[name] = frame
-        return self._tables[name]
+        file, types = self.folder / f"{name}.csv", _column_types(name)
+        if name in LATER_FILES and not file.exists():
+            yield _frame(name, [])
+            return
+        blanks = {column: [""] for column, kind in types.items() if kind is float}
+        later = FILES[name]._field_defaults  # columns that an earlier release did not write
+        try:
+            with pd.read_csv(
+                file, dtype=types, usecols=types.__contains__, keep_default_na=False, na_values=blanks, chunksize=rows
+            ) as reader:
+                for frame in reader:
+                    absent = {column: value for column, value in later.items() if column not in frame}
+                    yield _unescaped(frame.assign(**absent)[list(types)].astype(types), types)
+        except (OSError, ValueError, KeyError, OverflowError) as error:
+            raise InputError(str(file), f"damaged or missing ({error})", _RUN_AGAIN) from None
 
     def _json(self, name: str) -> dict[str, Any]:
         try:
@@ -116,3 +123,17 @@ def open_result(result: Records | Path | str) -> Records:
 def _column_types(name: str) -> dict[str, type]:
     hints = typing.get_type_hints(FILES[name])
     return {column: hint if hint in (str, int) else float for column, hint in hints.items()}
+
+
+def _frame(name: str, rows: list[Any], first: int = 0) -> pd.DataFrame:
+    import pandas as pd
+
+    types = _column_types(name)
+    return pd.DataFrame(rows, columns=list(types), index=range(first, first + len(rows))).astype(types)
+
+
+def _unescaped(frame: pd.DataFrame, types: dict[str, type]) -> pd.DataFrame:
+    for column in [column for column, kind in types.items() if kind is str]:
+        if frame[column].str.startswith("'").any():
+            frame[column] = frame[column].map(from_text)
+    return frame

@@ -38,6 +38,43 @@ class HalfRunRow(NamedTuple):
     type: str
     step: str
     job: int
+    norm_s: float | None = None  # the norm time; a half-run that frees cuts has none
+    battery_kwh: float = 0.0  # drawn, less what braking gave back
+
+
+class LocomotiveRow(NamedTuple):
+    loco: str
+    model: str
+    fuel_kg: float
+    electricity_kwh: float  # from the grid
+    lowest_charge_share: float | None
+    kind: str  # diesel, battery or hybrid
+    units: int
+    capacity_kwh: float | None
+    distance_km: float
+    working_s: float
+    standing_s: float
+    engine_off_s: float
+    restarts: int
+    idle_fuel_kg: float  # burned while standing, with the restarts
+    energy_cost: float
+    cost: float  # with its locomotive-hours
+    co2_kg: float
+    nox_kg: float
+    particles_kg: float
+
+
+class ChargeRow(NamedTuple):
+    """A battery's charge, with what has flowed out of it and into it since the same locomotive's previous row."""
+
+    loco: str
+    time_s: float
+    charge_kwh: float
+    halfruns_kwh: float
+    standing_kwh: float
+    charger_kwh: float
+    engine_kwh: float
+    rescue_kwh: float
 
 
 class MoveRow(NamedTuple):
@@ -141,6 +178,8 @@ class TrainRow(NamedTuple):
 
 FILES: dict[str, Any] = {
     "halfruns": HalfRunRow,
+    "locomotives": LocomotiveRow,
+    "charge": ChargeRow,
     "moves": MoveRow,
     "wagons": WagonRow,
     "switches": SwitchRow,
@@ -150,6 +189,7 @@ FILES: dict[str, Any] = {
     "waits": WaitRow,
     "trains": TrainRow,
 }
+LATER_FILES = ("locomotives", "charge")  # which the folder of an earlier release lacks
 
 
 def clock(time_s: float) -> str:

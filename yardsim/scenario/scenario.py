@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import copy
+import dataclasses
 import hashlib
 import json
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,13 @@ import tomli_w
 
 from yardsim.errors import InputError, suggest
 from yardsim.files import Source
+from yardsim.physics.halfrun import Prices
+from yardsim.physics.norm import Norm, bundled_norm, read_norm
+from yardsim.scenario.fleet import Member, fleet_of, follow_change
 from yardsim.scenario.layouts import generated_parts
 from yardsim.scenario.schema.root import ScenarioSettings
 from yardsim.settings import FORMAT, read_toml, validate
-from yardsim.stock.locomotive import BUNDLED, LocomotiveModel, load_locomotive
+from yardsim.stock.locomotive import BUNDLED, NAME_A_MODEL, LocomotiveModel
 from yardsim.track.layouts.passenger import with_washing_speed
 from yardsim.track.plan import Plan
 from yardsim.track.plan_tables import read_parts
@@ -32,6 +36,7 @@ FILE_KEYS = (
     "traffic.wagon_list",
     "passenger.timetable",
     "locomotives.model",
+    "locomotives.norm_table",
 )
 
 
@@ -44,22 +49,41 @@ class Scenario:
         origin: str = FILE_NAME,
         folder: Path | None = None,
         files: Mapping[str, Source] | None = None,
+        warnings: Sequence[str] = (),
     ) -> None:
         """`data` has the keys of scenario.toml. A file that it names comes from `files`, else from `folder`."""
         self.data, self.origin, self.folder = copy.deepcopy(dict(data)), origin, folder or Path()
         self.settings = validate(ScenarioSettings, self.data, origin)
         self.files: dict[str, Source] = {}
-        for key in FILE_KEYS:
-            if name := self._file_name(key):
-                self.files[name] = (files or {}).get(name) or Source.read(self.folder / name)
+        self._own_warnings = tuple(warnings)
+        for key, name in self._named_files().items():
+            source = (files or {}).get(name) or self._read(key, name)
+            self.files[name] = dataclasses.replace(source, encoding=self.settings.encoding)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Scenario, (self.data, self.origin, self.folder, self.files)
+        return Scenario, (self.data, self.origin, self.folder, self.files, self._own_warnings)
 
-    def _file_name(self, key: str) -> str:
-        table, name = key.split(".")
-        value = getattr(getattr(self.settings, table), name, "")
-        return "" if key == "locomotives.model" and value.lower() in BUNDLED else value
+    def _named_files(self) -> dict[str, str]:
+        """The name of each file, by the key that gives it."""
+        names = {key: getattr(getattr(self.settings, key.split(".")[0]), key.split(".")[1], "") for key in FILE_KEYS}
+        names |= {f"fleet.{k}.model": keys.model for k, keys in enumerate(self.settings.fleet, 1)}
+        return {key: name for key, name in names.items() if name and not (_is_model(key) and name.lower() in BUNDLED)}
+
+    def _read(self, key: str, name: str) -> Source:
+        if _is_model(key) and not (self.folder / name).is_file():
+            raise self.error(key, f"'{name}' is no bundled model, and {self.folder / name} is no file", NAME_A_MODEL)
+        return Source.read(self.folder / name)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was guessed or left out in the files that have been read so far."""
+        found = [*self._own_warnings, *(warning for source in self.files.values() for warning in source.warnings)]
+        listed, counted = len(self.settings.fleet), self.data.get("locomotives", {}).get("count")
+        if listed and counted not in (None, listed):
+            found.append(f"locomotives.count is {counted}, but the {listed} of [[fleet]] are used.")
+        if self.settings.locomotives.stop_after_min is not None and not self.stops_engines:
+            found.append("No engine is stopped: rolling.temperature_c is under locomotives.keep_running_below_c.")
+        return list(dict.fromkeys(found))
 
     def error(self, key: str, cause: str, remedy: str) -> InputError:
         return InputError(f"{self.origin}, key {key}", cause, remedy)
@@ -76,13 +100,35 @@ class Scenario:
         return Plan(parts, keys.default_grade_permille)
 
     @cached_property
+    def fleet(self) -> tuple[Member, ...]:
+        return fleet_of(self.settings, self.files, self.error)
+
+    @property
     def locomotive(self) -> LocomotiveModel:
+        """The model of the first locomotive, or of the first that may work a hump."""
+        humping = [member for member in self.fleet if "humping" in (member.serves or ("humping",))]
+        return (humping or self.fleet)[0].model
+
+    @property
+    def chargers(self) -> int:
+        """How many there are: none without a battery locomotive."""
+        batteries, count = sum(member.model.kind == "battery" for member in self.fleet), self.settings.chargers.count
+        return count if batteries and count is not None else batteries
+
+    @property
+    def stops_engines(self) -> bool:
         keys = self.settings.locomotives
-        model = load_locomotive(self.files.get(keys.model, keys.model))
-        if keys.notch > model.notches:
-            cause = f"{model.name} has no notch {keys.notch}"
-            raise self.error("locomotives.notch", cause, f"Give 1 to {model.notches}, or 0 for rational driving.")
-        return model
+        return keys.stop_after_min is not None and self.settings.rolling.temperature_c >= keys.keep_running_below_c
+
+    @property
+    def prices(self) -> Prices:
+        keys = self.settings.prices
+        return Prices(keys.fuel_kg, keys.wagon_hour, keys.locomotive_hour, keys.electricity_kwh)
+
+    @cached_property
+    def norm(self) -> Norm:
+        name = self.settings.locomotives.norm_table
+        return read_norm(self.files[name]) if name else bundled_norm()
 
     def changed(self, changes: Mapping[str, Any]) -> Scenario:
         """A copy with dotted keys set, such as {"locomotives.count": 3}. List items count from 1.
@@ -91,6 +137,8 @@ class Scenario:
         """
         data = copy.deepcopy(self.data)
         for key, value in changes.items():
+            if self.settings.fleet and "fleet" not in changes:
+                data["fleet"] = follow_change(list(data["fleet"]), key, value)
             *tables, name = key.split(".")
             try:
                 target: Any = data
@@ -99,9 +147,13 @@ class Scenario:
                 target[_item(name) if isinstance(target, list) else name] = copy.deepcopy(value)
             except (AttributeError, TypeError, IndexError, ValueError):
                 raise self.error(key, "no such key", "Write it as table.key, or list.1.key.") from None
-        named = [name for key, name in changes.items() if key in FILE_KEYS and isinstance(name, str)]
+        named = [name for key, name in changes.items() if key in FILE_KEYS or _is_model(key)]
+        if isinstance(fleet := changes.get("fleet"), list | tuple):
+            named += [entry.get("model") for entry in fleet if isinstance(entry, dict)]
+            data.get("locomotives", {}).pop("count", None)
+        named = [name for name in named if isinstance(name, str) and name.lower() not in BUNDLED]
         here = {name: Source.read(name) for name in named if Path(name).is_file() and not (self.folder / name).exists()}
-        return Scenario(data, self.origin, self.folder, self.files | here)
+        return Scenario(data, self.origin, self.folder, self.files | here, self._own_warnings)
 
     def fingerprint(self) -> str:
         """Equal for two scenarios exactly when their keys and files are."""
@@ -113,13 +165,17 @@ class Scenario:
     def save(self, folder: Path, *, resolved: bool = False) -> None:
         """Write scenario.toml with copies of its files under input/. `resolved` spells out every default."""
         data = self.settings.model_dump(mode="json", exclude_none=True, exclude_unset=not resolved)
-        for key in FILE_KEYS:
-            if name := self._file_name(key):
-                table, field = key.split(".")
-                data[table][field] = f"input/{field}{Path(name).suffix}"
-                (folder / "input").mkdir(exist_ok=True)
-                (folder / data[table][field]).write_bytes(self.files[name].data)
+        for key, name in self._named_files().items():
+            table, *number, field = key.split(".")
+            keys = data[table][_item(number[0])] if number else data[table]
+            keys[field] = f"input/{'-'.join([field, *number])}{Path(name).suffix}"
+            (folder / "input").mkdir(exist_ok=True)
+            (folder / keys[field]).write_bytes(self.files[name].data)
         (folder / FILE_NAME).write_bytes(tomli_w.dumps({"format": FORMAT, **data}).encode())
+
+
+def _is_model(key: str) -> bool:
+    return key.endswith(".model")
 
 
 def _item(number: str) -> int:
@@ -149,7 +205,8 @@ def load_scenario(scenario: Scenario | Path | str, changes: Mapping[str, Any] | 
         elif not path.exists():
             remedy = f"Give a folder, its {FILE_NAME} or a bundled name. {suggest(str(path), bundled_names())}"
             raise InputError(str(path), "no such scenario", remedy)
-        scenario = Scenario(read_toml(Source(origin, Source.read(file).data)), origin, file.parent)
+        source = Source(origin, Source.read(file).data)
+        scenario = Scenario(read_toml(source), origin, file.parent, warnings=source.warnings)
     return scenario.changed(changes) if changes else scenario
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
@@ -12,10 +13,13 @@ from yardsim.errors import MovementError
 from yardsim.physics.consist import CLOSING_KMH, Consist
 from yardsim.physics.forces import ALL_STAY, NO_LIMITS
 from yardsim.physics.halfrun import HalfRun, integrate
+from yardsim.physics.norm import keep_norm
 from yardsim.physics.rating import movable
 from yardsim.scenario.randomness import stream
+from yardsim.sim.battery import Charge
 from yardsim.sim.lines import Line, Position
 from yardsim.sim.stands import Stand
+from yardsim.sim.supply import Engine, Supply
 from yardsim.sim.wagons import EXACT_M, Wagon
 from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
@@ -75,18 +79,25 @@ class Driver:
         self.limit_kmh = inf  # a job may lower it, as with passengers aboard
         self.train_brakes = self.keys.train_brakes
         self.leaving: list[Stand] = []  # given up as the next move starts, whose reservation then protects them
-        self.moving_s = self.moving_fuel_kg = 0.0
+        self.most_wagons: int | None = None  # the dispatcher's limit on a job, for a small battery
+        battery = self.model.battery
+        self.supply: Supply = Charge(yard, name, self.model, battery) if battery else Engine(yard, name, self.model)
+        stored_kwh = yard.prices.electricity / yard.settings.chargers.efficiency
+        self._prices = yard.prices._replace(electricity_kwh=stored_kwh)
         self._forward = position.loco_faces
         self._random = stream(yard.settings.run.seed, f"unplanned stops of {name}")
         self._log_move(self.position, np.zeros((5, 1)), None)
 
     def takes(self, wagons: Sequence[Wagon], *, over_hump: bool = False) -> int:
-        """How many of these wagons, from the first on, it is strong enough to move anywhere in the yard.
+        """How many of these wagons, from the first on, a job may give it to move at once.
 
-        The hump counts only with `over_hump`. It always tries one wagon; if that is too much, it stalls and says so.
+        It always tries one wagon; if that is too much, it stalls and says so.
         """
-        grade = self.yard.ruling_grade[over_hump].permille
-        return max(movable(self.model, [wagon.vehicle for wagon in wagons], grade), min(1, len(wagons)))
+        return max(self.strong_enough_for(wagons[: self.most_wagons], over_hump=over_hump), min(1, len(wagons)))
+
+    def strong_enough_for(self, wagons: Sequence[Wagon], *, over_hump: bool = False) -> int:
+        """How many of the first wagons it can start anywhere in the yard. The hump counts only with `over_hump`."""
+        return movable(self.model, [wagon.vehicle for wagon in wagons], self.yard.ruling_grade[over_hump].permille)
 
     def travel(self, legs: list[Leg]) -> Steps:
         """Make a move. All of it is reserved before it starts."""
@@ -127,6 +138,7 @@ class Driver:
         releases_s: dict[int, float] = {}
         position, forward, time_s = self.position, self._forward, 0.0
         held: list[int] = []
+        delay_s = 0.0  # so far, for a battery that lacks the energy
         for leg in legs:
             position = position.on(leg.line)
             if leg.to_m - position.head_m < _NO_MOVE_M:
@@ -137,6 +149,9 @@ class Driver:
             if any(span[1] >= position.head_m - EXACT_M for span in spans):
                 time_s += self.times.set_route_s
             run = self._integrate(position, leg)
+            if self.model.battery:
+                before_s, delay_s = delay_s, self.supply.delay_s([*(part.run for part in planned), run])
+                time_s += delay_s - before_s
             planned.append(Planned(leg, position, time_s, run))
             releases_s.update(dict.fromkeys(held, time_s))
             passed_s = run.time_at_s([span[2] - tail_m for span in spans]).tolist()
@@ -153,15 +168,13 @@ class Driver:
 
     def _log(self, part: Planned) -> None:
         """Record a half-run that starts now."""
-        start, run = part.start, part.run
+        start, run = part.start, self.supply.drive(part.run)
         origin, self.place = self.place, part.leg.line.name_at(part.end.head_m - 1e-3)
         mass_t = self.model.vehicle.mass_t + sum([wagon.vehicle.mass_t for wagon in self.wagons])
         about = (self.operation, origin, self.place, part.leg.step, self.job)
         number = self.yard.recorder.halfrun(self.name, run, len(self.wagons), mass_t, start.loco_faces, about)
         self._log_move(start, run.trace, number, part.leg.freeing.at_m if part.leg.freeing else None)
         self._forward = start.loco_faces
-        self.moving_s += run.time_s
-        self.moving_fuel_kg += run.fuel_kg
 
     def _log_move(self, at: Position, trace: np.ndarray, number: int | None, freed_at_m: float | None = None) -> None:
         self.yard.recorder.move(
@@ -186,20 +199,24 @@ class Driver:
             notch, slow = leg.freeing.notch or notch, leg.freeing.slow
             leave_m = np.full(len(self.wagons) + 1, inf)
             leave_m[: len(leg.freeing.leave_m)] = leg.freeing.leave_m
+        drive = partial(
+            integrate,
+            self.consist(position.loco_leads),
+            distance_m,
+            leg.line.alignment,
+            head_m=position.head_m,
+            limit_kmh=min(limit_kmh if self.wagons else keys.light_kmh, self.limit_kmh, leg.limit_kmh),
+            hold=keys.hold,
+            slow=slow,
+            leave_m=leave_m,
+        )
         try:
-            return integrate(
-                self.consist(position.loco_leads),
-                distance_m,
-                leg.line.alignment,
-                head_m=position.head_m,
-                notch=notch,
-                coast_m=0.0 if leg.freeing else None,
-                limit_kmh=min(limit_kmh if self.wagons else keys.light_kmh, self.limit_kmh, leg.limit_kmh),
-                prices=self.yard.prices,
-                hold=keys.hold,
-                slow=slow,
-                leave_m=leave_m,
-            )
+            if leg.freeing:
+                return drive(notch=notch, coast_m=0.0, prices=self._prices)
+            norm_s = self.yard.norm.time_s(distance_m, len(self.wagons), self.train_brakes)
+            if keys.driving == "norm":
+                return keep_norm(drive, self.model, norm_s, notch)._replace(norm_s=norm_s)
+            return drive(notch=notch, prices=self._prices)._replace(norm_s=norm_s)
         except MovementError as error:
             where = f"from {self.place} to {leg.line.name_at(leg.to_m - 1e-3)}"
             raise MovementError(f"{self.name} at {self.yard.env.now:.0f} s, {where}: {error}") from None

@@ -68,7 +68,9 @@ class Recorder:
         if start_s < 0:
             return None
         end_s = start_s + run.time_s
-        self.notch_time_s = np.add(self.notch_time_s, run.notch_time_s) if log else np.array(run.notch_time_s)
+        if len(run.notch_time_s) > len(self.notch_time_s):
+            self.notch_time_s = np.pad(self.notch_time_s, (0, len(run.notch_time_s) - len(self.notch_time_s)))
+        self.notch_time_s[: len(run.notch_time_s)] += run.notch_time_s
         log.append(
             rows.HalfRunRow(
                 len(log) + 1,
@@ -93,6 +95,8 @@ class Recorder:
                 round(run.released_mj, 5),
                 run.type,
                 *about[3:],
+                run.norm_s and round(run.norm_s, 2),
+                round(run.battery_kwh, 4) + 0.0,
             )
         )
         return len(log)

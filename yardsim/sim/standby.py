@@ -12,7 +12,7 @@ from math import inf
 
 import simpy
 
-from yardsim.sim.claims import Claims
+from yardsim.sim.claims import Claims, Room
 from yardsim.sim.stands import Stand
 from yardsim.sim.waiting import Blockers, Signal, Steps, Waits
 
@@ -26,7 +26,7 @@ class Standby:
         self._asked: set[str] = set()
         self._wanted_until_s: dict[Stand, float] = {}
 
-    def on(self, stands: Iterable[Stand], but: str = "") -> list[str]:
+    def on(self, stands: Iterable[Room], but: str = "") -> list[str]:
         """The locomotives that wait on some tracks."""
         tracks = {stand.name for stand in stands} if self.waiting else ()
         return [name for name, stand in self.waiting.items() if stand.name in tracks and name != but]

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 import simpy
 
 from yardsim.clock import DAY_S
-from yardsim.physics.halfrun import Prices
 from yardsim.scenario.scenario import Scenario
 from yardsim.sim.claims import Claims
 from yardsim.sim.interlocking import Interlocking
@@ -17,7 +16,6 @@ from yardsim.sim.recorder import Recorder
 from yardsim.sim.standby import AskingWaits, Standby
 from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import Wagon
-from yardsim.stock.locomotive import LocomotiveModel
 from yardsim.track.parts import STANDING_ROLES
 from yardsim.track.routing import Router
 from yardsim.track.ruling_grade import RulingGrade
@@ -28,11 +26,10 @@ class Yard:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.settings, self.plan = scenario, scenario.settings, scenario.plan
-        self.models: dict[str, LocomotiveModel] = {}  # by the locomotive's name
-        self.model = scenario.locomotive  # the longest, for which every track and lead must leave room
+        self.models = {member.name: member.model for member in scenario.fleet}
+        self.model = max(self.models.values(), key=lambda model: model.vehicle.length_m)  # tracks leave room for it
         self.ruling_grade = {hump: RulingGrade(self.plan, with_hump=hump) for hump in (False, True)}
-        prices = self.settings.prices
-        self.prices = Prices(prices.fuel_kg, prices.wagon_hour, prices.locomotive_hour)
+        self.prices, self.norm = scenario.prices, scenario.norm
         self.env = simpy.Environment(-self.settings.run.warmup_days * DAY_S + 0.0)
         self.recorder = Recorder(self.env, self.settings.run.days * DAY_S)
         self.router, self.lines = Router(self.plan), Lines(self.plan)

@@ -16,6 +16,7 @@ class PriceSettings(Settings):
     fuel_kg: float = Field(1.0, ge=0, le=1e9)
     wagon_hour: float = Field(0.5, ge=0, le=1e9)
     locomotive_hour: float = Field(25.0, ge=0, le=1e9)
+    electricity_kwh: float | None = Field(None, ge=0, le=1e9)  # by default 0.15 of the price of a kg of fuel
 
     @model_validator(mode="after")
     def _something_to_weigh(self) -> Self:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
 from yardsim.scenario.schema.costs import CostSettings
+from yardsim.scenario.schema.fleet import MAX_LOCOMOTIVES, ChargerSettings, EmissionSettings, FleetSettings
 from yardsim.scenario.schema.hump import HumpSettings, RollingSettings
 from yardsim.scenario.schema.locomotives import LocomotiveSettings
 from yardsim.scenario.schema.passenger import PassengerSettings
@@ -22,7 +23,7 @@ from yardsim.scenario.schema.traffic import (
     DestinationSettings,
     TrafficSettings,
 )
-from yardsim.settings import FORMAT, Settings
+from yardsim.settings import FORMAT, CodePage, Settings
 
 
 class RunSettings(Settings):
@@ -36,9 +37,13 @@ class ScenarioSettings(Settings):
     format: int = FORMAT
     name: str = ""
     notes: tuple[str, ...] = ()  # what was guessed or assumed, and credits; shown in the report
+    encoding: CodePage = ""  # of the files that are not Unicode; empty to have it guessed
     run: RunSettings = RunSettings()
     plan: PlanSettings = PlanSettings()
     locomotives: LocomotiveSettings = LocomotiveSettings()
+    fleet: tuple[FleetSettings, ...] = Field((), max_length=MAX_LOCOMOTIVES)
+    chargers: ChargerSettings = ChargerSettings()
+    emissions: EmissionSettings = EmissionSettings()
     times: TimeSettings = TimeSettings()
     traffic: TrafficSettings = TrafficSettings()
     destinations: tuple[DestinationSettings, ...] = ()
@@ -56,3 +61,11 @@ class ScenarioSettings(Settings):
         if self.traffic.wagons_per_day * (self.run.days + self.run.warmup_days) > MAX_WAGONS_PER_RUN:
             raise ValueError(f"keep traffic.wagons_per_day times run.days under {MAX_WAGONS_PER_RUN:,} wagons")
         return self
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_listed_fleet_sets_the_count(cls, data: Any) -> Any:
+        fleet, keys = data.get("fleet"), data.get("locomotives", {})
+        if isinstance(fleet, list | tuple) and 0 < len(fleet) <= MAX_LOCOMOTIVES and isinstance(keys, dict):
+            return {**data, "locomotives": {**keys, "count": len(fleet)}}
+        return data
