@@ -68,7 +68,7 @@ COMMANDS = [
     "log norm delta-fragment.csv",
     "log compare delta-fragment.csv passenger-day",
     f"study flat/ --out study {STUDY}",
-    "compare flat/ hump/ --out compare --volumes 40,80 --runs 2 --jobs 1",
+    "compare flat/ kick/ --out compare --volumes 40,80 --runs 2 --days 1 --set run.warmup_days=0 --jobs 1",
     "specialize flat/ --out specialize --runs 2 --days 1",
 ]
 

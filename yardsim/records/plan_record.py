@@ -16,7 +16,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
     """The plan as it was simulated. Way 2·i runs along section i, and way 2·i + 1 back.
 
     A section's `clear_m` are the distances from its start and from its end to the fouling points there.
-    `onward` lists, for each way, the ways that a vehicle can take next without reversing.
+    `onward` lists, for each way, the ways that a vehicle can take next without reversing. An entry has its `line`.
     """
     lines = drawn_lines(plan)
     where = {plan.start_of(way): lines[section_index(way)][-is_reversed(way)] for way in plan.turns}
@@ -37,6 +37,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         ],
         "nodes": [
             {"name": name, "kind": plan.nodes[name].kind, "x_m": round(x, 1), "y_m": round(y, 1)}
+            | ({"line": plan.line_of(name)} if plan.nodes[name].kind == "entry" else {})
             for name, (x, y) in where.items()
         ],
         "tracks": [

@@ -12,7 +12,21 @@ from pathlib import Path
 from typing import NamedTuple
 
 from yardsim.errors import InputError
-from yardsim.records.audit import agreement, bookings, collisions, energy, handovers, movements, totals, trains, wagons
+from yardsim.records.audit import (
+    agreement,
+    bookings,
+    closures,
+    collisions,
+    energy,
+    handovers,
+    movements,
+    sidings,
+    staff,
+    timetable,
+    totals,
+    trains,
+    wagons,
+)
 from yardsim.records.audit.evidence import Evidence, Problems
 from yardsim.records.result import SUMMARY, Records, open_result
 
@@ -30,8 +44,14 @@ CHECKS: dict[str, Callable[[Evidence], Problems]] = {
     "every switch held": collisions.every_switch_held,
     "no wagon jumps": handovers.no_wagon_jumps,
     "trains accounted for": trains.trains_accounted_for,
+    "timetable kept": timetable.timetable_kept,
+    "closures kept": closures.closures_kept,
+    "sidings served": sidings.sidings_served,
+    "no gang in two places": staff.no_gang_in_two_places,
+    "steps taken": staff.steps_taken,
     "tables agree": agreement.tables_agree,
     "energy balanced": energy.energy_balanced,
+    "batteries balanced": energy.batteries_balanced,
     "totals agree": totals.totals_agree,
 }
 

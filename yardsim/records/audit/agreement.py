@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from yardsim.records.audit.evidence import Evidence, Problems, each
+from yardsim.records.audit.evidence import Evidence, Problems, each, overlapping
 from yardsim.records.audit.rounding import LENGTH_M, SAMPLE_S, TIME_S
 from yardsim.track.ways import section_index
 
@@ -38,10 +38,8 @@ def _halfruns_were_driven(run: Evidence) -> Problems:
 
 def _halfruns_are_in_jobs(run: Evidence) -> Problems:
     """Utilization is the time in jobs, so a locomotive has one job at a time and moves in no other time."""
-    activities, runs = run.table("activities"), run.table("halfruns")
-    jobs = activities[activities.kind == "loco"].sort_values("from_s", kind="stable")
-    twice = jobs.from_s < jobs.groupby("place").to_s.shift() - TIME_S
-    yield from each("activities", jobs, twice, lambda r: f"{r.place} has two jobs at {r.from_s} s")
+    jobs, runs = run.activities("loco"), run.table("halfruns")
+    yield from each("activities", jobs, overlapping(jobs), lambda r: f"{r.place} has two jobs at {r.from_s} s")
     for loco, own in runs[runs.start_s < run.period_s].groupby("loco"):
         its = jobs[jobs.place == loco]
         until_s = np.append(-np.inf, its.to_s)[np.searchsorted(its.from_s, own.start_s + TIME_S)]

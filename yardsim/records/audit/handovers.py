@@ -45,14 +45,14 @@ def no_wagon_jumps(run: Evidence) -> Problems:
 
 def _all_handovers(run: Evidence) -> Iterator[tuple[Move, Handover | str]]:
     """What each mover leaves and takes, and in words whatever it leaves or takes where tracks.csv has no wagons."""
-    layout, speeds = run.layout, run.table("moves").speed_kmh.tolist()
+    layout = run.layout
     for move in run.moves:
-        if move.kind in ("train", "cut") and move.wagons:
-            kmh = speeds[move.row].split() if move.kind == "train" else ("1", "0")
-            if float(kmh[0]) == 0:
+        if move.kind in ("train", "cut") and move.wagons and move.row not in run.through_rows:
+            starts_at_rest, ends_at_rest = run.at_rest(move) if move.kind == "train" else (False, True)
+            if starts_at_rest:
                 taken = _stretches(layout, move, move.wagon_ends_m, 0.0)
                 yield from _hand_over(run, move, (move.start_s, move.start_s), {}, taken, -move.wagons)
-            if float(kmh[-1]) == 0:
+            if ends_at_rest:
                 left = _stretches(layout, move, move.wagon_ends_m, move.distance_m)
                 yield from _hand_over(run, move, (move.end_s, move.end_s), left, {}, move.wagons)
     for journey in run.vehicles.journeys.values():

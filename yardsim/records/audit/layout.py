@@ -7,7 +7,7 @@ from collections import defaultdict
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-from yardsim.track.parts import JUNCTION_KINDS
+from yardsim.track.parts import JUNCTION_KINDS, STANDING_ROLES
 from yardsim.track.ways import direction, is_reversed, opposite, section_index
 
 
@@ -52,8 +52,10 @@ class Layout:
 
     def __init__(self, plan: dict[str, Any]) -> None:
         self._sections = plan["sections"]
-        self._kinds = {node["name"]: node["kind"] for node in plan["nodes"]}
-        switches = [name for name, kind in self._kinds.items() if kind in JUNCTION_KINDS]
+        switches = [node["name"] for node in plan["nodes"] if node["kind"] in JUNCTION_KINDS]
+        self._lines = {
+            node["name"]: node.get("line", node["name"]) for node in plan["nodes"] if node["kind"] == "entry"
+        }
         self.section_count = len(self._sections)
         self.names = [section["name"] for section in self._sections] + switches
         self.switch = {name: self.section_count + k for k, name in enumerate(switches)}
@@ -80,8 +82,19 @@ class Layout:
     def start_of(self, way: int) -> str:
         return str(self._sections[section_index(way)]["end" if is_reversed(way) else "start"])
 
-    def starts_at_entry(self, way: int) -> bool:
-        return bool(self._kinds[self.start_of(way)] == "entry")
+    def sections_named(self, track: str) -> set[int]:
+        """The sections of a standing track or a lead, or all that bear the name of another."""
+        known = self.tracks.get(track, {"role": "", "ways": []})
+        named = [] if known["role"] in STANDING_ROLES else range(self.section_count)
+        return {*map(section_index, known["ways"]), *(k for k in named if self.names[k] == track)}
+
+    def line_at(self, way: int) -> str | None:
+        """The line that a way comes in from; None if it does not start at an entry."""
+        return self._lines.get(self.start_of(way))
+
+    def line_of(self, name: str) -> str:
+        """The line of an entry, or a line's own name."""
+        return str(self._lines.get(name, name))
 
     def wrong_turn(self, walk: Walk) -> str:
         """The first step of a walk that no vehicle could take, in words; empty if there is none."""

@@ -98,10 +98,10 @@ def _samples(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _top_speeds_m_s(moves: pd.DataFrame, halfruns: pd.DataFrame) -> np.ndarray:
-    """A half-run has its top speed in halfruns.csv, and a train has it among its samples. That of a cut is unknown."""
+    """A half-run has its top speed in halfruns.csv, and a main-line move among its samples. A cut's is unknown."""
     logged_kmh = dict(zip(halfruns.no.tolist(), halfruns.max_speed_kmh.tolist(), strict=True))
     top_kmh = np.append(moves.halfrun.map(logged_kmh).to_numpy(float), np.nan)
-    trains = np.flatnonzero(moves.kind == "train")
+    trains = np.flatnonzero(moves.kind.isin(["train", "engine"]))
     top_kmh[trains] = [max(map(float, text.split())) for text in moves.speed_kmh.iloc[trains]]
     return np.asarray((np.where(top_kmh >= 0, top_kmh, ANY_SPEED_KMH) + SPEED_KMH) / KMH)
 

@@ -22,15 +22,14 @@ def every_move_legal(run: Evidence) -> Problems:
         freed_m = sum(cut.length_m for cut, _ in run.vehicles.releases.get(move.row, ()))
         whole = move.start_s >= 0 and move.end_s <= run.period_s  # otherwise not all its cuts are recorded
         front_m = move.front_m - freed_m if whole or move.kind != "loco" else move.loco_ends_m[0]
+        over_m = front_m + move.distance_m - walk.starts_m[-1]
         if not run.motions.sound[move.row] or not np.isfinite(move.start_s + move.rear_m):
             yield f"{where} has times or distances that are missing or go backward"
         elif wrong_turns[move.walk]:
             yield f"{where} goes {wrong_turns[move.walk]}, which no switch allows"
-        elif move.rear_m < -PLACE_M and not layout.starts_at_entry(walk.ways[0]):
+        elif move.rear_m < -PLACE_M and layout.line_at(walk.ways[0]) is None:
             yield f"{where} starts {-move.rear_m:.1f} m before the first of its ways"
-        elif (over_m := front_m + move.distance_m - walk.starts_m[-1]) > PLACE_M and not layout.starts_at_entry(
-            opposite(walk.ways[-1])
-        ):
+        elif over_m > PLACE_M and layout.line_at(opposite(walk.ways[-1])) is None:
             yield f"{where} runs {over_m:.1f} m beyond the last of its ways"
 
 

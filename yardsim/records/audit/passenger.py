@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from yardsim.clock import DAY_S
 from yardsim.records.audit.evidence import Evidence
-from yardsim.records.audit.figures import Figure, Figures, between
-from yardsim.records.audit.rounding import TIME_S, half_unit
+from yardsim.records.audit.figures import Figure, Figures
+from yardsim.records.audit.lateness import lateness_figures
+from yardsim.records.audit.rounding import half_unit
 from yardsim.records.norm import WORKING_PER_OPERATION
 from yardsim.records.rows import count_kinds, halfrun_kinds
 
@@ -25,23 +25,10 @@ def passenger_figures(run: Evidence) -> Figures:
 
 
 def _lateness(run: Evidence) -> Figures:
-    """A train that is overdue at the end has no row. The tables then give only bounds for the delays."""
-    keys, trains, overdue = run.settings.passenger, run.table("trains"), run.summary["passenger"]["overdue_at_end"]
+    keys, trains = run.settings.passenger, run.table("trains")
     assert keys
-    left = trains[trains.direction == "out"]
-    yield Figure("departures", len(left) + overdue)
-    delays_min, unsure_min = (left.actual_s - left.planned_s) / 60, TIME_S / 60
-    surely, maybe = (delays_min[delays_min > keys.late_after_min + sign * unsure_min] for sign in (1, -1))
-    yield between("late_departures", len(surely), len(maybe) + overdue)
-    allowed_min = half_unit(1) + unsure_min
-    worst_min = surely.max() if len(surely) else 0.0
-    if overdue:
-        longest_min = (run.period_s + run.settings.run.warmup_days * DAY_S) / 60
-        yield between("worst_delay_min", worst_min, longest_min, allowed_min)
-        return
-    yield between("worst_delay_min", worst_min, maybe.max() if len(maybe) else 0.0, allowed_min)
-    means_min = [late.sum() / max(len(late), 1) for late in (surely, maybe)]
-    yield between("mean_delay_min", min(means_min), max(means_min), allowed_min)
+    left = trains[(trains.direction == "out") & trains.kind.isin(("home", "through", ""))]
+    return lateness_figures(run, left, run.summary["passenger"]["overdue_at_end"], keys.late_after_min)
 
 
 def _halfruns(run: Evidence) -> Figures:

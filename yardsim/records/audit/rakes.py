@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from functools import lru_cache
+from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
 from yardsim.records.audit.layout import Layout
@@ -71,6 +72,13 @@ class Rakes:
         """The times of a section's rows within a time."""
         times_s = self._times_s.get(section, [])
         return times_s[bisect_left(times_s, from_s) : bisect_right(times_s, to_s)]
+
+    def next_count_s(self, section: int, after_s: float) -> float:
+        """When the number of wagons on a section first changes after a time; inf if it never does."""
+        states, first = self.states[section], max(bisect_right(self._times_s[section], after_s), 1)
+        return next(
+            (states[k].time_s for k in range(first, len(states)) if states[k].wagons != states[k - 1].wagons), inf
+        )
 
     def cover(self, section: int, stretch_m: tuple[float, float], from_s: float, to_s: float) -> bool:
         """Whether wagons stand all along a stretch at some moment of a time."""

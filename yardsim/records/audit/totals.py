@@ -8,18 +8,23 @@ import numpy as np
 
 from yardsim.records.audit.evidence import Evidence, Problems
 from yardsim.records.audit.figures import Figure, Figures, between, differences
-from yardsim.records.audit.fuel import fuel_figures, notch_problems
+from yardsim.records.audit.fuel import fleet_figures, locomotive_problems, notch_problems
 from yardsim.records.audit.passenger import passenger_figures
 from yardsim.records.audit.rounding import TIME_S, half_unit
+from yardsim.records.audit.staff import crew_figures
+from yardsim.records.audit.timetable import train_figures
 from yardsim.records.rows import count_kinds, halfrun_kinds
+from yardsim.stock.vehicles import KMH
 
-NOT_WORK = ("shift change", "refuelling")
 HARD_COUPLING_KMH = 5.0  # as the key share_above_5_kmh says
+IRREGULAR_QUEUE_SHARE = 0.1  # with irregular traffic, a queue must last this share of the period to mean saturation
 
 
 def totals_agree(run: Evidence) -> Problems:
-    parts = (_what_was_run, _wagon_time, _work, fuel_figures, _cost, _queue, _rolling, passenger_figures)
-    yield from differences(run.summary, chain.from_iterable(part(run) for part in parts))
+    parts = [_what_was_run, _wagon_time, _halfruns, fleet_figures, _cost, _queue, _rolling]
+    figures = chain.from_iterable(part(run) for part in [*parts, passenger_figures, train_figures, crew_figures])
+    yield from differences(run.summary, (own for own in figures if not run.is_released or own.is_in(run.summary)))
+    yield from locomotive_problems(run)
     yield from notch_problems(run)
 
 
@@ -35,26 +40,31 @@ def _wagon_time(run: Evidence) -> Figures:
     here_s = wagons.departed_s.fillna(run.period_s) - wagons.arrived_s.clip(lower=0)
     yield Figure("wagon_hours", here_s.sum() / 3600, half_unit(2) + len(wagons) * TIME_S / 3600)
     dwell_h = (wagons.departed_s - wagons.arrived_s).dropna() / 3600
-    yield Figure("mean_dwell_h", dwell_h.mean() if len(dwell_h) else None, half_unit(3) + TIME_S / 3600)
+    by_flow = {f"dwell_by_flow_h.{flow}": dwell_h[wagons.flow == flow] for flow in ("transit", "sorted", "local")}
+    for key, own_h in {"mean_dwell_h": dwell_h, **by_flow}.items():
+        yield Figure(key, own_h.mean() if len(own_h) else None, half_unit(3) + TIME_S / 3600)
 
 
-def _work(run: Evidence) -> Figures:
-    runs, activities = run.table("halfruns"), run.table("activities")
+def _halfruns(run: Evidence) -> Figures:
+    runs = run.table("halfruns")
     log = list(zip(runs.loco.tolist(), runs.direction.tolist(), runs.wagons.tolist(), strict=True))
     for kind, count in count_kinds(halfrun_kinds(log)).items():
         yield Figure(f"halfruns.{kind}", count)
-    jobs = activities[(activities.kind == "loco") & ~activities.operation.isin(NOT_WORK)]
-    all_s = max(len(run.locomotives), 1) * run.period_s
-    yield Figure("utilization", (jobs.to_s - jobs.from_s).sum() / all_s, half_unit(4) + len(jobs) * TIME_S / all_s)
 
 
 def _cost(run: Evidence) -> Figures:
     """The amounts are those of the summary, each of which is held against the tables itself."""
-    prices, summary = run.settings.prices, run.summary
+    prices, summary = run.scenario.prices, run.summary
+    electricity_kwh = summary.get("electricity_kwh", 0.0)
+    yield Figure(
+        "electricity_cost", electricity_kwh * prices.electricity, half_unit(2) + half_unit(3) * prices.electricity
+    )
     parts = [  # the amount, its decimals and its price
         (summary["fuel_kg"], 3, prices.fuel_kg),
+        (electricity_kwh, 3, prices.electricity),
         (summary["wagon_hours"], 2, prices.wagon_hour),
         (summary["locomotive_hours"], 2, prices.locomotive_hour),
+        (summary.get("crew_cost", 0.0), 2, 1.0),
     ]
     allowed = half_unit(2) + sum(half_unit(decimals) * price for _, decimals, price in parts)
     yield Figure("cost", sum(amount * price for amount, _, price in parts), allowed)
@@ -71,7 +81,10 @@ def _queue(run: Evidence) -> Figures:
     for from_s, to_s in zip(waits.from_s.tolist(), waits.to_s.tolist(), strict=True):
         if to_s >= since_s:
             since_s = min(since_s, from_s)
-    spare_s = 3600 * run.settings.run.saturated_after_h - (run.period_s - since_s)
+    keys, limit_s = run.settings.traffic, 3600 * run.settings.run.saturated_after_h
+    if keys.day_variation or (keys.delay_min if keys.timetable else keys.arrivals == "poisson"):
+        limit_s = max(limit_s, IRREGULAR_QUEUE_SHARE * run.period_s)
+    spare_s = limit_s - (run.period_s - since_s)
     if spare_s < -TIME_S and since_s < run.period_s:
         yield Figure("saturated", True)
     elif spare_s > TIME_S and since_s > 0 and "passenger" not in run.summary:  # the warm-up is not recorded
@@ -89,6 +102,18 @@ def _rolling(run: Evidence) -> Figures:
     yield Figure("rolling.window_m", cuts.gap_m.sum(), half_unit(1) + count * half_unit(2))
     yield Figure("rolling.retarder_mj", cuts.retarder_mj.sum(), half_unit(2) + count * half_unit(4))
     yield Figure("rolling.mean_coupling_kmh", speeds_kmh.mean() if len(speeds_kmh) else None, 2 * half_unit(2))
-    hard = np.sum(speeds_kmh > HARD_COUPLING_KMH), np.sum(speeds_kmh >= HARD_COUPLING_KMH)
-    least, most = (number / max(len(speeds_kmh), 1) for number in hard)
+    closing_kmh = cuts.catch_up_kmh.dropna().to_numpy()
+    yield Figure("rolling.catch_ups", len(closing_kmh))
+    yield between("rolling.hard_catch_ups", *_hard(closing_kmh))
+    yield between("rolling.hard_couplings", *_hard(speeds_kmh))
+    least, most = (number / max(len(speeds_kmh), 1) for number in _hard(speeds_kmh))
     yield between("rolling.share_above_5_kmh", least, most, half_unit(4))
+    impacts_kmh = cuts[["coupling_kmh", "catch_up_kmh"]].fillna(0.0).to_numpy()
+    beyond = [np.maximum((impacts_kmh + sign * half_unit(2)) ** 2 - HARD_COUPLING_KMH**2, 0) for sign in (-1, 1)]
+    least, most = (cuts.mass_t.to_numpy() @ squares.sum(axis=1) / KMH**2 / 2000 for squares in beyond)
+    yield between("rolling.impact_mj", least, most, half_unit(3))
+
+
+def _hard(speeds_kmh: np.ndarray) -> tuple[int, int]:
+    """The least and the most speeds that were above the limit before they were rounded."""
+    return int(np.sum(speeds_kmh > HARD_COUPLING_KMH)), int(np.sum(speeds_kmh >= HARD_COUPLING_KMH))

@@ -41,7 +41,9 @@ def no_wagon_missent(run: Evidence) -> Problems:
         lambda r: f"wagon {r.wagon} for {r.destination} left for '{r.outbound_destination}' in '{r.outbound_train}'",
     )
     for destination, groups in run.summary.get("groups", {}).items():
-        bound = gone[gone.destination == destination].sort_values(["outbound_train", "outbound_position"])
+        bound = gone[(gone.destination == destination) & (gone.flow != "transit")].sort_values(
+            ["outbound_train", "outbound_position"]
+        )
         steps = bound.group.map({group: k for k, group in enumerate(groups)}).groupby(bound.outbound_train).diff()
         rising, falling = ((steps * sign > 0).groupby(bound.outbound_train).any() for sign in (1, -1))
         for train in rising.index[rising & falling]:

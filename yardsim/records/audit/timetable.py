@@ -1,0 +1,167 @@
+"""Checks of the trains against the scenario: all have run, each by its own lines and within its limits."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+from yardsim.records.audit.evidence import Evidence, Problems, each
+from yardsim.records.audit.figures import Figure, Figures, between
+from yardsim.records.audit.lateness import lateness_figures
+from yardsim.records.audit.rounding import LENGTH_M, TIME_S
+from yardsim.scenario.timetable import FREIGHT_KINDS, KINDS, THROUGH_KINDS, Train
+
+PUNCTUAL_KINDS = ("pass", "stop", "transit", "exchange", "path")  # they have a time to leave
+
+
+def timetable_kept(run: Evidence) -> Problems:
+    if not run.is_released:
+        yield from _all_trains_came(run)
+        yield from _own_lines(run)
+        yield from _transit_trains_whole(run)
+        yield from _within_limits(run)
+        yield from _paths_accounted_for(run)
+
+
+def _all_trains_came(run: Evidence) -> Problems:
+    """A freight train's wagons count from when it is at the entry. Other trains are counted with the overdue ones."""
+    wagons = run.table("wagons")
+    brought = wagons[wagons.arrived_s >= 0].groupby("inbound_train").size()
+    for train in run.timetabled.values():
+        if train.kind in FREIGHT_KINDS and TIME_S < train.arrival_s + train.late_s < run.period_s - TIME_S:
+            if (count := brought.get(train.name, 0)) < len(train.loads):
+                yield f"wagons.csv has {count} wagons of train {train.name}, but the timetable {len(train.loads)}"
+    for row in run.table("trains").itertuples() if run.timetabled else ():
+        train = run.timetabled.get((row.train, row.kind))
+        where = f"trains.csv, row {row.Index + 2}: train {row.train}"
+        if train is None and row.kind in KINDS:
+            yield f"{where} is not in the timetable as a {row.kind} train"
+        elif train and (due_s := train.arrival_s if row.direction == "in" else train.departure_s) is not None:
+            if abs(row.planned_s - due_s) > TIME_S:
+                yield f"{where} is planned for {row.planned_s} s, but timetabled for {due_s:.0f} s"
+            if row.direction == "in" and row.actual_s < due_s + train.late_s - TIME_S:
+                yield f"{where} is here before it comes"
+
+
+def _own_lines(run: Evidence) -> Problems:
+    """A train uses the lines of its row of the timetable, or else leaves by the line of its destination."""
+    trains, wagons = run.table("trains"), run.table("wagons")
+    line_to = {destination.name: destination.to for destination in run.settings.destinations}
+    made_for = dict(zip(wagons.outbound_train, wagons.outbound_destination, strict=True))
+    for row in trains.itertuples():
+        train, wanted = run.timetabled.get((row.train, row.kind)), ""
+        if row.kind in ("home", "through"):
+            if not {"", row.line} & set(map(run.layout.line_of, _passenger_lines(run, row))):
+                wanted = _passenger_lines(run, row)[0]
+        elif row.direction == "in":
+            wanted = train.from_line if train else ""
+        elif train and train.to_line:
+            wanted = train.to_line
+        elif row.kind in ("path", "formed"):
+            wanted = line_to.get(made_for.get(row.train, ""), "")
+        elif train and row.kind in FREIGHT_KINDS:
+            wanted = line_to.get(train.destination, "")
+        if wanted and run.layout.line_of(wanted) != row.line:
+            verb = "comes from" if row.direction == "in" else "leaves by"
+            yield f"trains.csv, row {row.Index + 2}: train {row.train} {verb} {row.line}, and not {wanted}"
+
+
+def _passenger_lines(run: Evidence, row: Any) -> list[str]:
+    """The lines that the passenger timetable gives to the trains of a name; an empty one stands for any."""
+    name = row.train.rpartition(" (day ")[0] or row.train
+    if row.direction == "in":
+        return [service.from_line for service in run.passenger_services if service.train == name] or [""]
+    return [service.to_line for service in run.passenger_services if service.departs_as == name] or [""]
+
+
+def _transit_trains_whole(run: Evidence) -> Problems:
+    """Wagons that travel on leave with their own train, and a transit train takes no others."""
+    trains, wagons = run.table("trains"), run.table("wagons")
+    left = trains[trains.direction == "out"]
+    onward = wagons.flow == "transit"
+    gone = wagons.departed_s.notna() | wagons.inbound_train.isin(left.train[left.kind.isin(FREIGHT_KINDS)])
+    parted = onward & gone & (wagons.outbound_train != wagons.inbound_train)
+    yield from each("wagons", wagons, parted, lambda r: f"wagon {r.wagon} does not go on in train {r.inbound_train}")
+    added = ~onward & wagons.outbound_train.isin(left.train[left.kind == "transit"])
+    yield from each("wagons", wagons, added, lambda r: f"wagon {r.wagon} is put in transit train {r.outbound_train}")
+    kept = wagons[onward].groupby("inbound_train").size()
+    for train in run.timetabled.values():
+        if train.kind in ("transit", "exchange") and TIME_S < train.arrival_s + train.late_s < run.period_s - TIME_S:
+            if (count := kept.get(train.name, 0)) != (wanted := sum(not train.stays(load) for load in train.loads)):
+                yield f"wagons.csv: train {train.name} keeps {count} of its wagons, but should keep {wanted}"
+
+
+def _within_limits(run: Evidence) -> Problems:
+    """A train that got wagons here is within the limits of their destination, unless it is a single wagon."""
+    wagons = run.table("wagons")
+    for limits in run.settings.destinations:
+        filled = wagons.outbound_train[(wagons.outbound_destination == limits.name) & (wagons.flow != "transit")]
+        trains = wagons[wagons.outbound_train.isin(filled)].groupby("outbound_train")
+        for column, most, unit in (("mass_t", limits.max_mass_t, "t"), ("length_m", limits.max_length_m, "m")):
+            for train, (total, count) in trains[column].agg(["sum", "size"]).iterrows() if most else ():
+                if count > 1 and total > (most or 0.0) + LENGTH_M:
+                    yield f"wagons.csv: train {train} has {total:.0f} {unit}, and {limits.name} allows {most:g} {unit}"
+
+
+def _paths_accounted_for(run: Evidence) -> Problems:
+    """Each path is used or lapses, unless its time to lapse lies after the end."""
+    paths, trains = run.table("paths"), run.table("trains")
+    left = trains[(trains.kind == "path") & (trains.planned_s >= 0)]
+    unlisted = ~left.train.isin(paths.path[paths.outcome == "used"])
+    yield from each("trains", left, unlisted, lambda r: f"train {r.train} uses a path that paths.csv does not give it")
+    listed, last_s = Counter(paths.path), run.period_s - 60 * run.settings.traffic.path_tolerance_min - TIME_S
+    for train in run.timetabled.values():
+        if train.kind == "path" and 0 <= train.arrival_s < last_s and listed[train.name] != 1:
+            yield f"paths.csv has the path {train.name} {listed[train.name]} times"
+
+
+def train_figures(run: Evidence) -> Figures:
+    if "trains" not in run.summary:
+        return
+    trains, paths, written = run.table("trains"), run.table("paths"), run.summary["trains"]
+    timed = {key for key, train in run.timetabled.items() if _leaves_s(train) is not None}
+    left = trains[trains.direction == "out"]
+    gone = list(zip(left.train, left.kind, strict=True))
+    left = left[[key in timed for key in gone]] if gone else left
+    surely, maybe = _overdue(run, set(gone))
+    figures = [between("overdue_at_end", surely, surely + maybe)]
+    figures += lateness_figures(run, left, written["overdue_at_end"], run.settings.traffic.late_after_min)
+    late_by_kind = written["late_by_kind"]
+    for kind in late_by_kind:
+        own = lateness_figures(
+            run, left[left.kind == kind], written["overdue_at_end"], run.settings.traffic.late_after_min
+        )
+        figures += [figure._replace(key=f"late_by_kind.{kind}") for figure in own if figure.key == "late_departures"]
+    figures += [
+        Figure("late_departures", sum(late_by_kind.values())),
+        Figure("paths", len(paths)),
+        Figure("lapsed_paths", (paths.outcome != "used").sum()),
+        Figure("wagons_that_missed_a_path", run.table("wagons").missed_path.sum()),
+    ]
+    yield from (figure._replace(key=f"trains.{figure.key}") for figure in figures)
+
+
+def _leaves_s(train: Train) -> float | None:
+    """When a train is due to leave; for one that stops with no time given, a little earlier than that."""
+    if train.departure_s is None and train.kind in THROUGH_KINDS:
+        return train.arrival_s
+    return train.departure_s if train.kind in PUNCTUAL_KINDS else None
+
+
+def _overdue(run: Evidence, gone: set[tuple[str, str]]) -> tuple[int, int]:
+    """How many trains are surely overdue at the end, and how many more may be.
+
+    A train that was due in the warm-up may have left in it. One that is late at the entry may not be known yet.
+    """
+    paths, surely, maybe = run.table("paths"), 0, 0
+    used = set(paths.path[paths.outcome == "used"])
+    for key, train in run.timetabled.items():
+        due_s = _leaves_s(train)
+        if due_s is None or due_s >= run.period_s or key in gone:
+            continue
+        exact = train.departure_s is not None or train.kind == "pass"
+        if due_s < 0 or (train.kind != "path" and (train.arrival_s + train.late_s >= run.period_s or not exact)):
+            maybe += 1
+        else:
+            surely += train.kind != "path" or train.name in used
+    return surely, maybe
