@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 from yardsim import __version__
-from yardsim.errors import YardsimError, interruptible
+from yardsim.errors import YardsimError, interruptible, once_each
 
 
 def _print_version(wanted: bool) -> None:
@@ -51,6 +51,7 @@ def main(args: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console must not choke on a track's name
     log, handler = logging.getLogger("yardsim"), logging.StreamHandler(sys.stderr)
+    handler.addFilter(once_each())
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:

@@ -18,6 +18,10 @@ ScenarioArgument = Annotated[
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 FolderArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")]
 LanguageOption = Annotated[str, typer.Option(metavar="en|uk|ru", help="The language of what is written.")]
+PluginOption = Annotated[
+    list[str] | None,
+    typer.Option("--plugin", metavar="MODULE", help="A Python file or module with your own rules; may be repeated."),
+]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key; may be repeated."),

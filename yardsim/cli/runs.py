@@ -11,6 +11,7 @@ from yardsim.cli.common import (
     FolderArgument,
     JsonOption,
     LanguageOption,
+    PluginOption,
     ScenarioArgument,
     SetOption,
     progress,
@@ -28,18 +29,20 @@ def run(
     seed: Annotated[int | None, typer.Option(help="Overrides run.seed.")] = None,
     days: Annotated[int | None, typer.Option(help="Overrides run.days.")] = None,
     changes: SetOption = None,
+    plugins: PluginOption = None,
     language: LanguageOption = "en",
     as_json: JsonOption = False,
 ) -> None:
     """Simulate a scenario and write its result folder."""
     from yardsim.api import runs
-    from yardsim.report.language import in_language
+    from yardsim.operations.run import with_its_days
     from yardsim.scenario.scenario import load_scenario, parse_changes
 
-    loaded = load_scenario(scenario, parse_changes(changes or ()))
-    total = days or loaded.settings.run.days
-    with in_language(language), progress("Days") as tell:
-        summary = runs.run(loaded, out, seed=seed, days=days, on_day=lambda day: tell(day, total)).summary
+    loaded = load_scenario(scenario, parse_changes(changes or ()), plugins or ())
+    total = days or with_its_days(loaded).settings.run.days
+    with progress("Days") as tell:
+        result = runs.run(loaded, out, seed=seed, days=days, on_day=lambda day: tell(day, total), language=language)
+    summary = result.summary
     warn(summary["warnings"])
     show(as_json, summary, [*_summary_lines(summary), *([f"Results      {out}"] if out else [])])
 
@@ -62,12 +65,14 @@ def _summary_lines(summary: dict[str, Any]) -> list[str]:
 
 
 @app.command()
-def check(scenario: ScenarioArgument, changes: SetOption = None, as_json: JsonOption = False) -> None:
+def check(
+    scenario: ScenarioArgument, changes: SetOption = None, plugins: PluginOption = None, as_json: JsonOption = False
+) -> None:
     """Find unreachable tracks and impossible roles before a run."""
     from yardsim.api import runs
     from yardsim.scenario.scenario import parse_changes
 
-    found = runs.check(scenario, parse_changes(changes or ()))
+    found = runs.check(scenario, parse_changes(changes or ()), plugins=plugins or ())
     warn(found.warnings)
     lines = [f"{role:<10} {', '.join(names[:24])}{', …' * (len(names) > 24)}" for role, names in found.tracks.items()]
     head = f"A {found.kind} station with {found.track_km:g} km of track and {found.switches} switches; it can be run."

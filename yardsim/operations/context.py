@@ -6,6 +6,7 @@ from functools import cached_property
 
 from yardsim.operations.dispatch import Task
 from yardsim.operations.reach import Reach
+from yardsim.operations.rules import Rules
 from yardsim.operations.staff.steps import Staff
 from yardsim.operations.transfers import Transfers
 from yardsim.scenario.traffic import Traffic
@@ -20,7 +21,7 @@ class Context:
 
     def __init__(self, yard: Yard) -> None:
         self.yard, self.traffic = yard, Traffic(yard.scenario)
-        self.staff, self.routes = Staff(yard), TrainRoutes(yard)
+        self.staff, self.routes, self.rules = Staff(yard), TrainRoutes(yard), Rules(yard)
         self.locos: list[Locomotive] = []
         self.tasks: list[Task] = []
         self.warnings = list(self.traffic.warnings)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf
 
@@ -43,7 +43,8 @@ class Job:
 class Task(ABC):
     """A standing source of jobs, such as "sort what is on R1"."""
 
-    name: str
+    name = ""
+    operation = ""  # the kind of work, as a dispatch rule sees it
     crew = ""  # only locomotives of this crew, or of none, take it
 
     @abstractmethod
@@ -52,16 +53,23 @@ class Task(ABC):
 
     @abstractmethod
     def plan(self, loco: Locomotive) -> Job | Obstacle:
-        """The next job for this locomotive. It changes nothing, as the job may not be started."""
+        """The next job for this locomotive. It changes nothing, as the job may not be started.
 
-    @abstractmethod
+        If there is none for now, it says what is in the way; a plug-in's task may simply give None.
+        """
+
     def wagons(self) -> int:
         """How many wagons wait for it."""
+        return 0
+
+
+Rule = Callable[[dict[Task, float]], dict[Task, float]]  # from the usual urgencies of the due tasks to those that count
 
 
 class Dispatcher:
-    def __init__(self, yard: Yard, locos: list[Locomotive], tasks: list[Task], patience_s: float) -> None:
+    def __init__(self, yard: Yard, locos: list[Locomotive], tasks: list[Task], patience_s: float, rule: Rule) -> None:
         """Work that is blocked for `patience_s` while every locomotive stands idle is a deadlock."""
+        self._rule = rule
         self.yard, self.locos, self.tasks, self._patience_s = yard, locos, tasks, patience_s
         self.working_s = {loco.name: 0.0 for loco in locos}  # in the reported period
         self._running: dict[Locomotive, tuple[Job, list[Room], float]] = {}
@@ -109,11 +117,11 @@ class Dispatcher:
 
     def _assign(self) -> None:
         with self.yard.standby.out_of_sight():
-            due = [(urgency, k) for k, task in enumerate(self.tasks) if (urgency := task.urgency()) is not None]
+            due = self._rule({task: urgency for task in self.tasks if (urgency := task.urgency()) is not None})
         waiting: dict[Task, Obstacle] = {}
         idle = self._idle()
         self.suitability.short_of_charge.clear()
-        for task in [self.tasks[k] for _, k in sorted(due)]:
+        for task in sorted(due, key=due.__getitem__):
             if obstacle := self._offer(task, idle):
                 waiting[task] = obstacle
         for task in {**self._blocked, **waiting}:

@@ -13,7 +13,10 @@ from yardsim.operations.fleet_results import locomotive_rows
 from yardsim.operations.station import Station
 from yardsim.records.result import Result
 from yardsim.records.rows import FLOWS, WagonRow, count_kinds, halfrun_kinds
+from yardsim.scenario.passenger_timetable import read_timetable
+from yardsim.scenario.plugins import blaming
 from yardsim.scenario.scenario import Scenario
+from yardsim.scenario.traffic import Traffic
 from yardsim.settings import FORMAT
 from yardsim.sim.wagons import Wagon
 from yardsim.sim.yard import Yard
@@ -31,8 +34,8 @@ class Check(NamedTuple):
 
 def check(scenario: Scenario) -> Check:
     """Refuse unreachable tracks and impossible roles, exactly as a run would, without running."""
-    yard = Yard(scenario)
-    station, plan = Station(yard), scenario.plan
+    with blaming(_plugin_files(scenario)):
+        station, plan = Station(Yard(with_its_days(scenario))), scenario.plan
     tracks: dict[str, list[str]] = {}
     for track in plan.tracks.values():
         tracks.setdefault(track.role, []).append(track.name)
@@ -55,11 +58,13 @@ def simulate(
     Without `replay` the records of moves, tracks and switches are left out. `watch` is shown the yard at the end of
     each day, and may raise an exception to give the run up.
     """
+    scenario = with_its_days(scenario)
     yard = Yard(scenario)
     yard.recorder.replay = replay
-    station = Station(yard)
+    with blaming(_plugin_files(scenario)):
+        station = Station(yard)
     for day in range(1, scenario.settings.run.days + 1):
-        with interruptible():
+        with interruptible(), blaming(_plugin_files(scenario)):
             yard.env.run(until=day * DAY_S)
         if on_day:
             on_day(day)
@@ -75,6 +80,21 @@ def simulate(
     summary = _summary(yard, station, rows) | own_keys
     summary["cost"] = round(summary["cost"] + summary.get("crew_cost", 0.0), 2)
     return Result(scenario, summary, rows)
+
+
+def with_its_days(scenario: Scenario) -> Scenario:
+    """A timetable that runs once is run to its end, unless the scenario says for how many days."""
+    settings = scenario.settings
+    if settings.traffic.repeat or "days" in settings.run.model_fields_set:
+        return scenario
+    cycles_s = [Traffic(scenario).cycle_s]
+    if settings.passenger and settings.passenger.timetable:
+        cycles_s.append(read_timetable(scenario, settings.passenger).cycle_s)
+    return scenario.changed({"run.days": round(max(cycles_s) / DAY_S)})
+
+
+def _plugin_files(scenario: Scenario) -> set[str]:
+    return {file for plugin in scenario.plugins for file in plugin.files}
 
 
 def _wagon_row(w: Wagon) -> WagonRow:

@@ -43,9 +43,12 @@ class Station:
         context.locos += station_locomotives(yard, workplaces, crews)
         for service in self.services:
             service.start()
+        context.tasks += context.rules.own_tasks()
         pauses_s = 60 * (settings.times.shift_change_min + settings.times.refuel_min) + context.staff.longest_s()
         pauses_s += closures.longest_s + sum(service.patience_s for service in self.services)
-        self.dispatcher = Dispatcher(yard, context.locos, context.tasks, SPARE_PATIENCE_S + pauses_s)
+        self.dispatcher = Dispatcher(
+            yard, context.locos, context.tasks, SPARE_PATIENCE_S + pauses_s, context.rules.urgencies
+        )
         self.warnings += idle_key_warnings(yard.scenario)
         self.warnings += [f"No step needs the crew {name}." for name in context.staff.idle_crews]
 
@@ -67,7 +70,10 @@ class Station:
 
     def close(self) -> dict[str, Any]:
         """Record what is unfinished, and give the services' keys of the summary."""
-        keys: dict[str, Any] = {"saturated": False}
+        yard, plugins = self.yard, [plugin.name for plugin in self.yard.scenario.plugins]
+        keys: dict[str, Any] = {"saturated": False} | ({"plugins": plugins} if plugins else {})
+        if yard.settings.times.securing:
+            keys["skids_laid"] = yard.securing.laid
         for own in [*(service.close() for service in self.services), self.context.staff.close()]:
             joined = {"saturated": keys["saturated"] or own.get("saturated", False)}
             if "highlights" in own:

@@ -23,9 +23,12 @@ PART_OF = {
     "re-sorting": ("sorting", "humping"),
     "trimming": ("forming", "humping", "sorting"),
     "ordering": ("forming",),
+    "setting out": ("sorting", "humping", "placing", "forming"),
+    "placing": ("collecting",),
+    "collecting": ("placing",),
     "washing": ("home trainset",),
 }
-_OTHERS = ("through coaches", "mail and baggage", "repair", "placing", "collecting")
+_OTHERS = ("through coaches", "mail and baggage", "repair")
 
 
 class Suitability:

@@ -80,7 +80,7 @@ def _rules(scenario: Scenario) -> Iterator[_Rule]:
     drawn = seeded or any(train.unlisted for train in trains if train.kind in ("break-up", "exchange"))
     made_up = drawn or any(train.unlisted for train in trains if train.kind == "transit")
     freight_keys = """
-        sorting hump rolling destinations sidings plan.receiving .sorting .overflow .departure
+        sorting hump destinations sidings plan.receiving .sorting .overflow .departure
         traffic.destinations .inbound_wagons .max_inbound_m .outbound_wagons .max_accumulation_h .mean_cut_wagons
         .loaded_share .eight_axle_share .no_hump_share .loaded_t_per_axle .empty_t_per_axle .arrivals .day_variation
         .bad_order_share .scale times.arrival_inspection_min .departure_inspection_min .transit_inspection_min
@@ -118,13 +118,19 @@ def _rules(scenario: Scenario) -> Iterator[_Rule]:
             f"the steps at {stage} take its place",
         )
     yield not settings.crews, "prices.gang_hour", "there are no crews"
+    yield not settings.times.securing, "times.skid_min .walk_min_per_m", "times.securing is false"
+    yield not settings.times.brake_test, "times.brake_test_min .brake_test_min_per_wagon", "times.brake_test is false"
+    no_battery = all(member.model.kind != "battery" for member in scenario.fleet)
+    yield no_battery, "chargers prices.electricity_kwh emissions.co2_kg_per_kwh", "there is no battery locomotive"
     couplers = {"automatic": "times.couple_s .uncouple_s", "screw": "times.screw_couple_s .screw_uncouple_s"}
     for coupler, own_keys in (couplers | {"dac": "times.dac_couple_s .dac_uncouple_s"}).items():
         yield settings.times.coupler != coupler, own_keys, f"times.coupler is {settings.times.coupler}"
 
     studied = settings.profile is not None  # the study of a push-up profile reads [hump] whatever the method
     yield method != "hump" and not studied, "hump", f"sorting.method is {method}"
-    yield method == "push-back", "rolling", "no cut rolls free in sorting by push-back"
+    cold = {"temperature_c"} if settings.locomotives.stop_after_min is not None else set()  # it keeps engines running
+    rolling = " ".join(f"rolling.{name}" for name in type(settings.rolling).model_fields if name not in cold)
+    yield method == "push-back" or not freight, rolling, "no cut rolls free here"
     yield method == "hump", "rolling.kick_kmh", "sorting.method is hump"
     counts = " ".join(f"passenger.{role}_tracks" for role in PASSENGER_ROLES)
     profile = " ".join(f"hump.{name}" for name in HumpProfile._fields)

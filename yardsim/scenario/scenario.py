@@ -20,6 +20,7 @@ from yardsim.physics.halfrun import Prices
 from yardsim.physics.norm import Norm, bundled_norm, read_norm
 from yardsim.scenario.fleet import Member, fleet_of, follow_change
 from yardsim.scenario.layouts import generated_parts
+from yardsim.scenario.plugins import Given, Packed, pack
 from yardsim.scenario.schema.root import ScenarioSettings
 from yardsim.settings import FORMAT, read_toml, validate
 from yardsim.stock.locomotive import BUNDLED, NAME_A_MODEL, LocomotiveModel
@@ -52,18 +53,19 @@ class Scenario:
         folder: Path | None = None,
         files: Mapping[str, Source] | None = None,
         warnings: Sequence[str] = (),
+        plugins: Sequence[Packed] = (),
     ) -> None:
         """`data` has the keys of scenario.toml. A file that it names comes from `files`, else from `folder`."""
         self.data, self.origin, self.folder = copy.deepcopy(dict(data)), origin, folder or Path()
         self.settings = validate(ScenarioSettings, self.data, origin)
         self.files: dict[str, Source] = {}
-        self._own_warnings = tuple(warnings)
+        self._own_warnings, self.plugins = tuple(warnings), tuple(plugins)
         for key, name in self._named_files().items():
             source = (files or {}).get(name) or self._read(key, name)
             self.files[name] = dataclasses.replace(source, encoding=self.settings.encoding)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Scenario, (self.data, self.origin, self.folder, self.files, self._own_warnings)
+        return Scenario, (self.data, self.origin, self.folder, self.files, self._own_warnings, self.plugins)
 
     def _named_files(self) -> dict[str, str]:
         """The name of each file, by the key that gives it."""
@@ -85,6 +87,10 @@ class Scenario:
             found.append(f"locomotives.count is {counted}, but the {listed} of [[fleet]] are used.")
         if self.settings.locomotives.stop_after_min is not None and not self.stops_engines:
             found.append("No engine is stopped: rolling.temperature_c is under locomotives.keep_running_below_c.")
+        if missing := [name for name in self.settings.ran_with if all(name != own.name for own in self.plugins)]:
+            found.append(
+                f"This scenario was run with the plug-ins {', '.join(missing)}. Give them again with --plugin."
+            )
         return list(dict.fromkeys(found))
 
     def error(self, key: str, cause: str, remedy: str) -> InputError:
@@ -155,18 +161,22 @@ class Scenario:
             data.get("locomotives", {}).pop("count", None)
         named = [name for name in named if isinstance(name, str) and name.lower() not in BUNDLED]
         here = {name: Source.read(name) for name in named if Path(name).is_file() and not (self.folder / name).exists()}
-        return Scenario(data, self.origin, self.folder, self.files | here, self._own_warnings)
+        return Scenario(data, self.origin, self.folder, self.files | here, self._own_warnings, self.plugins)
 
     def fingerprint(self) -> str:
         """Equal for two scenarios exactly when their keys and files are."""
         digest = hashlib.sha256(json.dumps(self.settings.model_dump(mode="json"), sort_keys=True).encode())
         for name in sorted(self.files):
             digest.update(self.files[name].data)
+        for plugin in self.plugins:
+            digest.update(plugin.digest.encode())
         return digest.hexdigest()
 
     def save(self, folder: Path, *, resolved: bool = False) -> None:
         """Write scenario.toml with copies of its files under input/. `resolved` spells out every default."""
         data = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=not resolved)
+        if self.plugins:
+            data["ran_with"] = [plugin.name for plugin in self.plugins]
         for key, name in self._named_files().items():
             table, *number, field = key.split(".")
             keys = data[table][_item(number[0])] if number else data[table]
@@ -195,8 +205,13 @@ def bundled_names() -> list[str]:
     return sorted(file.parent.name for file in bundled_folder().glob(f"*/{FILE_NAME}"))
 
 
-def load_scenario(scenario: Scenario | Path | str, changes: Mapping[str, Any] | None = None) -> Scenario:
-    """A scenario from a folder, its scenario.toml or a bundled name, with `changes` as for `changed`."""
+def load_scenario(
+    scenario: Scenario | Path | str, changes: Mapping[str, Any] | None = None, plugins: Iterable[Given] = ()
+) -> Scenario:
+    """A scenario from a folder, its scenario.toml or a bundled name, with `changes` as for `changed`.
+
+    `plugins` are the user's own rules, which every run of the scenario then follows.
+    """
     if not isinstance(scenario, Scenario):
         path = Path(scenario)
         file = path / FILE_NAME if path.is_dir() else path
@@ -209,6 +224,9 @@ def load_scenario(scenario: Scenario | Path | str, changes: Mapping[str, Any] | 
             raise InputError(str(path), "no such scenario", remedy)
         source = Source(origin, Source.read(file).data)
         scenario = Scenario(_upgraded(read_toml(source)), origin, file.parent, warnings=source.warnings)
+    if packed := pack(plugins):
+        scenario = scenario.changed({})
+        scenario.plugins += packed
     return scenario.changed(changes) if changes else scenario
 
 

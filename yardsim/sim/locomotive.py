@@ -23,6 +23,7 @@ from yardsim.track.ways import opposite, section_index
 PARKING_GAP_M = 3.0  # assumed
 WORTH_CLOSING_M = 150.0  # assumed: a wider window is left for whoever takes the wagons out
 LOOK_AT_CUT_S = 5.0  # a crew that waits for a free cut to stop looks this often
+_IN_THE_TRACK = ("close up", "shove")  # these short moves are made before the train brakes are connected
 SHORTCUT_M = 100.0  # what a route through an empty track must save
 
 
@@ -47,6 +48,8 @@ class Locomotive(Driver):
         super().__init__(yard, name, Position(yard.lines[(home.way,)], home.next_head_m(), own_m, True, True))
         home.parked.append(name)
         self.home, self.crew = home, crew
+        self.checks_claims = False  # while a plug-in gives the orders
+        self._brakes_tested = True
         self.stand: Stand | None = home.stand  # the track that its head is on
         self.fan: tuple[Lead, Line] | None = None  # the lead that it works from, and the line that it is on
 
@@ -56,6 +59,10 @@ class Locomotive(Driver):
 
     def travel(self, legs: list[Leg]) -> Steps:
         """Make a move. An end of a track that it is leaving stays claimed until the move is over."""
+        if not self._brakes_tested and self.train_brakes and self.wagons and legs and legs[0].step not in _IN_THE_TRACK:
+            self._brakes_tested = True
+            if test_s := self.yard.securing.brake_test_s(len(self.wagons)):
+                yield self.yard.env.timeout(test_s)
         claims = self.yard.claims
         ends = [stand for stand in self.leaving if claims.in_part(self.name, stand)]
         self.leaving = [stand for stand in self.leaving if stand not in ends]
@@ -113,8 +120,19 @@ class Locomotive(Driver):
         if not self.faces(stand, way):
             yield from self.go_to([Goal((way,), None, face_m, closing=True)], "approach")
 
-    def fetch(self, stand: Stand, way: int, count: int) -> Steps:
-        """Enter a track along `way` and take its first `count` wagons, closing any gaps between them."""
+    def wait(self, time_s: float) -> Steps:
+        """Stand where it is, as for work at the wagons."""
+        yield self.yard.env.timeout(time_s)
+
+    def fetch(self, stand: Stand, way: int | None = None, count: int | None = None) -> Steps:
+        """Enter a track along `way` and take its first `count` wagons, closing any gaps between them.
+
+        By default it takes all, from the nearest end.
+        """
+        count = stand.count if count is None else count
+        if self.checks_claims:
+            self._check(stand, "it holds wagons already" if self.wagons else "", count, stand.count)
+        way = self._nearest_end(stand) if way is None else way
         yield from self.approach(stand, way)
         while stand.rolling and not stand.rolling.isdisjoint(stand.wagons(way)[:count]):
             yield self.yard.env.timeout(LOOK_AT_CUT_S)
@@ -122,7 +140,9 @@ class Locomotive(Driver):
         while len(self.wagons) < count:
             yield from self._couple_next(stand, count - len(self.wagons))
         if stand.count:
+            yield from self.yard.securing.secure(stand, self.name)
             yield self.yard.env.timeout(self.times.uncoupling_s)
+        self._brakes_tested = False
 
     def draw_onto(self, lead: Lead) -> Steps:
         """Bring the wagons to a lead, whose zone the job holds; `set_down` then works from it."""
@@ -150,6 +170,9 @@ class Locomotive(Driver):
         `way` names the one end to enter by. If standing wagons have to be shoved on, they are shoved `spare_m` farther.
         """
         cut_m = length_m(self.wagons[-count:])
+        if self.checks_claims:
+            full = f"{cut_m:.0f} m of wagons do not fit into {stand.free_m:.0f} m" * (cut_m > stand.free_m + TOUCH_M)
+            self._check(stand, full, count, len(self.wagons), len(self.wagons))
         if self.fan:
             lead = self.fan[0]
             line, way = lead.fan[stand], lead.way_into(stand)
@@ -185,6 +208,7 @@ class Locomotive(Driver):
 
     def uncouple(self, count: int, stand: Stand) -> Steps:
         """Leave the last `count` wagons where they are."""
+        yield from self.yard.securing.secure(stand, self.name, self.wagons[-count:])
         yield self.yard.env.timeout(self.times.uncoupling_s)
         at, left = self.position, self.wagons[-count:]
         left_m, head_m = length_m(left), at.head_m - at.line.starts_m[-2]
@@ -291,6 +315,28 @@ class Locomotive(Driver):
                 legs.append(Leg(line, line.starts_m[-1 - len(goal.ways)] + goal.stop_m, step, goal.closing))
         return legs
 
+    def _nearest_end(self, stand: Stand) -> int:
+        ends = [
+            (m, way)
+            for way in stand.ways
+            if self.gets_home(opposite(way)) and (m := self.distance_m(stand, way)) is not None
+        ]
+        usable = [way for way in stand.ways if self.gets_home(opposite(way))]
+        if not usable:
+            raise MovementError(f"{self.name} has no route to {stand.name} and back.")
+        return min(ends)[1] if ends else usable[0]
+
+    def _check(self, stand: Stand, trouble: str, count: int, most: int, least: int = 1) -> None:
+        """Refuse a plug-in's order that cannot be carried out."""
+        if stand not in self.yard.claims.held_by(self.name):
+            trouble = "the job has not claimed this track"
+        elif not least <= count <= most:
+            trouble = (
+                f"it is told to move {count} wagons, and {'must leave all' if least == most else 'there are'} {most}"
+            )
+        if trouble:
+            raise ValueError(f"{self.name} cannot work on {stand.name}: {trouble}")
+
     def _couple_next(self, stand: Stand, most: int) -> Generator[simpy.Event, Any, list[Wagon]]:
         """Close on the next rake of the track, unless it is touching already, and take up to `most` of it."""
         line = self.position.line
@@ -300,6 +346,7 @@ class Locomotive(Driver):
             yield from self.travel([Leg(line, face_m, "close up", closing=True)])
         if apart or not self.wagons:
             yield self.yard.env.timeout(self.times.coupling_s)
+        yield from self.yard.securing.release(stand, self.name)
         taken = stand.take(line.ways[-1], most)
         self.wagons += taken
         taken_m = length_m(taken)

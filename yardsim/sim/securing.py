@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from yardsim.scenario.schema.times import TimeSettings
+from yardsim.sim.recorder import Recorder
 from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import Wagon, length_m
+from yardsim.sim.waiting import Steps
 from yardsim.track.plan import Plan
 
 # The rule of the 1520 mm network (standard): n·(1.5·i + 1)/200 skids for n axles on i permille if the skids lie under
@@ -35,34 +37,38 @@ class _Secured(NamedTuple):
 
 
 class Securing:
-    """Keeps count of the skids on each track. Its methods give the time that the work takes, and change the count."""
+    """Keeps count of the skids on each track. Without `times.securing` and `times.brake_test`, nothing takes time."""
 
-    def __init__(self, plan: Plan, times: TimeSettings) -> None:
-        self._plan, self._times = plan, times
+    def __init__(self, plan: Plan, times: TimeSettings, recorder: Recorder) -> None:
+        self._plan, self._times, self._recorder = plan, times, recorder
         self._secured: dict[Stand, _Secured] = {}
-        self.laid = 0
+        self.laid = 0  # in the reported period
 
-    def secure_s(self, stand: Stand, wagons: Sequence[Wagon] = ()) -> float:
+    def secure(self, stand: Stand, subject: str, wagons: Sequence[Wagon] = ()) -> Steps:
         """Bring the skids up to what the standing wagons need, together with `wagons` that are about to be left."""
         if not self._times.securing:
-            return 0.0
+            return
         standing = [*wagons, *stand.wagons()]
         had = self._secured.get(stand, _Secured(0, 0.0)).skids
         needed = max(had, skids_for(standing, self._grade_permille(stand)))
         self._secured[stand] = _Secured(needed, length_m(standing))
-        self.laid += needed - had
-        return self._time_s(needed - had, length_m(standing) if not had else 0.0)
+        self.laid += (needed - had) * (self._recorder.env.now >= 0)
+        yield from self._work(stand, "securing", subject, needed - had, 0.0 if had else length_m(standing))
 
-    def release_s(self, stand: Stand) -> float:
+    def release(self, stand: Stand, subject: str) -> Steps:
         """Lift the skids of a track, so that its wagons can move."""
-        return self._time_s(*self._secured.pop(stand)) if stand in self._secured else 0.0
+        if stand in self._secured:
+            yield from self._work(stand, "releasing", subject, *self._secured.pop(stand))
 
     def brake_test_s(self, wagons: int) -> float:
         times = self._times
         return 60 * (times.brake_test_min + times.brake_test_min_per_wagon * wagons) if times.brake_test else 0.0
 
-    def _time_s(self, skids: int, walked_m: float) -> float:
-        return 60 * (self._times.skid_min * skids + self._times.walk_min_per_m * walked_m)
+    def _work(self, stand: Stand, what: str, subject: str, skids: int, walked_m: float) -> Steps:
+        env, time_s = self._recorder.env, 60 * (self._times.skid_min * skids + self._times.walk_min_per_m * walked_m)
+        if time_s:
+            self._recorder.activity(stand.name, "track", what, env.now, env.now + time_s, subject)
+            yield env.timeout(time_s)
 
     def _grade_permille(self, stand: Stand) -> float:
         """The mean grade of the track, whichever way it falls."""

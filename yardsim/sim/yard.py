@@ -14,9 +14,11 @@ from yardsim.sim.interlocking import Interlocking
 from yardsim.sim.leads import Lead
 from yardsim.sim.lines import Lines
 from yardsim.sim.recorder import Recorder
+from yardsim.sim.securing import Securing
 from yardsim.sim.standby import AskingWaits, Standby
 from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import Wagon
+from yardsim.sim.waiting import Steps
 from yardsim.track.parts import STANDING_ROLES
 from yardsim.track.routing import Blocked, Router
 from yardsim.track.ruling_grade import RulingGrade
@@ -46,12 +48,19 @@ class Yard:
             for track in self.plan.with_role(*STANDING_ROLES)
         }
         self.stand_on = {stand.section: stand for stand in self.stands.values()}
+        self.securing = Securing(self.plan, self.settings.times, self.recorder)
         self.blocked_by = cache(self._blocked_by)
         self.wagons: list[Wagon] = []  # all that have arrived
         self.underway = 0  # wagons outside or in an arriving train
 
     def until(self, time_s: float) -> simpy.Event:
         return self.env.timeout(max(0.0, time_s - self.env.now))
+
+    def claim_for_train(self, name: str, stand: Stand) -> Steps:
+        """Claim the track that a train stands on, and record any wait for a locomotive to leave it."""
+        since_s = self.env.now
+        yield from self.claims.wait_for(name, [stand])
+        self.recorder.wait(name, "track", stand.name, since_s, self.env.now, stand.count)
 
     def closed(self) -> frozenset[int]:
         """The sections and switches that are closed, or will be before a move that is planned now has ended."""

@@ -22,6 +22,8 @@ SOON_DONE_S = 2 * 3600.0  # wagons that will be done within this time are not sh
 class Trips(Task):
     """The work of one siding. Wagons are placed as far as there is room, and collected as soon as they are done."""
 
+    operation = "placing"
+
     def __init__(self, siding: Siding, sorting: SortingService) -> None:
         self.name, self.siding, self.sorting = f"Trip to {siding.name}", siding, sorting
         self.yard, self.transfers, self.accumulation = sorting.yard, sorting.context.transfers, sorting.accumulation

@@ -155,6 +155,8 @@ class PassengerTraffic:
         yield from claims.wait_for(call.name, [berth.platform])
         train, due_s = self._train(call, call.name, wagons), wagons[0].arrived_s
         yield from train.arrive(berth.platform, line, due_s, draw_up=worked[0] != way, spare_m=spare_m)
+        if call.service.home:
+            yield from self.yard.securing.secure(berth.platform, call.name)
         claims.release(call.name, [berth.platform])
 
     def _depart(self, call: Call, planned_s: float, platform: Stand) -> Steps:
@@ -166,8 +168,9 @@ class PassengerTraffic:
         name = service.departs_as + call.name.removeprefix(service.train) if call.arrives else call.name
         self.yard.recorder.activity(platform.name, "track", "boarding", from_s, max(ready_s, planned_s), name)
         yield from self._steps("departure" if service.home else "transit", name, platform, planned_s)
+        yield from self.yard.securing.release(platform, name)
         yield self.yard.until(max(ready_s, planned_s - 60 * self.keys.route_ahead_min))
-        yield from claims.wait_for(name, [platform])
+        yield from self.yard.claim_for_train(name, platform)
         self._leaving[call] = platform.wagons()[0]
         line = self._line(call, platform, leaving=True)
         yield from self._train(call, name, []).depart(platform, line, service.departs_as, planned_s)

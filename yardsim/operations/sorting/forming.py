@@ -18,6 +18,7 @@ from yardsim.operations.trains.service import TrainService
 from yardsim.operations.trains.tracks import DEPARTURE_ROLES, linked_tracks
 from yardsim.operations.transfers import push_home
 from yardsim.operations.urgency import PATH_FIRST_S, STANDING_TRAIN_FIRST_S
+from yardsim.plugin import Train
 from yardsim.scenario.schema.traffic import DestinationSettings
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.locomotive import Locomotive
@@ -128,6 +129,8 @@ class Form(Task):
     On a line with no paths, a train is due when it is complete, its tracks are full, or its wagons wait too long.
     """
 
+    operation = "forming"
+
     def __init__(self, forming: Forming, keys: DestinationSettings, crew: str = "") -> None:
         self.name, self.crew, self.destination, self.keys = f"Train for {keys.name}", crew, keys.name, keys
         self.forming, self.yard, self.paths = forming, forming.yard, forming.paths
@@ -209,11 +212,17 @@ class Form(Task):
         options = [(*found, goal) for goal in goals if (found := self._hauls(loco, goal))]
         if not options:
             return self.stuck(loco, goals)
-        _, hauls, goal = min(options, key=lambda option: (-sum(len(h.wagons) for h in option[1]), option[0]))
+        options.sort(key=lambda option: (-sum(len(haul.wagons) for haul in option[1]), option[0]))
+        goal = self.choose_track([option[2] for option in options], [w for haul in options[0][1] for w in haul.wagons])
+        hauls = next(option[1] for option in options if option[2] is goal)
         distance_m = loco.distance_m(hauls[0].stand, hauls[0].way) or 0.0
         steps = self.begun(self.slot, hauls, self.form(loco, hauls, goal), goal)
         load = max((haul.wagons for haul in hauls), key=lambda wagons: sum(w.vehicle.mass_t for w in wagons))
         return Job("forming", [*self.stands, goal], steps, None, self.destination, distance_m, load)
+
+    def choose_track(self, goals: list[Stand], wagons: list[Wagon]) -> Stand:
+        name, kind = (self.slot.train.name, self.slot.train.kind) if self.slot else (self.destination, "formed")
+        return self.forming.context.rules.choose_track(Train(name, kind, len(wagons), length_m(wagons)), goals)
 
     def stuck(self, loco: Locomotive, goals: list[Stand]) -> Obstacle:
         """Why no train can be made up. A pick-up train that is full already is let go."""

@@ -54,7 +54,8 @@ class FormInOrder(Form):
             elif not goals:
                 found = Obstacle("track", "departure tracks")
             elif (distance_m := loco.distance_m(stand, way)) is not None:
-                goal, wagons = max(goals, key=goals.__getitem__), stand.wagons(way)
+                wagons = stand.wagons(way)
+                goal = self.choose_track(sorted(goals, key=lambda goal: -goals[goal]), wagons[: self.limits.wagons])
                 wagons = wagons[: min(self.room_on(goal).takes(wagons), fitting(wagons, goals[goal]))]
                 if not wagons:
                     return self.stuck(loco, [goal])

@@ -31,6 +31,8 @@ def deliver(loco: Locomotive, transfer: Transfer, accumulation: Accumulation) ->
 class SetOut(Task):
     """Move the wagons on one track for which `wanted` holds. Those in their way are taken along and put back."""
 
+    operation = "setting out"
+
     def __init__(
         self,
         context: Context,

@@ -95,6 +95,8 @@ def whole_fan(yard: Yard, leads: Sequence[Lead], stands: Sequence[Stand]) -> lis
 class Sort(Task):
     """Sort the train on a receiving track once it has been inspected."""
 
+    operation = "sorting"
+
     def __init__(self, sorter: Sorter, stand: Stand) -> None:
         self.name, self.crew, self.sorter, self.stand = (
             f"Sorting from {stand.name}",
@@ -122,6 +124,8 @@ class Sort(Task):
 
 class Resort(Task):
     """Sort a spare track again when enough of its wagons have room, or some have and time or space runs out."""
+
+    operation = "re-sorting"
 
     def __init__(self, sorter: Sorter, stand: Stand) -> None:
         self.name, self.crew, self.sorter, self.stand = (

@@ -25,6 +25,8 @@ class Trim(Task):
     `others` are the tasks of all tracks. The locomotive goes on to those that are due, or soon will be.
     """
 
+    operation = "trimming"
+
     def __init__(self, yard: Yard, stand: Stand, hump_way: int, others: Sequence[Trim]) -> None:
         self.name, self.yard, self.stand, self.hump_way = f"Trimming {stand.name}", yard, stand, hump_way
         self.others, self.limit_m = others, yard.settings.hump.trim_below_m

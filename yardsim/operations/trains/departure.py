@@ -58,10 +58,11 @@ class Departures:
         due_s = yard.env.now if train.planned_s is None else due_s
         if last_move := engine or uncoupling:
             yield last_move
+        yield from yard.securing.release(stand, name)
         if due_s > yard.env.now:
             yard.recorder.wait(name, "path", "paths", yard.env.now, due_s, stand.count)
             yield yard.until(due_s)
-        yield from yard.claims.wait_for(name, [stand])
+        yield from yard.claim_for_train(name, stand)
         line = self._line(train, turn, line.ways[-1] if engine else None)
         engine_m = self._road.length_m if engine or not stand.count else 0.0
         moving = MainLineTrain(yard, name, train.kind, [], engine_m)
@@ -75,7 +76,7 @@ class Departures:
         if after:
             yield after
         yield self.yard.until(at_s)
-        yield from self.yard.claims.wait_for(train.name, [train.stand])
+        yield from self.yard.claim_for_train(train.name, train.stand)
         yield from self._road.come(train.stand, line.ways[-1])
 
     def _line(self, train: Outbound, turn: int, way: int | None = None) -> Line:

@@ -13,6 +13,7 @@ from yardsim.operations.trains.departure import Departures, Outbound
 from yardsim.operations.trains.paths import Paths
 from yardsim.operations.trains.punctuality import Punctuality
 from yardsim.operations.trains.tracks import linked_tracks, tracks_for
+from yardsim.plugin import Train as TrainAsSeen
 from yardsim.scenario.loads import Load
 from yardsim.scenario.randomness import stream
 from yardsim.scenario.timetable import FREIGHT_KINDS, Train
@@ -139,7 +140,8 @@ class Reception:
             stands = [stand for stand in stands if self.shunting.admits(stand, inbound.staying, whole)]
         if train.kind != "break-up":
             stands.sort(key=lambda stand: not routes.open_into(stand, train.to_line, leaving=True))
-        return stands[0] if stands else None
+        about = TrainAsSeen(train.name, train.kind, len(inbound.wagons), length_m(inbound.wagons))
+        return self.context.rules.choose_track(about, stands) if stands else None
 
     def _note_wait(self, inbound: Inbound) -> None:
         wait = ("track", "receiving tracks", inbound.since_s, self.yard.env.now, len(inbound.wagons))
@@ -164,6 +166,8 @@ class Reception:
         moving = MainLineTrain(yard, train.name, train.kind, wagons, self._road.length_m * (changes or not wagons))
         draw_up = not self.shunting or train.kind != "break-up" or way == self.shunting.exit_way(stand)
         yield from moving.arrive(stand, line, train.arrival_s if train.place else inbound.since_s, draw_up=draw_up)
+        if changes or train.kind != "transit" or inbound.staying:  # else its own locomotive holds it
+            yield from yard.securing.secure(stand, train.name)
         engine = yard.env.process(self._road.leave(stand, way)) if changes else None
         if train.kind == "break-up":
             due_s = inbound.since_s + 60 * self.traffic.keys.connection_min

@@ -41,6 +41,7 @@ class ScenarioSettings(Settings):
     name: str = ""
     notes: tuple[str, ...] = ()  # what was guessed or assumed, and credits; shown in the report
     encoding: CodePage = ""  # of the files that are not Unicode; empty to have it guessed
+    ran_with: tuple[str, ...] = ()  # the names of plug-ins, as a reminder; nothing is loaded from them
     run: RunSettings = RunSettings()
     plan: PlanSettings = PlanSettings()
     locomotives: LocomotiveSettings = LocomotiveSettings()

@@ -20,6 +20,12 @@ class TimeSettings(Settings):
     dac_uncouple_s: float = Field(30.0, ge=0, le=3600)
     reverse_s: float = Field(9.0, ge=0, le=3600)
     set_route_s: float = Field(10.0, ge=0, le=3600)
+    securing: bool = False  # wagons that are left standing get skids
+    skid_min: float = Field(0.12, ge=0, le=60)  # to lay or lift one
+    walk_min_per_m: float = Field(0.01, ge=0, le=1)
+    brake_test: bool = False  # train brakes are charged and tested before a shunting move uses them
+    brake_test_min: float = Field(3.0, ge=0, le=120)
+    brake_test_min_per_wagon: float = Field(0.14, ge=0, le=10)
     unplanned_stop_s: float = Field(30.0, ge=1, le=3600)
     arrival_inspection_min: float = Field(20.0, ge=0, le=600)
     departure_inspection_min: float = Field(35.0, ge=0, le=600)
