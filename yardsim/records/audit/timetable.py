@@ -23,14 +23,19 @@ def timetable_kept(run: Evidence) -> Problems:
         yield from _paths_accounted_for(run)
 
 
+def _come(run: Evidence, kinds: tuple[str, ...]) -> list[Train]:
+    """The trains of some kinds that come to their entry in the reported period."""
+    trains = [train for train in run.timetabled.values() if train.kind in kinds]
+    return [train for train in trains if TIME_S < train.arrival_s + train.late_s < run.period_s - TIME_S]
+
+
 def _all_trains_came(run: Evidence) -> Problems:
     """A freight train's wagons count from when it is at the entry. Other trains are counted with the overdue ones."""
     wagons = run.table("wagons")
-    brought = wagons[wagons.arrived_s >= 0].groupby("inbound_train").size()
-    for train in run.timetabled.values():
-        if train.kind in FREIGHT_KINDS and TIME_S < train.arrival_s + train.late_s < run.period_s - TIME_S:
-            if (count := brought.get(train.name, 0)) < len(train.loads):
-                yield f"wagons.csv has {count} wagons of train {train.name}, but the timetable {len(train.loads)}"
+    brought = wagons[(wagons.arrived_s >= 0) & (wagons.flow != "")].groupby("inbound_train").size()
+    for train in _come(run, FREIGHT_KINDS):
+        if (count := brought.get(train.name, 0)) != len(train.loads):
+            yield f"wagons.csv has {count} wagons of train {train.name}, but the timetable {len(train.loads)}"
     for row in run.table("trains").itertuples() if run.timetabled else ():
         train = run.timetabled.get((row.train, row.kind))
         where = f"trains.csv, row {row.Index + 2}: train {row.train}"
@@ -85,10 +90,9 @@ def _transit_trains_whole(run: Evidence) -> Problems:
     added = ~onward & wagons.outbound_train.isin(left.train[left.kind == "transit"])
     yield from each("wagons", wagons, added, lambda r: f"wagon {r.wagon} is put in transit train {r.outbound_train}")
     kept = wagons[onward].groupby("inbound_train").size()
-    for train in run.timetabled.values():
-        if train.kind in ("transit", "exchange") and TIME_S < train.arrival_s + train.late_s < run.period_s - TIME_S:
-            if (count := kept.get(train.name, 0)) != (wanted := sum(not train.stays(load) for load in train.loads)):
-                yield f"wagons.csv: train {train.name} keeps {count} of its wagons, but should keep {wanted}"
+    for train in _come(run, ("transit", "exchange")):
+        if (count := kept.get(train.name, 0)) != (wanted := sum(not train.stays(load) for load in train.loads)):
+            yield f"wagons.csv: train {train.name} keeps {count} of its wagons, but should keep {wanted}"
 
 
 def _within_limits(run: Evidence) -> Problems:
