@@ -81,7 +81,8 @@ def station(trains, wagons=(), roles=None, tables=None, segments=SEGMENTS, **key
 
 def audited(scenario, **options):
     result = yardsim.run(scenario, **options)
-    assert {check: found for check, found in yardsim.audit(result).problems.items() if found} == {}
+    problems = [found for found in yardsim.audit(result).problems.values() if found]
+    assert not problems, problems
     return result
 
 

@@ -6,13 +6,15 @@ import contextlib
 import hashlib
 import importlib.util
 import inspect
+import io
+import marshal
 import pickle
 import sys
 import traceback
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
-from types import ModuleType
-from typing import NamedTuple
+from types import CodeType, ModuleType
+from typing import Any, NamedTuple
 
 from yardsim.errors import InputError, MovementError, YardsimError
 from yardsim.plugin import Plugin
@@ -40,7 +42,7 @@ class Packed(NamedTuple):
 
 def pack(plugins: Iterable[Given] | Given) -> tuple[Packed, ...]:
     """Each is a `Plugin`, a subclass of it, or a module, by name or file, all of whose subclasses are used."""
-    listed = plugins if isinstance(plugins, Iterable) and not isinstance(plugins, str) else [plugins]
+    listed = [plugins] if isinstance(plugins, Plugin | type | ModuleType | Path | str) else plugins
     return tuple(_packed(plugin) for given in listed for plugin in _plugins_in(given))
 
 
@@ -123,6 +125,15 @@ def _files_of(kind: type) -> frozenset[str]:
 def _packed(plugin: Plugin) -> Packed:
     import cloudpickle
 
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, item: Any) -> Any:
+            """Keep the file names in code, which cloudpickle may drop and which messages need."""
+            return (
+                (marshal.loads, (marshal.dumps(item),))
+                if isinstance(item, CodeType)
+                else super().reducer_override(item)
+            )
+
     kind = type(plugin)
     for name in vars(kind):
         if name not in vars(Plugin) and name.rstrip("s") in ("task", "choose_track") and callable(getattr(kind, name)):
@@ -134,7 +145,8 @@ def _packed(plugin: Plugin) -> Packed:
     if own_module:
         cloudpickle.register_pickle_by_value(own_module)
     try:
-        parcel = cloudpickle.dumps(plugin)
+        Pickler(stream := io.BytesIO()).dump(plugin)
+        parcel = stream.getvalue()
     except Exception as error:
         remedy = "Keep open files, connections and the like out of its attributes and its module's globals."
         raise InputError(f"plug-in {kind.__name__}", f"it cannot be copied ({error})", remedy) from None

@@ -46,6 +46,7 @@ class Departures:
         `uncoupling` is the run of the road locomotive that brought it, if that is still under way.
         """
         yard, staff, stand, name = self.yard, self.context.staff, train.stand, train.name
+        yard.want(stand)
         self._trains += 1
         turn, ready_s = self._trains, yard.env.now + staff.time_s(stage, stand.count)
         due_s = ready_s if train.planned_s is None else train.planned_s
