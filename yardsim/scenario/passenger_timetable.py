@@ -16,20 +16,16 @@ from yardsim.scenario.randomness import stream
 from yardsim.scenario.scenario import Scenario
 from yardsim.scenario.schema.passenger import MAX_COACHES, MAX_PER_DAY, PassengerSettings
 from yardsim.scenario.schema.times import TimeSettings
-from yardsim.tables.moments import first_date, moments
-from yardsim.tables.reader import Column, Row, optional, read_table
+from yardsim.scenario.timetable_rows import calendar, freight_rows, passenger_rows
+from yardsim.tables.moments import moments
+from yardsim.tables.reader import Row
+from yardsim.track.plan import Plan
 
 GROUP_KINDS = ("through", "mail")
 MAX_STOP_H = 12  # a through train that stands longer is taken for a typing slip
 MAX_TRAINS_PER_DAY = 3 * MAX_PER_DAY
 SHORTEST_SHARE = 0.75  # assumed: made-up trains have from this share of the largest number of coaches
 STAY_SPREAD = 0.2  # assumed: made-up stays are uniform within this share of their mean
-
-_COLUMNS = [
-    *map(Column, ("train", "kind", "arrival", "departure", "coaches")),
-    *optional("departs_as", "wash", "repair", "through_coaches", "through_to", "mail_coaches", "mail_to"),
-    *optional("platform", "day", "date", "from", "to"),
-]
 
 
 class Group(NamedTuple):
@@ -62,11 +58,11 @@ class Service:
 class Timetable:
     """Services that repeat after `cycle_s`, a whole number of days."""
 
-    def __init__(self, services: list[Service], cycle_s: float = DAY_S) -> None:
+    def __init__(self, services: list[Service], cycle_s: float = DAY_S, first_date: dt.date | None = None) -> None:
         # An arrival at 24:00 of the last day is one at 00:00 of the first.
         within = [_earlier(service, service.arrival_s // cycle_s * cycle_s) for service in services]
         self.services = sorted(within, key=lambda service: service.arrival_s)
-        self.cycle_s = cycle_s
+        self.cycle_s, self.first_date = cycle_s, first_date
 
     def volumes(self) -> dict[str, float]:
         """The five counts of the published formula, for a mean day."""
@@ -100,13 +96,11 @@ def wanted_share(keys: PassengerSettings, times: TimeSettings) -> float:
 
 
 def read_timetable(scenario: Scenario, keys: PassengerSettings) -> Timetable:
-    source = scenario.files[keys.timetable]
-    rows = read_table(source, _COLUMNS)
-    platforms = [track.name for track in scenario.plan.with_role("platform")]
-    first_day = first_date(rows)
-    arrivals, departures = (_filled(rows, column, first_day) for column in ("arrival", "departure"))
+    source, rows = scenario.files[keys.timetable], passenger_rows(scenario)
+    dates = calendar(rows, freight_rows(scenario) if scenario.settings.traffic.timetable else [])
+    arrivals, departures = (_filled(rows, column, dates.first_date) for column in ("arrival", "departure"))
     departing = dict.fromkeys(row.text("departs_as", row.text("train")) for row in rows)
-    services = [_service(*each, platforms, departing) for each in zip(rows, arrivals, departures, strict=True)]
+    services = [_service(*each, scenario.plan, departing) for each in zip(rows, arrivals, departures, strict=True)]
     seen: dict[tuple[str, float], Row] = {}
     for row, service, arrival in zip(rows, services, arrivals, strict=True):
         for column, name in (("train", service.train), ("departs_as", service.departs_as)):
@@ -118,7 +112,7 @@ def read_timetable(scenario: Scenario, keys: PassengerSettings) -> Timetable:
             if group.onward not in departing:
                 cause = f"no train departs as '{group.onward}'"
                 raise row.error(f"{group.kind}_to", cause, suggest(group.onward, departing))
-    timetable = Timetable(services, cycle_s(arrivals))
+    timetable = Timetable(services, dates.cycle_s, dates.first_date)
     if len(services) * DAY_S / timetable.cycle_s > MAX_TRAINS_PER_DAY:
         raise InputError(source.name, f"over {MAX_TRAINS_PER_DAY:,} trains a day", "Check the column day.")
     return timetable
@@ -130,7 +124,8 @@ def _filled(rows: list[Row], column: str, first_day: dt.date | None) -> list[Mom
     return [moment for moment in moments(rows, column, first_day) if moment]
 
 
-def _service(row: Row, arrival: Moment, departure: Moment, platforms: list[str], departing: dict[str, None]) -> Service:
+def _service(row: Row, arrival: Moment, departure: Moment, plan: Plan, departing: dict[str, None]) -> Service:
+    platforms = [track.name for track in plan.with_role("platform")]
     home = row.choice("kind", ("home", "through")) == "home"
     arrival_s, departure_s = arrival.time_s, departure.time_s
     if departure_s < arrival_s and row.date_with_time("departure"):
@@ -159,8 +154,8 @@ def _service(row: Row, arrival: Moment, departure: Moment, platforms: list[str],
         row.integer("repair", 0, coaches, 0),
         row.choice("platform", platforms) if row.has("platform") and platforms else "",
         row.place,
-        row.text("from", ""),
-        row.text("to", ""),
+        row.name("from", plan.gates, ""),
+        row.name("to", plan.gates, ""),
     )
     if not home and (service.washes or service.repairs):
         cause = "a through train does not go to the depot"

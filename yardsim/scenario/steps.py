@@ -90,7 +90,7 @@ def _read(scenario: Scenario) -> Iterator[tuple[StepSettings, str]]:
         step = {
             "at": row.choice("at", STAGES),
             "name": row.text("name"),
-            "crew": row.text("crew", ""),
+            "crew": row.name("crew", [crew.name for crew in scenario.settings.crews], ""),
             "min": row.number("min", 0, MAX_STEP_MIN, 0.0),
             "min_per_wagon": row.number("min_per_wagon", 0, MAX_STEP_MIN, 0.0),
             "variation": row.number("variation", 0, 3, 0.0),

@@ -3,31 +3,26 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from yardsim.clock import DAY_S, Moment, cycle_s
+from yardsim.clock import DAY_S, Moment
 from yardsim.errors import InputError, suggest
 from yardsim.scenario.loads import WAGON_M, Load
 from yardsim.scenario.scenario import Scenario
-from yardsim.scenario.wagon_lists import TRAIN_LIST, load_rows
-from yardsim.stock.vehicles import MAX_TRAIN_VEHICLES, coach
+from yardsim.scenario.timetable_rows import KINDS, calendar, freight_rows, passenger_rows, starts
+from yardsim.scenario.wagon_lists import TRAIN_LIST, destination_in, destination_names, load_rows
+from yardsim.stock.vehicles import CONVENTIONAL_WAGON_M, MAX_TRAIN_VEHICLES, coach
+from yardsim.tables.cells import as_number
 from yardsim.tables.moments import day_of, first_date, moments
-from yardsim.tables.reader import Column, Row, optional, read_table
+from yardsim.tables.reader import Row, read_table
 
-KINDS = ("break-up", "pass", "stop", "transit", "exchange", "path")
 FREIGHT_KINDS = ("break-up", "transit", "exchange")  # their vehicles count as wagons
 THROUGH_KINDS = ("pass", "stop")
 MAX_COACHES = 30  # assumed: a passing train with more vehicles than this is a freight train
 USUAL_COACHES = 10  # assumed, for a passing or stopping train whose length is not given
 MAX_STAY_H = 20  # a departure that seems to lie longer after its arrival is taken for a typing slip
-
-_COLUMNS = [
-    Column("train"),
-    Column("arrival", ("time",)),
-    *optional("kind", "day", "date", "departure", "from", "to", "track", "wagons", "length_m", "destination"),
-]
 
 
 @dataclass(frozen=True)
@@ -69,69 +64,44 @@ class Timetable(NamedTuple):
     trains: list[Train]  # by their time
     cycle_s: float
     first_date: dt.date | None
-    warnings: list[str]
+    destinations: dict[str, None]  # every spelling that is in use
 
 
 def read_timetable(scenario: Scenario) -> Timetable:
-    keys = scenario.settings.traffic
-    rows = read_table(scenario.files[keys.timetable], _COLUMNS)
+    keys, passenger = scenario.settings.traffic, scenario.settings.passenger
+    rows = freight_rows(scenario)
     listed = read_table(scenario.files[keys.wagon_list], TRAIN_LIST, empty_ok=True) if keys.wagon_list else []
-    rows, warnings = _without_remarks(rows, scenario)
-    first = first_date(rows)
-    arrivals, departures = moments(rows, "arrival", first), moments(rows, "departure", first)
-    trains = [_train(*each, scenario) for each in zip(rows, arrivals, departures, strict=True)]
-    starts = [
-        (departure or arrival) if train.kind == "path" else (arrival or departure)
-        for train, arrival, departure in zip(trains, arrivals, departures, strict=True)
-    ]
-    days = [start.day for start in starts if start]
+    first, cycle_s = calendar(rows, passenger_rows(scenario) if passenger and passenger.timetable else [])
+    begins, departures, names = starts(rows, first), moments(rows, "departure", first), destination_names(scenario)
+    listed_loads = list(load_rows(listed, scenario, names))
+    trains = [_train(*each, scenario, names) for each in zip(rows, begins, departures, strict=True)]
+    days = [start.day for start in begins]
     seen: dict[tuple[str, int, bool], Row] = {}
     for row, train, day in zip(rows, trains, days, strict=True):
         if (twin := seen.setdefault((train.name, day, train.kind == "path"), row)) is not row:
             cause = f"'{train.name}' stands twice on one day, here and in row {twin.line}"
             raise row.error("train", cause, "Give each train its own name, or each row its day or date.")
-    loads = _loads_by_train(trains, days, listed, first, scenario)
-    trains = [_with_loads(*each, scenario, warnings) for each in zip(rows, trains, loads, strict=True)]
-    return Timetable(sorted(trains, key=lambda t: t.arrival_s), cycle_s(filter(None, starts)), first, warnings)
+    listed_days = _listed_days(listed, rows, first)
+    loads = _loads_by_train(trains, days, zip(listed, listed_loads, listed_days, strict=True))
+    trains = [_with_loads(*each, scenario) for each in zip(rows, trains, loads, strict=True)]
+    return Timetable(sorted(trains, key=lambda train: train.arrival_s), cycle_s, first, names)
 
 
-def _without_remarks(rows: list[Row], scenario: Scenario) -> tuple[list[Row], list[str]]:
-    """A timetable of break-up trains alone may use `from`, `to` or `track` for remarks of its own."""
-    warnings = []
-    if not any(row.has("kind") for row in rows):
-        for column, known in (
-            ("from", scenario.plan.gates),
-            ("to", scenario.plan.gates),
-            ("track", scenario.plan.tracks),
-        ):
-            values = {row.text(column) for row in rows if row.has(column)}
-            if values and not any(_names_one(row, column, known) for row in rows):
-                file = scenario.settings.traffic.timetable
-                warnings.append(f"{file}: the column {column} is not used, as the plan has none of its names.")
-                rows = [replace(row, cells={**row.cells, column: ""}) for row in rows]
-    return rows, warnings
-
-
-def _names_one(row: Row, column: str, known: Collection[str]) -> bool:
-    try:
-        return bool(row.choice(column, known))
-    except InputError:
-        return False
-
-
-def _train(row: Row, arrival: Moment | None, departure: Moment | None, scenario: Scenario) -> Train:
+def _train(row: Row, arrival: Moment, departure: Moment | None, scenario: Scenario, names: dict[str, None]) -> Train:
     kind, plan = row.choice("kind", KINDS, "break-up"), scenario.plan
-    if kind in ("path", "pass"):  # one time is all that they have, whichever column it is in
-        arrival = (departure or arrival) if kind == "path" else (arrival or departure)
-    if arrival is None:
-        raise row.error("departure" if kind == "path" else "arrival", "the cell is empty", "Give the train's time.")
     departure_s = arrival.time_s if kind == "path" else None
-    if departure and kind in ("stop", "transit", "exchange"):
-        departure_s = departure.time_s + DAY_S * (departure.time_s < arrival.time_s)
-        if departure.time_s < arrival.time_s and not 0 <= departure_s - arrival.time_s <= 3600 * MAX_STAY_H:
+    if kind in ("stop", "transit", "exchange"):
+        if not row.has("arrival"):
+            raise row.error("arrival", "the cell is empty", "Give the train's time.")
+        departure_s = departure.time_s if departure else None
+    if departure_s is not None and departure_s < arrival.time_s:
+        departure_s += DAY_S
+        if row.date_with_time("departure") or not 0 <= departure_s - arrival.time_s <= 3600 * MAX_STAY_H:
             raise row.error("departure", "the train would leave before it comes", "Correct one of its two times.")
     lines = [row.choice(column, plan.gates) if row.has(column) else "" for column in ("from", "to")]
-    stated_m = row.number("length_m", 10, 10_000) if row.has("length_m") and kind in THROUGH_KINDS else None
+    stated_m = row.number("length_m", 10, 10_000) if row.has("length_m") else None
+    if stated_m is None and row.has("length_wagons"):
+        stated_m = CONVENTIONAL_WAGON_M * row.number("length_wagons", 1, 700)
     return Train(
         row.text("train"),
         arrival.time_s,
@@ -139,16 +109,16 @@ def _train(row: Row, arrival: Moment | None, departure: Moment | None, scenario:
         row.place,
         kind,
         departure_s,
-        "" if kind == "path" else lines[0],
-        "" if kind == "break-up" else lines[1],
+        lines[0],
+        lines[1],
         row.choice("track", plan.tracks) if row.has("track") else "",
-        row.text("destination", ""),
+        destination_in(row, "destination", names, ""),
         stated_m=stated_m,
     )
 
 
 def _loads_by_train(
-    trains: Sequence[Train], days: Sequence[int], listed: Sequence[Row], first: dt.date | None, scenario: Scenario
+    trains: Sequence[Train], days: Sequence[int], listed: Iterable[tuple[Row, list[Load], int | None]]
 ) -> list[list[Load]]:
     """A row of the wagon list with no day belongs to its train on every day that the train comes."""
     runs: dict[str, list[int]] = {}
@@ -156,14 +126,14 @@ def _loads_by_train(
         if train.kind != "path":
             runs.setdefault(train.name, []).append(k)
     loads: list[list[Load]] = [[] for _ in trains]
-    for row, found in zip(listed, load_rows(listed, scenario), strict=True):
-        name = row.text("train")
+    for row, found, day in listed:
+        name = row.name("train", runs)
         if name not in runs:
             raise row.error("train", f"'{name}' does not arrive in the timetable", suggest(name, runs))
-        undated = row.has("date") and first is None  # then the date cannot tell two runs of a train apart
-        if undated and len(runs[name]) > 1:
-            raise row.error("date", "the timetable has no dates", "Give both tables dates, or both days.")
-        day = None if undated else day_of(row, first)
+        if day is None and len(runs[name]) > 1 and ("day" in row.cells or "date" in row.cells):
+            row.warn(
+                "train", f"a row with no day or date comes with each of the {len(runs[name])} runs of {name}.", "runs"
+            )
         own = [k for k in runs[name] if day in (None, days[k])]
         if not own:
             cause = f"train {name} does not come on day {day}, but on day {days[runs[name][0]]}"
@@ -179,19 +149,32 @@ def _loads_by_train(
     return loads
 
 
-def _with_loads(row: Row, train: Train, loads: list[Load], scenario: Scenario, warnings: list[str]) -> Train:
+def _listed_days(listed: Sequence[Row], timetable: Sequence[Row], first: dt.date | None) -> list[int | None]:
+    """The day of each row of the wagon list, as far as the timetable gives its days and dates a meaning."""
+    if first is None and len({row.text("train") for row in timetable}) < len(timetable):
+        first = first_date(listed)  # only the list's dates can tell the runs of a train apart
+    if first is not None:
+        return [day_of(row, first) for row in listed]
+    unused = ("date",) if "day" in timetable[0].cells else ("date", "day")
+    for column in unused:
+        if row := next((row for row in listed if row.has(column)), None):
+            row.warn(column, f"it is not used, as the timetable has no {column}s. All rows of a train come together.")
+    return [day_of(replace(row, cells={**row.cells, **dict.fromkeys(unused, "")}), None) for row in listed]
+
+
+def _with_loads(row: Row, train: Train, loads: list[Load], scenario: Scenario) -> Train:
     if train.kind == "path":
         return replace(train, unlisted=row.integer("wagons", 0, MAX_TRAIN_VEHICLES, 0))
     if loads:
-        if row.has("wagons") and row.text("wagons") != str(len(loads)):
-            cause = f"train {train.name} has {row.text('wagons')} wagons here, and {len(loads)} in the wagon list"
-            warnings.append(f"{row.place}: {cause}. The list is used.")
+        if row.has("wagons") and as_number(row.cells["wagons"]) != len(loads):
+            cause = f"train {train.name} has {row.cells['wagons']} wagons here, and {len(loads)} in the wagon list"
+            row.warn("wagons", f"{cause}. The list is used.")
+        if train.kind == "break-up" and train.destination:
+            row.warn("destination", "it is not used for a break-up train whose wagons are listed.")
         return replace(train, loads=tuple(loads))
     if not row.has("wagons") and train.kind in THROUGH_KINDS:
         if train.stated_m is None:
-            warnings.append(
-                f"Passing and stopping trains with no number of wagons are taken to have {USUAL_COACHES} coaches."
-            )
+            row.warn("wagons", f"passing and stopping trains with none are taken to have {USUAL_COACHES} coaches.")
         return replace(train, unlisted=USUAL_COACHES)
     if not row.has("wagons"):
         where = scenario.settings.traffic.wagon_list or "a wagon list"

@@ -29,11 +29,13 @@ class Traffic:
     def __init__(self, scenario: Scenario) -> None:
         settings = scenario.settings
         self.keys, self.seed = settings.traffic, settings.run.seed
-        table = read_timetable(scenario) if self.keys.timetable else Timetable([], DAY_S, None, [])
+        table = read_timetable(scenario) if self.keys.timetable else Timetable([], DAY_S, None, {})
         self.timetable = with_exchange_destinations(table.trains, scenario)
         self.cycle_s, self.first_date = table.cycle_s, table.first_date
-        self.warnings = list(dict.fromkeys(table.warnings))
-        self.standing = read_standing(scenario) if self.keys.initial_wagons else []
+        self.warnings: list[str] = []
+        if (days := settings.run.days) < (cycle_days := round(self.cycle_s / DAY_S)):
+            self.warnings.append(f"The run reports only {days} of the timetable's {cycle_days} days; see run.days.")
+        self.standing = read_standing(scenario, table.destinations) if self.keys.initial_wagons else []
         found = Destinations(scenario, self.timetable, [wagon.load for wagon in self.standing])
         self.destinations, self.local, self._drawn = found.all, found.local, found.drawn
         self.wagons_per_day = self.sorted_per_day = self.keys.wagons_per_day

@@ -12,7 +12,7 @@ from yardsim.stock.vehicles import VEHICLE_COLUMNS, vehicles_in, wagon
 from yardsim.tables.reader import Column, Row, optional, read_table
 
 _WAGON = [
-    Column("destination"),
+    Column("destination", ("напрямок", "направление")),
     *VEHICLE_COLUMNS,
     *optional("wagon", "group", "no_hump", "bad_order", "next_destination", "next_mass_t"),
 ]
@@ -28,14 +28,33 @@ class Standing(NamedTuple):
     waited_s: float
 
 
-def load_rows(rows: Sequence[Row], scenario: Scenario) -> Iterator[list[Load]]:
-    """The wagons of each row. Whether their destinations exist is checked once it is known which of them stay."""
+def destination_names(scenario: Scenario) -> dict[str, None]:
+    """The destinations and sidings that scenario.toml names."""
+    sidings = scenario.settings.sidings
+    names = [each.name for each in scenario.settings.destinations] + [each.name for each in sidings]
+    return dict.fromkeys(filter(None, names + [each.then for each in sidings]))
+
+
+def destination_in(row: Row, column: str, names: dict[str, None], default: str | None = None) -> str:
+    """A destination as it was first spelt, so that КИЇВ is Київ. A new one is added to `names`."""
+    name = row.name(column, names, default)
+    if name:
+        names[name] = None
+    return name
+
+
+def load_rows(rows: Sequence[Row], scenario: Scenario, names: dict[str, None]) -> Iterator[list[Load]]:
+    """The wagons of each row. `names` are the destinations met so far, and gains the new ones.
+
+    Whether a destination exists is checked once it is known which wagons stay.
+    """
     groups_of = {destination.name: destination.groups for destination in scenario.settings.destinations}
     for row in rows:
-        vehicles, destination, number = vehicles_in(row), row.text("destination"), row.text("wagon", "")
+        vehicles, number = vehicles_in(row), row.text("wagon", "")
+        destination = destination_in(row, "destination", names)
         if number and len(vehicles) > 1:
             raise row.error("wagon", f"'{number}' names more than one wagon", "Give each its own number, or none.")
-        onward = row.text("next_destination", "")
+        onward = destination_in(row, "next_destination", names, "")
         groups = groups_of.get(onward or destination)
         group = row.choice("group", groups) if groups and row.has("group") else row.text("group", "")
         next_mass_t = row.number("next_mass_t", 2, 1000) if row.has("next_mass_t") else None
@@ -48,11 +67,11 @@ def load_rows(rows: Sequence[Row], scenario: Scenario) -> Iterator[list[Load]]:
         yield [Load(vehicle, destination, group, *flags, onward, next_mass_t, row.place) for vehicle in vehicles]
 
 
-def read_standing(scenario: Scenario) -> list[Standing]:
-    """The wagons of `traffic.initial_wagons`, in their order along each track."""
+def read_standing(scenario: Scenario, names: dict[str, None]) -> list[Standing]:
+    """The wagons of `traffic.initial_wagons`, in their order along each track. `names` is as for `load_rows`."""
     rows = read_table(scenario.files[scenario.settings.traffic.initial_wagons], _STANDING_LIST, empty_ok=True)
     standing, numbers = [], set()
-    for row, loads in zip(rows, load_rows(rows, scenario), strict=True):
+    for row, loads in zip(rows, load_rows(rows, scenario, destination_names(scenario) | names), strict=True):
         if row.has("wagon") and row.text("wagon") in numbers:
             raise row.error("wagon", f"'{row.text('wagon')}' stands twice", "Give each its own number, or none.")
         numbers.add(row.text("wagon", ""))

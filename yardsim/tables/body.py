@@ -31,7 +31,7 @@ class Body:
         self._required = [column.name for column in used if column.required]
         self._measured = [column.name for column in used if vocabulary.unit_of(column.name)]
         self._repeating = [column.name for column in used if column.repeats]
-        self._dash_is_empty = {column.name for column in used if not column.required} - {"count"}
+        self._dash_is_empty = {column.name for column in used if not column.required} - {"count", "after"}
         self._dash_is_empty |= {"arrival", "departure"}
         self._left_out: dict[str, list[tuple[int, str]]] = defaultdict(list)  # by reason
         self._unheaded: list[str] = []

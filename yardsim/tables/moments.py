@@ -2,8 +2,8 @@
 
 The first date is day 1. Tables that belong together share it:
 
-    first = first_date(timetable_rows, wagon_rows)
-    arrivals = moments(timetable_rows, "arrival", first)
+    first = first_date(freight_rows, passenger_rows)
+    arrivals = moments(freight_rows, "arrival", first)
 """
 
 from __future__ import annotations
@@ -74,6 +74,6 @@ def _date_of(row: Row) -> dt.date | None:
 def _day(row: Row, date: dt.date, first: dt.date) -> int:
     day = (date - first).days + 1
     if not 1 <= day <= LAST_DAY:
-        cause = f"{date} is not within {LAST_DAY:,} days from the first date, {first}"
-        raise row.error("date", cause, "Check the year of both.")
+        cause = f"{date} lies {'before' if day < 1 else f'over {LAST_DAY:,} days after'} the first date, {first}"
+        raise row.error("date", cause, "Check the year and the month of both.")
     return day

@@ -41,7 +41,8 @@ _TRACKS = [Column("track", ("name", "назва", "название")), Column("
 
 
 def read_parts(nodes: Source, segments: Source, tracks: Source) -> Parts:
-    node_rows = [_node(row) for row in read_table(nodes, _NODES)]
+    lines: dict[str, None] = {}
+    node_rows = [_node(row, lines) for row in read_table(nodes, _NODES)]
     names = dict.fromkeys(node.name for node in node_rows)
     where = {n.name: (n.x_m, n.y_m) for n in node_rows if n.x_m is not None and n.y_m is not None}
     segment_rows, track_rows = read_table(segments, _SEGMENTS), read_table(tracks, _TRACKS)
@@ -71,7 +72,10 @@ def _maybe(row: Row, column: str, low: float, high: float) -> float | None:
     return row.number(column, low, high) if row.has(column) else None
 
 
-def _node(row: Row) -> Node:
+def _node(row: Row, lines: dict[str, None]) -> Node:
+    """`lines` has the lines named so far, so that the entries of one line share one spelling."""
+    line = row.name("line", lines, "")
+    lines[line] = None
     # A spreadsheet turns 1/9 into a date, so the frog number alone is accepted too.
     frogs = {name[2:]: name for name in SWITCH_TYPES}
     switch_type = frogs.get(row.text("switch_type", "9")) or row.choice("switch_type", SWITCH_TYPES)
@@ -84,7 +88,7 @@ def _node(row: Row) -> Node:
         switch_type,
         _maybe(row, "angle_deg", 0.5, 90),
         row.place,
-        row.text("line", ""),
+        line,
     )
 
 
