@@ -29,13 +29,16 @@ def column(name, cells):
         (["24:00", "24.00", "01.01.1900 0:00", "1900-01-01 01:30:00", "12:00 AM"], [1440, 1440, 1440, 1530, 0]),
         (["0,256944444", "0,25", "1"], [370, 360, 1440]),
         (["31.03.2025 6.10", "2025-03-31T06:10:00+03:00", "45747.256944", "01.04.2025"], [370, 370, 370, 0]),
+        (["06:10 31.03.2025", "0.25", "1.05"], [370, 25, 65]),
     ],
 )
 def test_times(cells, minutes):
     assert [row.clock_s("arrival") / 60 for row in column("arrival", cells)] == minutes
 
 
-@pytest.mark.parametrize("cells", [["6.25", "15.75"], ["0.25", "0.5"], ["6"], ["06.10.2025"], ["06:10-06:20"], ["370"]])
+@pytest.mark.parametrize(
+    "cells", [["6.25", "15.75"], ["0.25", "0.5"], ["0.25", "15:45"], ["6"], ["06.10.2025"], ["06:10-06:20"], ["370"]]
+)
 def test_what_may_not_be_a_time_is_refused(cells):
     with pytest.raises(yardsim.InputError, match="not a time"):
         column("arrival", cells)[0].clock_s("arrival")
@@ -81,6 +84,11 @@ def test_tables_share_their_first_date():
     assert moments(rows, "departure", first) == [Moment(4, 1200), None]
     assert cycle_s(moments(rows, "arrival")) == 86400
     assert "row 3, column date: from here on" in told(source)
+
+
+def test_the_column_day_may_hold_dates():
+    rows = read_table(text("train;День;arrival\n1;31.03.2025;6:00\n2;02.04.2025;6:00"), TIMETABLE)
+    assert [moment.day for moment in moments(rows, "arrival")] == [1, 3]
 
 
 def test_a_slip_in_the_year_is_refused():

@@ -21,6 +21,7 @@ HEAD, BODY = "count;axles;mass_t;length_m\n", "2;4;80;14\n1;8;44;21\n"
         "Кількість вагонів;Осі;Маса брутто, т;Довжина, м\n" + BODY,
         "Кол-во, шт.;Число осей;Вес (тн);Длина вагона, м\n" + BODY,
         "Qty;No. of axles;Gross weight [t];Length (metres)\n" + BODY,
+        "Вагонів у групі;Осей вагона;Вес брутто 1 вагона, т;Length per wagon (m)\n" + BODY,
         "Kiлькiсть;Oci;Maca, т;Довжина, м\n" + BODY,  # with Latin letters
         "Кількість / Count;axles;mass_t;length_m\n" + BODY,
         "count;axles;Тара, т;Маса вантажу, т;Умовна довжина\n2;4;22,5;57,5;1\n1;8;44;;1,5",
@@ -93,9 +94,31 @@ def test_percent_is_not_taken_for_permille():
 def test_names_that_only_resemble_totals_and_sums_stay():
     source = text("destination;count\nTotal;3\nСуми;4\nРазомівка;7")
     rows = read_table(source, [Column("destination"), Column("count")])
-    assert ([row.text("destination") for row in rows], source.warnings) == (["Total", "Суми", "Разомівка"], [])
+    assert ([row.text("destination") for row in rows], source.warnings) == (
+        ["Total", "Суми", "Разомівка"],
+        ["t.csv, row 2, column destination: 'Total' is read as a name, not as a total."],
+    )
     assert len(read_profile(text("from_m,grade_permille\n100,1\n200,2\n300,3"))) == 3
     assert len(sizes(text("axles,mass_t,length_m\n4,80,14\n4,80,14\n8,160,21"))) == 3
+
+
+def test_a_subtotal_under_the_destination_is_no_destination():
+    source = text("destination;count;axles\nКиїв;1;4\nКиїв;1;4\nИтого по поезду;2;4\nОдеса;3;4")
+    assert [row.line for row in read_table(source, [Column("destination"), Column("count"), Column("axles")])] == [
+        2,
+        3,
+        5,
+    ]
+
+
+def test_a_decimal_comma_that_pushes_cells_into_an_empty_column_is_named():
+    source = text("axles,mass_t,length_m,note\n4,81,5,14,\n4,22,14,")
+    read_train(source)
+    assert "more commas than the header: 2." in told(source)
+
+
+def test_names_that_resemble_units_stay():
+    assert read_table(text("from,to\nM,T"), [Column("from"), Column("to")])[0].cells == {"from": "M", "to": "T"}
 
 
 def test_a_header_of_three_rows_with_merged_cells():

@@ -35,6 +35,10 @@ class Body:
         self._dash_is_empty |= {"arrival", "departure"}
         self._left_out: dict[str, list[tuple[int, str]]] = defaultdict(list)  # by reason
         self._unheaded: list[str] = []
+        self._overlong: list[int] = []
+        widths = self._sheet.widths
+        self._header_width = max(widths.get(line, 0) for line in header.lines)
+        self._least_width = min((width for line, width in widths.items() if line > header.lines[-1]), default=0)
         self._since_total = 0  # the index of the first row after the latest row of totals
 
     def read(self) -> list[Row]:
@@ -46,7 +50,7 @@ class Body:
             if self._is_header(line, cells):
                 continue
             named = {name: cells.get(at, "") for at, name in self._names.items()}
-            if reason := self._reason_to_skip(cells, named, first=line == lines[0]):
+            if reason := self._reason_to_skip(line, named, first=line == lines[0]):
                 own = [cell for cell in cells.values() if not isinstance(cell, Covered)]
                 self._left_out[reason].append((line, own[0]))
                 continue
@@ -72,24 +76,28 @@ class Body:
             raise InputError(self._table.place(line), cause, "Put all rows under one header.")
         return True
 
-    def _reason_to_skip(self, cells: Cells, named: dict[str, str], *, first: bool) -> str:
+    def _reason_to_skip(self, line: int, named: dict[str, str], *, first: bool) -> str:
+        cells = self._sheet.rows[line]
         if first and len(cells) >= max(3, len(self._header.typed)) and _counts_up(cells):
             return "the numbers of the columns"
         if not any(sign.isalnum() for cell in cells.values() for sign in cell):
             return "neither letters nor digits"
-        if self._is_total(cells, named):
+        if self._is_total(line, cells, named):
             self._since_total = len(self._table.rows)
             return "totals"
         if all(not cell or isinstance(cell, Covered) for cell in named.values()):
             return "nothing in the columns that are read"
         return "a note" if self._is_note(cells, named) else ""
 
-    def _is_total(self, cells: Cells, named: dict[str, str]) -> bool:
+    def _is_total(self, line: int, cells: Cells, named: dict[str, str]) -> bool:
         leftmost = min((at for at in self._names if at in cells), default=self._width)
         for at, cell in cells.items():
             if (at in self._names or at < leftmost) and not cell.isdecimal() and vocabulary.is_total_label(cell):
                 # Total may be the name of a siding. Then its row is complete, and its numbers are no sums.
-                return self._names.get(at) not in _NAMING or self._lacks_required(named) or self._sums(named) > 0
+                in_doubt = self._names.get(at) in _NAMING and vocabulary.may_be_name(cell)
+                if not in_doubt or self._lacks_required(named) or self._sums(named):
+                    return True
+                self._table.warn_once(line, self._names[at], cell, f"{quoted(cell)} is read as a name, not as a total.")
         return False
 
     def _is_unlabelled_total(self, last: Row) -> bool:
@@ -136,13 +144,15 @@ class Body:
         """Tell a note in the margin from a row whose cells have slipped to the right."""
         sheet, spilled = self._sheet, cells.get(self._width)
         if sheet.separator and spilled:
-            too_long = sheet.widths[line] > max(sheet.widths[own] for own in self._header.lines)
+            too_long = sheet.widths[line] > self._header_width
             if (sheet.separator == ",") + too_long + (as_number(spilled) is not None) > 1:
                 raise InputError(
                     self._table.place(line),
                     "the row has more cells than the header",
                     "If a number has a decimal comma, put it in quotes or separate cells with semicolons.",
                 )
+        if sheet.separator == "," and self._header_width < sheet.widths[line] > self._least_width:
+            self._overlong.append(line)
         self._unheaded += [
             f"{letters(at)}{line} ({quoted(cell)})" for at, cell in cells.items() if at not in self._header.typed
         ]
@@ -172,6 +182,9 @@ class Body:
                 table.warn(None, f"rows {named} are not used, as each holds {reason}.")
         if self._unheaded:
             table.warn(None, f"cells under no heading are not used: {listed(self._unheaded)}.")
+        if self._overlong:
+            cause = f"these rows have more commas than the header: {listed(self._overlong)}"
+            table.warn(None, f"{cause}. If one is a decimal comma, the cells after it are misread.")
         if hidden := [row.line for row in table.rows if row.line in self._sheet.hidden_rows]:
             table.warn(None, f"hidden rows are read like the others: {listed(hidden)}. Delete those that do not count.")
         if self._sheet.errors_look_empty:

@@ -59,10 +59,9 @@ class Table:
 
     @cached_property
     def month_first(self) -> bool | None:
-        dated = [name for name in self.positions if name == "date" or vocabulary.unit_of(name) == "clock"]
-        return times.month_comes_first(
-            row.cells[name] for row in self.rows for name in dated if "/" in row.cells[name] or name == "date"
-        )
+        dated = [name for name in self.positions if name in ("date", "day") or vocabulary.unit_of(name) == "clock"]
+        cells = {row.cells[name] for row in self.rows for name in dated}
+        return times.month_comes_first(word for cell in cells if times.clock_s(cell) is None for word in cell.split())
 
 
 @dataclass(frozen=True)
@@ -200,7 +199,7 @@ class Row:
             raise self.error(column, f"'{typed}' is a date, not a time", remedy)
         clock_s = None if bare else times.clock_s(dated.rest)
         if clock_s is None:
-            raise self.error(column, f"'{typed}' is not a time", "Write it as 14:05 or 14:05:30.")
+            raise self.error(column, f"'{typed}' is not a time", "Write it as 14:05, 14:05:30 or 31.03.2025 14:05.")
         return clock_s + DAY_S * dated.whole_days
 
     def _bare_clock_s(self, column: str, whole: int, decimals: str) -> float | None:
@@ -209,9 +208,9 @@ class Row:
         if whole <= 1 and table.count(column, times.DAY_SHARE):
             return times.share_s(typed)
         minutes = int(decimals.ljust(2, "0"))
-        may_be_shares = table.count(column, r"0[.,]\d+") == table.count(column, ".+")
+        may_be_shares = not table.count(column, r"(0?[1-9]|[1-9]\d|00)[.,]\d\d?")
         may_be_hours = table.count(column, r"\d+[.,]([6-9]\d?|\d{3,})")
-        if may_be_shares or may_be_hours or not table.count(column, r"\d\d?[.,]\d\d?"):
+        if may_be_shares or may_be_hours:
             return None
         if len(decimals) < 2:
             self.warn(column, f"'{typed}' is read as the time {whole:02}:{minutes:02}, and others likewise.", "short")

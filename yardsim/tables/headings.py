@@ -22,6 +22,7 @@ SLIP_LIKENESS = 0.85  # assumed: a heading this like a column's name is taken fo
 SYNONYM_SLIP_LIKENESS = 0.9  # stricter, since there are many synonyms to be like
 
 _MEASURES = {"m": "metres", "t": "tonnes", "kmh": "km/h", "permille": "‰", "deg": "degrees", "min": "minutes"}
+_OF_ONE_WAGON = re.compile(r" (одного |1 )?вагон[ау]\b| (per|of one|of a|of) (wagon|car)\b", re.IGNORECASE)
 _DATA = re.compile(r"[-+−]?\d[\d .,:/-]*")
 
 
@@ -73,7 +74,7 @@ def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header | None:
     top = list(islice(sheet.rows, MAX_TITLE_ROWS + MAX_HEADER_ROWS))
     headers = (header_in(sheet, lines, columns) for lines in _stacks(sheet, top))
     best = max(headers, key=lambda header: (header.score, -len(header.lines)), default=None)
-    if best and (below := sheet.rows.get(best.lines[-1] + 1)) and _holds_units(below):
+    if best and (below := sheet.rows.get(best.lines[-1] + 1)) and _holds_units(below, best.names):
         return header_in(sheet, [*best.lines, best.lines[-1] + 1], columns)
     return best
 
@@ -88,10 +89,14 @@ def _stacks(sheet: Sheet, top: list[int]) -> Iterator[list[int]]:
                 yield lines
 
 
-def _holds_units(cells: Cells) -> bool:
-    """Whether a row has only units and dashes. A lone letter is more likely a name."""
-    own = [cell for cell in cells.values() if not isinstance(cell, Covered)]
-    return all(key(cell) in vocabulary.units() or cell in DASHES for cell in own) and len("".join(own)) > 1
+def _holds_units(cells: Cells, names: dict[int, str]) -> bool:
+    """Whether a row has only units and dashes. In a column of names, M is a name."""
+    return all(
+        isinstance(cell, Covered)
+        or cell in DASHES
+        or (key(cell) in vocabulary.units() and (at not in names or bool(vocabulary.unit_of(names[at]))))
+        for at, cell in cells.items()
+    )
 
 
 def header_in(sheet: Sheet, lines: list[int], columns: Sequence[Column]) -> Header:
@@ -127,6 +132,7 @@ def _readings(rows: list[Cells], at: int) -> tuple[str, list[str]]:
     readings = [" ".join(stack[k:]) for k in range(len(stack))]
     if len(own) > 1 and key(own[-1]) in vocabulary.units():
         readings.pop()  # a unit alone is no heading
+    readings += [plain for reading in readings if (plain := _OF_ONE_WAGON.sub("", reading)) != reading]
     halves = re.split(r" / |\(", own[-1])  # a heading in two languages
     if len(halves) == 2 and key(halves[1]) not in vocabulary.units() and halves[0].isascii() != halves[1].isascii():
         readings += [half for half in halves if half.isascii()]

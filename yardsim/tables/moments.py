@@ -9,6 +9,7 @@ The first date is day 1. Tables that belong together share it:
 from __future__ import annotations
 
 import datetime as dt
+import re
 from collections.abc import Iterator, Sequence
 
 from yardsim.clock import Moment
@@ -68,6 +69,8 @@ def _days(rows: Sequence[Row], first: dt.date | None) -> Iterator[int]:
 def _date_of(row: Row) -> dt.date | None:
     if row.has("date"):
         return row.date("date")
+    if re.fullmatch(r"\d+([-./])\d+\1\d+( .*)?", row.cells.get("day", "")):
+        return row.date("day")
     return next(filter(None, map(row.date_with_time, _TIME_COLUMNS)), None)
 
 

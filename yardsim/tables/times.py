@@ -60,6 +60,8 @@ def month_comes_first(cells: Iterable[str]) -> bool | None:
 
 def split_date(cell: str, month_first: bool | None) -> Dated:
     """Raises `ValueError` with the cause for a date that does not exist, or may be read in two ways."""
+    if time_first := re.fullmatch(r"(\d\d?:[\d:]+),? (\S{8,})", cell):
+        cell = f"{time_first[2]} {time_first[1]}"
     if serial := _SERIAL.fullmatch(cell):
         return Dated(SHEET_EPOCH + dt.timedelta(int(serial[1])), f"0.{serial[2]:0<4}" if serial[2] else "")
     if match := _NUMERIC_DATE.match(cell):

@@ -70,11 +70,16 @@ def _is_form_of(typed: str, word: str) -> bool:
 
 
 @cache
-def _totals() -> re.Pattern[str]:
-    words = "|".join(re.escape(outline(word)) for word in _words(_tables()["rows"]["totals"]))
+def _label(*kinds: str) -> re.Pattern[str]:
+    words = "|".join(re.escape(outline(word)) for kind in kinds for word in _words(_tables()["rows"][kind]))
     # "Разом з" means "together with". A spreadsheet labels its own subtotals "2001 Total".
     return re.compile(rf"(\d+ )?({words})(?![^\W\d]|-\w| {outline('(з|із)')} )")
 
 
 def is_total_label(cell: str) -> bool:
-    return bool(_totals().match(outline(cell)))
+    return bool(_label("totals", "totals_or_names").match(outline(cell)))
+
+
+def may_be_name(label: str) -> bool:
+    """Whether the label of a row of totals could also be the name of a place or a firm."""
+    return not _label("totals").match(outline(label))
