@@ -1,4 +1,4 @@
-"""log: summary, export, fuel, norm and compare."""
+"""log: summary, export, fuel, norm, compare and calibrate."""
 
 from __future__ import annotations
 
@@ -136,6 +136,57 @@ def compare(
     plotted = f"Plot    {out}" if out else "Add --out FILE.png for the plot."
     warn(found["warnings"])
     show(as_json, found, [f"First   {first}", f"Second  {second}", "", *aligned(rows), "", plotted])
+
+
+@log.command()
+def calibrate(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table of shifts with their fuel, or one log.")],
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="The locomotive file to write: .toml.")] = None,
+    scenario: Annotated[str | None, typer.Option(help="The station where the shifts were worked.")] = None,
+    locomotive: Annotated[str | None, typer.Option(help="The model to start from; the scenario's, or chme3.")] = None,
+    density: Annotated[float, typer.Option(metavar="KG_L", help="Of the fuel, for readings in litres.")] = 0.84,
+    vehicles: Vehicles = "any",
+    mass_low: MassLow = None,
+    mass_high: MassHigh = None,
+    notch: Notch = None,
+    shift_hours: Annotated[float | None, typer.Option(metavar="H", help="For a row without hours; 12.")] = None,
+    skip_bad: SkipBad = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Fit a locomotive's fuel to recorded shifts, and propose speed limits and unplanned stops."""
+    from yardsim.logs import calibration
+    from yardsim.logs.assumptions import FuelAssumptions
+
+    assumed = FuelAssumptions(vehicles, mass_low, mass_high, notch=notch, shift_h=shift_hours, locomotive=locomotive)
+    found = calibration.calibrate(
+        file, out, assumptions=assumed, scenario=scenario, density_kg_l=density, skip_bad=skip_bad
+    )
+    warn(found["warnings"])
+    show(as_json, found, _calibration_lines(found))
+
+
+def _calibration_lines(found: dict[str, Any]) -> list[str]:
+    lines = []
+    if "shifts" in found:
+        rows = [[row["log"], f"{row['fuel_kg']:.1f}", f"{row['predicted_kg']:.1f}"] for row in found["shifts"]]
+        lines = [
+            *aligned([["Shift", "Burned, kg", "Predicted from the others, kg"], *rows[:_MOST_ROWS]]),
+            "",
+            f"Idle rate         {_bounded(found, 'idle_kg_h', 2)} kg/h, with its 95% interval",
+            f"Traction factor   {_bounded(found, 'traction_factor', 2)}",
+            f"A shift left out  is predicted to {found['left_out_error_percent']:.1f}%",
+            f"Locomotive file   {found['file'] or ('add --out FILE.toml' if found['reliable'] else 'none')}",
+            "",
+        ]
+    lines += ["To resemble these logs, set", *(f"  {key} = {value:g}" for key, value in found["proposed"].items())]
+    if likeness := found["likeness"]:
+        lines.append(
+            "The top speeds then differ by {after[max_speed_kmh]:.2f} in place of {before[max_speed_kmh]:.2f} "
+            "(0 is alike), and {after[extra_share]:.1%} of the half-runs are extra, beside {recorded_extra_share:.1%}".format(
+                **likeness
+            )
+        )
+    return lines
 
 
 def _label(kind: str) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from yardsim.errors import InputError, require_within, suggest
+from yardsim.stock.locomotive import LocomotiveModel
 
 Vehicles = Literal["any", "coaches", "wagons"]
 
@@ -27,7 +28,7 @@ class FuelAssumptions:
     top_notch: int | None = None  # the highest that drivers use, if a half-run allows; left out, any
     coast_to_share: float = 0.5  # the usual driver brakes before coasting has left less of the top speed
     shift_h: float | None = None  # a longer stand is time off; left out, the run's or 12
-    locomotive: Path | str | None = None  # a bundled name or a file; left out, the run's or the ChME3
+    locomotive: LocomotiveModel | Path | str | None = None  # a bundled name or a file; left out, the run's or the ChME3
 
     def __post_init__(self) -> None:
         if self.vehicles not in MASS_T:

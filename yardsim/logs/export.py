@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from yardsim.clock import DAY_S
 from yardsim.errors import InputError, require_within, suggest
 from yardsim.logs.log import Entry, Log
@@ -51,10 +53,25 @@ def export_log(
         _write(scratch, entries, language)
     cut = from_s < 0 or to_s > run.summary["days"] * DAY_S
     warnings = (f"The run covers only part of the shift {hours}. Run more days for a whole one.",) * cut
-    standing_s = entries[-1].end_s - entries[0].start_s - sum(entry.duration_s for entry in entries)
-    fuel_kg = sum(entry.fuel_kg or 0.0 for entry in entries) + standing_s * run.scenario.locomotive.idle_kg_s
+    fuel_kg = _burned_kg(run, entries)
     described = {"file": str(path), "loco": loco, "from_s": from_s, "to_s": to_s}
     return described | {"simulated_fuel_kg": round(fuel_kg, 3)} | Log(str(path), entries, warnings).summary()
+
+
+def _burned_kg(run: Records, entries: Sequence[Entry]) -> float:
+    """What one locomotive burned from the first of its half-runs to the last."""
+    loco, from_s, to_s = entries[0].loco, entries[0].start_s, entries[-1].end_s
+    model = next(member.model for member in run.scenario.fleet if member.name == loco)
+    if model.battery:
+        charge = run.table("charge")
+        own = charge[charge.loco == loco]
+        before_kwh, after_kwh = np.interp([from_s, to_s], own.time_s, own.engine_kwh.cumsum()).tolist()
+        return float(after_kwh - before_kwh) * model.battery.generator_kg_kwh
+    bars = run.table("activities")
+    stops = bars[(bars.kind == "engine-off") & (bars.place == loco) & bars.to_s.between(from_s, to_s)]
+    stops = stops[stops.from_s >= from_s]
+    idling_s = to_s - from_s - sum(entry.duration_s for entry in entries) - float((stops.to_s - stops.from_s).sum())
+    return sum(entry.fuel_kg or 0.0 for entry in entries) + idling_s * model.idle_kg_s + len(stops) * model.restart_kg
 
 
 def _window_s(run: Records, day: int, shift: int | str) -> tuple[float, float]:

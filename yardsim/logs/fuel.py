@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
-from yardsim.errors import require_within
+from yardsim.errors import InputError, require_within
 from yardsim.logs.assumptions import FuelAssumptions
 from yardsim.logs.fitting import Drivings, Fit
 from yardsim.logs.log import Log
 from yardsim.logs.reading import LogSource, read_log
 from yardsim.records.rows import clock
-from yardsim.stock.locomotive import load_locomotive
+from yardsim.stock.locomotive import LocomotiveModel, load_locomotive
 
 SHIFT_H = 12.0  # published: two shifts a day
 
@@ -23,8 +23,11 @@ class Estimator:
     def __init__(self, log: Log, assumed: FuelAssumptions | None) -> None:
         self.log, self.assumed = log, assumed or FuelAssumptions()
         scenario, given = log.run.scenario if log.run else None, self.assumed
-        own = scenario.locomotive if scenario and not given.locomotive else None
-        self.model = own or load_locomotive(given.locomotive or "chme3")
+        self.model = _model(log, given)
+        self.idle_kg_s = self.model.idle_kg_s  # while it stands
+        if log.run and not given.locomotive and log.run.scenario.stops_engines:
+            own = log.run.table("locomotives").set_index("loco").loc[list(log.by_loco)]
+            self.idle_kg_s = float(own.idle_fuel_kg.sum() / own.standing_s.sum())
         self.shift_h = given.shift_h or (scenario.settings.times.shift_h if scenario else SHIFT_H)
         self.top_notch = self.model.notches if given.top_notch is None else given.top_notch
         require_within("top notch", self.top_notch, 1, self.model.notches, whole=True)
@@ -35,7 +38,7 @@ class Estimator:
     def described(self) -> dict[str, Any]:
         return {
             "locomotive": self.model.name,
-            "idle_kg_h": round(self.model.idle_kg_s * 3600, 6),
+            "idle_kg_h": round(self.idle_kg_s * 3600, 6),
             "vehicles": self.assumed.vehicles,
             "mass_low_t": self.assumed.mass_t[0],
             "mass_high_t": self.assumed.mass_t[1],
@@ -90,6 +93,23 @@ class Estimator:
         return total_s
 
 
+def _model(log: Log, given: FuelAssumptions) -> LocomotiveModel:
+    """The model that is given, else that of the run's locomotives, else the ChME3."""
+    if isinstance(given.locomotive, LocomotiveModel):
+        model = given.locomotive
+    elif given.locomotive or log.run is None:
+        model = load_locomotive(given.locomotive or "chme3")
+    else:
+        model, *others = dict.fromkeys(m.model for m in log.run.scenario.fleet if m.name in log.by_loco)
+        if any(other.name != model.name or other.kind != model.kind for other in others):
+            remedy = "Choose one with --loco. The run's locomotives.csv has the fuel of each."
+            raise InputError(log.name, "its locomotives are of different models", remedy)
+    if model.battery:
+        remedy = "Name a diesel. A run's locomotives.csv has the energy of a battery or a hybrid."
+        raise InputError(log.name, f"the fuel of {model.name} does not follow from its half-runs", remedy)
+    return model
+
+
 def log_fuel(log: LogSource, assumptions: FuelAssumptions | None = None) -> dict[str, Any]:
     """Fuel and distance from each half-run's duration, wagon count and top speed, with the idling between.
 
@@ -97,7 +117,7 @@ def log_fuel(log: LogSource, assumptions: FuelAssumptions | None = None) -> dict
     """
     estimator = Estimator(read_log(log), assumptions)
     entries, fits, standing_s = estimator.log.entries, estimator.fits(), estimator.standing_s()
-    idle_kg = standing_s * estimator.model.idle_kg_s
+    idle_kg = standing_s * estimator.idle_kg_s
     estimated = [name for name in Fit._fields if name.startswith(("length", "fuel"))]
     totals = {name: sum(getattr(fit, name) for fit in fits) + idle_kg * name.startswith("fuel") for name in estimated}
     rows = [

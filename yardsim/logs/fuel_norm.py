@@ -30,7 +30,7 @@ def fuel_norm(log: LogSource, assumptions: FuelAssumptions | None = None) -> dic
     fits = estimator.fits() if estimated else []
     fuels_kg = [fit.fuel_kg for fit in fits] or fuels_kg
     standing_s, on_duty_s = _duty_s(estimator)
-    idle_kg = standing_s * estimator.model.idle_kg_s
+    idle_kg = standing_s * estimator.idle_kg_s
     totals_kg = {"": idle_kg + sum(fuels_kg)}
     if estimated:
         totals_kg["_low"] = idle_kg + sum(fit.fuel_kg_low for fit in fits)
@@ -77,7 +77,7 @@ def _duty_s(estimator: Estimator) -> tuple[float, float]:
 
 def _by_shift_kg(estimator: Estimator, fuels_kg: Sequence[float], on_duty_s: float) -> dict[str, float]:
     """A locomotive's mean fuel in each of a run's daily shifts, by the time at which the shift begins."""
-    log, shift_s, idle_kg_s = estimator.log, estimator.shift_h * 3600, estimator.model.idle_kg_s
+    log, shift_s, idle_kg_s = estimator.log, estimator.shift_h * 3600, estimator.idle_kg_s
     if log.run is None or DAY_S % shift_s:
         return {}
     first_s = log.run.scenario.settings.times.first_shift_at_h * 3600

@@ -30,7 +30,7 @@ def station_locomotives(yard: Yard, workplaces: Sequence[Stand], crews: Sequence
         if not roomy:
             raise _no_room(yard, member, named, unreached, sum(parking(stand, [member]).places for stand in named))
         users[min(roomy, key=lambda stand: len(users[stand]))].append(member)
-    homes = {}
+    homes: dict[str, Parking] = {}
     for stand, members in users.items():
         if members:
             home = parking(stand, members)

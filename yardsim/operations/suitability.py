@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 NO_LOCOMOTIVE = Obstacle("locomotive", "locomotives")
 NO_CHARGE = Obstacle("locomotive", "charge")
+SMALLER_SHARE = 0.8  # a job's need falls more slowly than its load
 # An operation that no locomotive serves goes to those that serve the work of which it is a part.
 PART_OF = {
     "re-sorting": ("sorting", "humping"),
@@ -60,12 +61,13 @@ class Suitability:
                     self._beyond_its_crew.add(task)
                     return NO_LOCOMOTIVE
                 battery = battery_of(loco)
-                if battery is None or self._need_kwh(job, loco) <= FULL_SHARE * battery.capacity_kwh:
+                covered = FULL_SHARE * battery.capacity_kwh / self._need_kwh(job, loco) if battery else 1.0
+                if covered >= 1:
                     return job
                 if not 1 < len(job.load) <= (loco.most_wagons or len(job.load)):
                     self._too_small.setdefault(loco.name, set()).add(job.operation)
                     return NO_CHARGE
-                loco.most_wagons = 2 * len(job.load) // 3
+                loco.most_wagons = max(1, int(SMALLER_SHARE * covered * len(job.load)))
         finally:
             loco.most_wagons = None
 
