@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from yardsim.batch.ledger import dotted
 from yardsim.report.page import Page
-from yardsim.report.study_figures import STUDY_FIGURES, shown_figures
+from yardsim.report.study_figures import STUDY_FIGURES, differences_figure, shown_figures
 from yardsim.scenario.scenario import Scenario
 from yardsim.studies.intervals import UNBROKEN, estimate_text
+from yardsim.studies.trials import dotted
+from yardsim.studies.variants import difference_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,8 +31,8 @@ def study_page(summary: dict[str, Any], base: Scenario, figure: Figure) -> Page:
             ("Saturated runs", saturated, "the queue outside did not clear" if saturated else ""),
         ]
     )
-    if saturated:
-        page.finding("The figures of a saturated yard keep growing with the length of the run.", warning=True)
+    for warning in summary["warnings"]:
+        page.finding(warning, warning=True)
     add_failures(
         page, summary["failed"], "The means of their variants are of the other runs only, and may be too good."
     )
@@ -46,17 +47,26 @@ def study_page(summary: dict[str, Any], base: Scenario, figure: Figure) -> Page:
         ),
     )
     page.text("Each mean stands with half its interval. means.csv has every figure, and runs.csv every run.")
-    page.heading("Inputs")
-    page.text("Keys that the scenario does not set have assumed defaults; scenario/scenario.toml spells out all.")
-    for note in base.settings.notes:
-        page.text(note)
-    given = dotted(base.settings.model_dump(mode="json", exclude_unset=True, exclude={"format", "name", "notes"}))
-    tables: dict[str, list[str]] = {}
-    for key, value in given.items():
-        table, _, name = key.partition(".")
-        tables.setdefault(table, []).append(f"{name} {'varied' if key in keys else f'= {value}'}")
-    page.table(["Table", "Keys"], ([table, ", ".join(told)] for table, told in tables.items()))
+    if any(found["pairs"] for found in summary["differences"]):
+        _add_differences(page, summary, names)
+    add_inputs(page, base, keys)
     return page
+
+
+def _add_differences(page: Page, summary: dict[str, Any], names: Sequence[str]) -> None:
+    page.heading("Differences from the first variant")
+    page.figure(differences_figure(summary), "Runs with the same seed are subtracted, so the common traffic cancels.")
+    page.table(
+        [*summary["vary"], "Pairs", *(STUDY_FIGURES[name] for name in names)],
+        (
+            [*found["values"].values(), found["pairs"], *(difference_text(found, name, UNBROKEN) for name in names)]
+            for found in summary["differences"]
+        ),
+    )
+    page.text(
+        "Where no difference is shown, the interval includes zero. A difference may still exist, "
+        "but it is unlikely to be larger than the interval allows. differences.csv has every figure."
+    )
 
 
 def add_failures(page: Page, failed: Sequence[dict[str, Any]], consequence: str) -> None:
@@ -68,3 +78,20 @@ def add_failures(page: Page, failed: Sequence[dict[str, Any]], consequence: str)
             ([*run["values"].values(), run["seed"], run["cause"]] for run in failed[:MAX_FAILURES_SHOWN]),
             "runs.csv lists the rest." if len(failed) > MAX_FAILURES_SHOWN else "",
         )
+
+
+def add_inputs(page: Page, scenario: Scenario, varied: Sequence[str] = ()) -> None:
+    page.heading("Inputs")
+    page.text("Keys that the scenario does not set have assumed defaults; scenario/scenario.toml spells out all.")
+    for note in scenario.settings.notes:
+        page.text(note)
+    given = dotted(
+        scenario.settings.model_dump(
+            mode="json", by_alias=True, exclude_unset=True, exclude={"format", "name", "notes"}
+        )
+    )
+    tables: dict[str, list[str]] = {}
+    for key, value in given.items():
+        table, _, name = key.partition(".")
+        tables.setdefault(table, []).append(f"{name} {'varied' if key in varied else f'= {value}'}")
+    page.table(["Table", "Keys"], ([table, ", ".join(told)] for table, told in tables.items()))
