@@ -182,9 +182,8 @@ def _calibration_lines(found: dict[str, Any]) -> list[str]:
     if likeness := found["likeness"]:
         lines.append(
             "The top speeds then differ by {after[max_speed_kmh]:.2f} in place of {before[max_speed_kmh]:.2f} "
-            "(0 is alike), and {after[extra_share]:.1%} of the half-runs are extra, beside {recorded_extra_share:.1%}".format(
-                **likeness
-            )
+            "(0 is alike), and {after[extra_share]:.1%} of the half-runs are extra, "
+            "beside {recorded_extra_share:.1%}".format(**likeness)
         )
     return lines
 

@@ -18,7 +18,7 @@ from yardsim.logs.fuel import SHIFT_H, Estimator
 from yardsim.logs.log import Log
 from yardsim.logs.reading import read_log
 from yardsim.logs.resemblance import proposed_keys, try_on
-from yardsim.logs.shifts import DENSITY_KG_L, Shift, lists_shifts, read_shifts
+from yardsim.logs.shifts import DENSITY_KG_L, Shift, read_shifts
 from yardsim.output import replacing
 from yardsim.scenario.scenario import Scenario, load_scenario
 from yardsim.settings import read_toml, validate
@@ -50,9 +50,8 @@ def calibrate(
     station = None if scenario is None else load_scenario(scenario)
     if out is not None and Path(out).suffix != ".toml":
         raise InputError(str(out), "not the name of a locomotive file", "End it with .toml.")
-    shifts: list[Shift] = []
-    if lists_shifts(path):
-        shifts, warnings = read_shifts(path, assumed.shift_h or SHIFT_H, density_kg_l, skip_bad)
+    shifts, warnings = read_shifts(path, assumed.shift_h or SHIFT_H, density_kg_l, skip_bad)
+    if shifts:
         if len(shifts) < FEWEST_SHIFTS:
             remedy = f"Record at least {ENOUGH_SHIFTS}, some quiet and some busy."
             raise InputError(str(path), f"too few shifts: {len(shifts)} cannot fit two values and test them", remedy)

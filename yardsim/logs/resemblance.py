@@ -57,7 +57,8 @@ def try_on(scenario: Scenario, logs: Sequence[Log]) -> tuple[dict[str, float], d
     recorded, after = Log("recorded", tuple(named)), _simulated(scenario, keys)
     likeness = {}
     for name, log in (("before", _simulated(scenario, {})), ("after", after)):
-        found = compare_logs(recorded, log)
+        as_recorded = tuple(entry._replace(max_speed_kmh=round(entry.max_speed_kmh)) for entry in log.entries)
+        found = compare_logs(recorded, Log(log.name, as_recorded))  # the recorder gives whole km/h
         likeness[name] = found["distance"] | {"extra_share": found["second"]["extra_share"]}
     return keys, likeness | {"recorded_extra_share": recorded.summary()["extra_share"]}, after
 

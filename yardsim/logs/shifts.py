@@ -14,7 +14,6 @@ from yardsim.tables.reader import Column, Row, optional, read_table
 DENSITY_KG_L = 0.84  # assumed: of diesel fuel
 MOST_FUEL = 50_000.0  # kg or litres
 _READINGS = ("fuel", "tank_start", "tank_end", "refuelled")
-_LOG = Column("log", ("file", "журнал", "файл"))
 
 
 class Shift(NamedTuple):
@@ -24,19 +23,22 @@ class Shift(NamedTuple):
     fuel_kg: float
 
 
-def lists_shifts(file: Path) -> bool:
-    """Whether a file is a table of shifts, and not itself a log."""
-    try:
-        return file.is_file() and bool(read_table(file, [_LOG]))
-    except InputError:
-        return False
-
-
 def read_shifts(file: Path, shift_h: float, density_kg_l: float, skip_bad: bool) -> tuple[list[Shift], list[str]]:
-    """The shifts, and the warnings. A row names its log, which is looked for beside the table."""
+    """The shifts, and the warnings; none of either if the file is no table of shifts.
+
+    A row names its log, which is looked for beside the table.
+    """
+    if file.is_dir():
+        return [], []
     source, shifts = Source.read(file), dict[tuple[Path, str], Shift]()
     amounts = [f"{reading}_{unit}" for reading in _READINGS for unit in ("kg", "l")]
-    for row in read_table(source, [_LOG, *optional("loco", "hours", *amounts)]):
+    try:
+        rows = read_table(source, [Column("log"), *optional("loco", "hours", *amounts)], empty_ok=True)
+    except InputError:
+        return [], []
+    if not rows:
+        raise InputError(source.name, "there are no shifts under the header", "Add a row for each.")
+    for row in rows:
         path, loco = file.parent / row.text("log"), row.text("loco", "")
         if (path.resolve(), loco) in shifts:
             raise row.error("log", f"{row.text('log')} is listed twice", "Give each shift its own log.")
