@@ -70,7 +70,9 @@ class Humping:
         for cut in rolled:
             beyond = [span[0] for span in cut.line.spans[:-1] if span[2] > self.crest_m]
             releases_s.update({r: inf for r in beyond if r not in self.yard.stand_on})
-            if self.yard.interlocking.ready_at(ROLLING, [cut.stand.section])[0] > self.yard.env.now:
+            if self.loco.must_clear(cut.stand):
+                releases_s[cut.stand.section] = float(cut.trace[1, -1])
+            elif self.yard.interlocking.ready_at(ROLLING, [cut.stand.section])[0] > self.yard.env.now:
                 releases_s[cut.stand.section] = 0.0  # a locomotive is still on its way out of the track
         env = self.yard.env
         yield from self.yard.interlocking.reserve(self.loco.name, releases_s, len(self.loco.wagons))

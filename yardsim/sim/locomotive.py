@@ -78,12 +78,17 @@ class Locomotive(Driver):
     def has_to_itself(self, stand: Stand) -> bool:
         """Whether it has one end of a track, and that end is clear of earlier moves and of cuts that still roll."""
         yard = self.yard
-        if not yard.claims.in_part(self.name, stand):
+        if not yard.claims.in_part(self.name, stand) or self.must_clear(stand):
             return False
         depths_m = {way: yard.claims.depth_m(self.name, stand, way) for way in stand.ways}
         if any(depth_m and stand.rolling_within(way, depth_m) for way, depth_m in depths_m.items()):
             return False
         return self.stand is stand or yard.interlocking.ready_at(ROLLING, [stand.section])[0] <= yard.env.now
+
+    def must_clear(self, stand: Stand) -> bool:
+        """Whether a track is to be kept clear from some time on, as for a closure."""
+        now_s = self.yard.env.now
+        return any(stand.section in w.resources and w.to_s > now_s for w in self.yard.interlocking.windows)
 
     def go_to(self, goals: Sequence[Goal], step: str) -> Steps:
         """Move to the cheapest of some goals, with reversals and through empty tracks where that pays."""
@@ -107,15 +112,17 @@ class Locomotive(Driver):
             yard.claims.release(self.name, borrowed)
 
     def approach(self, stand: Stand, way: int) -> Steps:
-        """Come light along `way` up to the first wagon of a track."""
+        """Come along `way` up to the first wagon of a track, with any wagons that it holds in front."""
         face_m = stand.face_m(way)
-        assert face_m is not None and not self.wagons
+        assert face_m is not None
         if not self.faces(stand, way):
-            yield from self.go_to([Goal((way,), None, face_m, closing=True)], "approach")
+            yield from self.go_to([Goal((way,), False if self.wagons else None, face_m, closing=True)], "approach")
 
     def fetch(self, stand: Stand, way: int, count: int) -> Steps:
-        """Enter a track along `way` and take its first `count` wagons, closing any gaps between them."""
+        """Enter a track along `way` and take its first wagons until it holds `count`, closing any gaps."""
         yield from self.approach(stand, way)
+        if self.wagons:
+            yield self.yard.env.timeout(self.times.coupling_s)
         while stand.rolling and not stand.rolling.isdisjoint(stand.wagons(way)[:count]):
             yield self.yard.env.timeout(LOOK_AT_CUT_S)
         self.position = self.position.on(self.yard.lines[(way,)])._replace(loco_leads=False)

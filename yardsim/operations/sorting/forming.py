@@ -2,61 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cache
 from math import inf
-from typing import NamedTuple
 
 from yardsim.operations.context import Context
 from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, Task
 from yardsim.operations.fleet import can_all_leave
 from yardsim.operations.sorting.accumulation import Accumulation
+from yardsim.operations.sorting.hauls import Haul, Hauling, Room, best, bring
 from yardsim.operations.sorting.sorter import FORMING_FIRST_S
 from yardsim.operations.trains.departure import Outbound
 from yardsim.operations.trains.paths import Slot
 from yardsim.operations.trains.service import TrainService
 from yardsim.operations.trains.tracks import DEPARTURE_ROLES, linked_tracks
-from yardsim.operations.transfers import push_home
 from yardsim.operations.urgency import PATH_FIRST_S, STANDING_TRAIN_FIRST_S
 from yardsim.scenario.schema.traffic import DestinationSettings
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.locomotive import Locomotive
-from yardsim.sim.navigation import Goal, cheapest, hauling_out, longest_m
+from yardsim.sim.navigation import Goal, hauling_out, longest_m
 from yardsim.sim.stands import Stand
-from yardsim.sim.wagons import EXACT_M, Wagon, fitting, length_m
 from yardsim.sim.waiting import Steps
 from yardsim.track.ways import opposite
-
-OLDEST_FIRST_M = 1500.0  # assumed: the detour worth making so that the wagons that came first leave first
-
-
-class Haul(NamedTuple):
-    """Wagons taken from one end of a sorting track in one trip."""
-
-    stand: Stand
-    way: int
-    wagons: list[Wagon]
-
-
-class Room(NamedTuple):
-    """What a train can still take."""
-
-    wagons: int
-    length_m: float
-    mass_t: float
-
-    def takes(self, wagons: Sequence[Wagon]) -> int:
-        """How many of these, from the first on."""
-        count = fitting(wagons[: self.wagons], self.length_m)
-        mass_t = 0.0
-        for k, wagon in enumerate(wagons[:count] if self.mass_t < inf else ()):
-            if (mass_t := mass_t + wagon.vehicle.mass_t) > self.mass_t + EXACT_M:
-                return k
-        return count
-
-    def less(self, wagons: Sequence[Wagon]) -> Room:
-        mass_t = sum(wagon.vehicle.mass_t for wagon in wagons)
-        return Room(self.wagons - len(wagons), self.length_m - length_m(wagons), self.mass_t - mass_t)
 
 
 class Forming:
@@ -137,6 +103,7 @@ class Form(Task):
         )
         self.busy, self._most_s = False, 3600 * self.yard.settings.traffic.max_accumulation_h
         self._since_s: float | None = None  # when wagons began to gather
+        self._formed_s = -inf  # when the last train was begun
         self._needs_path, self._picked_up = self.paths.needs_path(keys), self.paths.is_picked_up(keys)
         self.slot: Slot | None = None  # the one that it is due for
         self.paths.gatherings[keys.name] = forming.forms[keys.name] = self
@@ -203,17 +170,22 @@ class Form(Task):
         return Room(most, min(room.length_m, goal.free_m), room.mass_t)
 
     def plan(self, loco: Locomotive) -> Job | Obstacle:
-        if busy := self.yard.claims.obstacle(loco.name, self.stands):
-            return busy
+        for stand in self.stands:
+            if stand.count and all(self.yard.claims.free_depth_m(stand, way, loco.name) < 0 for way in stand.ways):
+                return Obstacle("track", stand.name)
         goals = self.goals(loco)
-        options = [(*found, goal) for goal in goals if (found := self._hauls(loco, goal))]
-        if not options:
+        haulings = [Hauling(loco, self.stands, goal, self.room_on(goal), self.forming.reach_m) for goal in goals]
+        if not (options := [option for hauling in haulings for option in hauling.options()]):
             return self.stuck(loco, goals)
-        _, hauls, goal = min(options, key=lambda option: (-sum(len(h.wagons) for h in option[1]), option[0]))
+        option = best(options, loco)
+        if option.oldest_left_s <= self._formed_s:  # that wagon would miss its second train
+            option = best([*options, *(option for hauling in haulings for option in hauling.digging())], loco)
+        hauls, goal = option.hauls, option.goal
         distance_m = loco.distance_m(hauls[0].stand, hauls[0].way) or 0.0
-        steps = self.begun(self.slot, hauls, self.form(loco, hauls, goal), goal)
-        load = max((haul.wagons for haul in hauls), key=lambda wagons: sum(w.vehicle.mass_t for w in wagons))
-        return Job("forming", [*self.stands, goal], steps, None, self.destination, distance_m, load)
+        steps = self.begun(self.slot, hauls, bring(loco, hauls, goal), goal)
+        loads = [[*haul.in_front, *haul.wagons] for haul in hauls]
+        load = max(loads, key=lambda wagons: sum(wagon.vehicle.mass_t for wagon in wagons))
+        return Job("forming", [*option.ends(), goal], steps, None, self.destination, distance_m, load)
 
     def stuck(self, loco: Locomotive, goals: list[Stand]) -> Obstacle:
         """Why no train can be made up. A pick-up train that is full already is let go."""
@@ -226,46 +198,9 @@ class Form(Task):
             raise self.yard.scenario.error(f"destinations.{k}", cause, "Raise max_mass_t or max_length_m.")
         return NO_LOCOMOTIVE if goals and not loco.parked else Obstacle("track", "departure tracks")
 
-    def _hauls(self, loco: Locomotive, goal: Stand) -> tuple[float, list[Haul]] | None:
-        """The trips that put a train onto `goal`, and what the first costs: one trip if it can be, else portions."""
-        sources = sorted((stand for stand in self.stands if stand.count), key=lambda stand: -stand.count)
-        options, room = [], self.room_on(goal)
-        for way in sources[0].ways:
-            if (approach_m := loco.distance_m(sources[0], way)) is None:
-                continue
-            wagons = sources[0].wagons(way)
-            whole = wagons[: min(room.takes(wagons), fitting(wagons, self.forming.reach_m(way, goal, not goal.count)))]
-            whole = whole[: loco.takes(whole)]
-            portions = self._portions(loco, sources, way, goal)
-            pushed = sum(len(haul.wagons) for haul in portions) > len(whole)
-            hauls = portions if pushed else [Haul(sources[0], way, whole)]
-            if hauls[0].wagons and hauls[0].stand is sources[0]:
-                first_m = length_m(hauls[0].wagons)
-                goals = loco.goals_on(goal, first_m, hauling=len(hauls) == 1)
-                blocked = self.yard.blocked_by(self.yard.closed())
-                if choice := cheapest(self.yard.router, [hauling_out(way)], goals, first_m + loco.own_m, blocked):
-                    newest_first = len(wagons) > room.takes(wagons) and (wagons[0].gathered_s or 0) > (
-                        wagons[-1].gathered_s or 0
-                    )
-                    cost_m = approach_m + (sources[0].face_m(way) or 0.0) + choice.cost_m * (2 * len(hauls) - 1)
-                    options.append((cost_m + OLDEST_FIRST_M * newest_first, hauls))
-        return min(options, key=lambda o: (-sum(len(haul.wagons) for haul in o[1]), o[0]), default=None)
-
-    def _portions(self, loco: Locomotive, sources: list[Stand], first_way: int, goal: Stand) -> list[Haul]:
-        hauls: list[Haul] = []
-        room = self.room_on(goal)
-        for stand in sources:
-            ways = [first_way] if stand is sources[0] else stand.ways
-            way = max(ways, key=lambda way: self.forming.reach_m(way, goal, False))
-            wagons, reach_m = stand.wagons(way), self.forming.reach_m(way, goal, False)
-            while count := loco.takes(wagons[: min(room.takes(wagons), fitting(wagons, reach_m))]):
-                hauls.append(Haul(stand, way, wagons[:count]))
-                room, wagons = room.less(wagons[:count]), wagons[count:]
-        return hauls
-
     def begun(self, slot: Slot | None, hauls: list[Haul], steps: Steps, goal: Stand) -> Steps:
         """Take the slot, do the work, and hand the train over."""
-        self.busy = True
+        self.busy, self._formed_s = True, self.yard.env.now
         self.forming.accumulation.to_sort.discard(goal)
         if slot:
             self._take(slot, sum(len(haul.wagons) for haul in hauls))
@@ -275,21 +210,6 @@ class Form(Task):
             slot.done.succeed()
         else:
             self.yard.env.process(self.forming.departures.send(self._outbound(slot, goal)))
-
-    def form(self, loco: Locomotive, hauls: list[Haul], goal: Stand) -> Steps:
-        """Couple the wagons up, check their order and move them over."""
-        joining = bool(goal.count)
-        for k, haul in enumerate(hauls):
-            yield from loco.fetch(haul.stand, haul.way, len(haul.wagons))
-            yield self.yard.env.timeout(60 * loco.times.finishing_min_per_wagon * len(haul.wagons))
-            loco.leaving = self.stands if haul is hauls[-1] else []
-            more_m = sum(length_m(later.wagons) for later in hauls[k + 1 :])
-            if joining or k:
-                choice = loco.choose(loco.goals_on(goal, length_m(haul.wagons), more_m, hauling=False))
-                assert choice
-                yield from push_home(loco, len(haul.wagons), goal, choice.goal.ways[0], more_m)
-            else:
-                yield from loco.set_down(len(haul.wagons), goal, more_m, push_in=len(hauls) > 1)
 
     def send_standing(self, stand: Stand) -> Steps:
         """See off a train that stood ready when the run began, by the first path that it can have."""

@@ -65,7 +65,7 @@ class Hump(Sorter):
             return cuts
         if source not in self.accumulation.spare:
             subject, steps = source.wagons()[0].inbound_train, self._hump_train(loco, source, feed)
-            wants = list(dict.fromkeys(cut.stand for cut in cuts))
+            wants = ends_for(feed.lead, cuts)
             return Job("humping", [source], steps, None, subject, distance_m, source.wagons(feed.way)[:count], wants)
         rooms: list[Room] = [source, *ends_for(feed.lead, [cut for cut in cuts if cut.stand is not source])]
         steps, load = self._hump_again(loco, source, feed, cuts), source.wagons(feed.way)[:count]
@@ -125,6 +125,7 @@ class Hump(Sorter):
         yield from feed.bring_up(loco)
         yield from self._hump(loco, source, feed, cuts)
         yield from self._clear_off(loco, source, feed)
+        self.note_begun(source)
         self.yard.recorder.activity(zone.name, "lead", "humping", from_s, self.yard.env.now, train)
 
     def _hump_again(self, loco: Locomotive, source: Stand, feed: Feed, cuts: list[Cut]) -> Steps:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job
-from yardsim.operations.sorting.forming import Form, Forming, Haul
+from yardsim.operations.sorting.forming import Form, Forming
+from yardsim.operations.sorting.hauls import Haul, bring, sorted_s
 from yardsim.operations.sorting.ordering import chains, next_track, pull_outs
 from yardsim.operations.sorting.sorter import Sorter, set_down_first
 from yardsim.scenario.schema.traffic import DestinationSettings
@@ -47,7 +48,10 @@ class FormInOrder(Form):
 
     def plan(self, loco: Locomotive) -> Job | Obstacle:
         stand, found = max(self.stands, key=lambda stand: stand.count), NO_LOCOMOTIVE
-        for lead in self.sorter.leads_into(stand):
+        leads = self.sorter.leads_into(stand)
+        if stand.count > self.limits.wagons:  # the oldest wagons go first
+            leads = sorted(leads, key=lambda lead: sorted_s(stand.wagons(lead.way_into(stand))[0]))
+        for lead in leads:
             way, goals = lead.way_into(stand), self._reach_m(stand, lead, self.goals(loco))
             if busy := self.yard.claims.obstacle(loco.name, [stand], lead.zone):
                 found = busy
@@ -94,4 +98,4 @@ class FormInOrder(Form):
             for k, cut in enumerate(cuts):
                 count[cut.stand] += len(cut.wagons)
                 yield from set_down_first(loco, cuts[k:])
-        yield from self.form(loco, [Haul(own, lead.way_into(own), ordering.wagons)], goal)
+        yield from bring(loco, [Haul(own, lead.way_into(own), ordering.wagons)], goal)

@@ -91,6 +91,23 @@ class PushBack(Sorter):
         return sorted(self.draws[source], key=lambda draw: draw.emptying_m(source.used_m, source.face_m(draw.way) or 0))
 
     def plan(self, loco: Locomotive, source: Stand) -> Job | Obstacle:
+        found = self._plan(loco, source)
+        if isinstance(found, Job) and source not in self.accumulation.spare and not self.is_begun(source):
+            return self._worth_waiting_for(loco) or found
+        return found
+
+    def _worth_waiting_for(self, loco: Locomotive) -> Obstacle | None:
+        """The track that a half-sorted train will soon have. No other train is begun while arrivals have room."""
+        claims = self.yard.claims
+        for stand in self.accumulation.sources:
+            if self.is_begun(stand) and claims.is_free(stand, loco.name):
+                found = self._plan(loco, stand)
+                busy = isinstance(found, Obstacle) and self.yard.stands.get(found.name) in claims.holder
+                if isinstance(found, Obstacle) and busy and self.yard.vacant(self.yard.with_role(*ARRIVAL_ROLES)):
+                    return found
+        return None
+
+    def _plan(self, loco: Locomotive, source: Stand) -> Job | Obstacle:
         found: Job | Obstacle = NO_LOCOMOTIVE
         for draw in self._nearest_first(source):
             if busy := self.yard.claims.obstacle(loco.name, (), draw.lead.zone):
@@ -146,6 +163,7 @@ class PushBack(Sorter):
         """Draw a portion onto the lead, then set each cut down on its track."""
         claims, goals = self.yard.claims, {cut.stand for cut in cuts}
         yield from loco.fetch(source, draw.way, sum(len(cut.wagons) for cut in cuts))
+        self.note_begun(source)
         yield from loco.draw_onto(draw.lead)
         claims.release(loco.name, [s for s in claims.held_by(loco.name) if s not in goals and s is not loco.stand])
         yield from self.distribute(loco, cuts)
@@ -165,7 +183,7 @@ def good_portions(wagons: list[Wagon], most: int) -> list[int]:
     trips = math.ceil(len(wagons) / most)
     even = math.ceil(len(wagons) / trips)
     counts = range(len(wagons) - (trips - 1) * most, most + 1)
-    between = [k for k in counts if k == len(wagons) or wagons[k - 1].destination != wagons[k].destination]
+    between = [k for k in counts if k == len(wagons) or wagons[k - 1].bound_for != wagons[k].bound_for]
     return list(dict.fromkeys([*sorted(between, key=lambda count: abs(count - even)), even]))
 
 

@@ -12,13 +12,14 @@ from yardsim.sim.claims import End, Obstacle
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.stands import Cut, Stand
-from yardsim.sim.wagons import length_m
+from yardsim.sim.wagons import Wagon, length_m
 from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
 
 # Urgency is a time: the task counts as due that much earlier. Making room goes before filling it.
 FORMING_FIRST_S = 1e7
 RESORTING_FIRST_S = 1e6
+BEGUN_FIRST_S = 1e5
 # A shove with few wagons left in the consist is cheap, so it also makes room for the cuts of later trains.
 SHOVE_FARTHER_M, FEW_WAGONS = 100.0, 6  # both assumed
 CROWDED_SHARE = 0.6  # of a spare track
@@ -32,6 +33,7 @@ class Sorter(ABC):
 
     def __init__(self, accumulation: Accumulation, longest_wagon_m: float) -> None:
         self.accumulation, self.yard, self.longest_wagon_m = accumulation, accumulation.yard, longest_wagon_m
+        self._left: dict[Stand, list[Wagon]] = {}  # on each track, after a portion of its train was taken
 
     @abstractmethod
     def prepare(self, locos: list[Locomotive]) -> None:
@@ -59,6 +61,13 @@ class Sorter(ABC):
 
     def summary(self) -> dict[str, Any]:
         return {}
+
+    def note_begun(self, source: Stand) -> None:
+        self._left[source] = source.wagons()
+
+    def is_begun(self, source: Stand) -> bool:
+        """Whether the wagons on a track are the rest of a train that is partly sorted."""
+        return bool(source.count) and self._left.get(source) == source.wagons()
 
     def set_down(self, loco: Locomotive, cuts: Sequence[Cut]) -> Steps:
         """Push the first of some cuts home, deep enough for those that follow it there."""
@@ -105,13 +114,10 @@ class Sort(Task):
         self.ready_s: float | None = None
 
     def urgency(self) -> float | None:
-        yard = self.sorter.accumulation.yard
-        holder = yard.claims.holder.get(self.stand)
-        return (
-            self.ready_s
-            if self.stand.count and holder is None and self.stand in self.sorter.accumulation.to_sort
-            else None
-        )
+        stand, sorter = self.stand, self.sorter
+        if self.ready_s is None or not stand.count or stand not in sorter.accumulation.to_sort:
+            return None
+        return None if stand in sorter.yard.claims.holder else self.ready_s - BEGUN_FIRST_S * sorter.is_begun(stand)
 
     def plan(self, loco: Locomotive) -> Job | Obstacle:
         return self.sorter.plan(loco, self.stand)

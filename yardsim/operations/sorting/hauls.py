@@ -1,0 +1,166 @@
+"""Which wagons a train gets, and in how many trips they go from their sorting tracks to its track."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from math import inf
+from typing import NamedTuple
+
+from yardsim.operations.transfers import push_home
+from yardsim.sim.claims import End
+from yardsim.sim.locomotive import Locomotive
+from yardsim.sim.navigation import cheapest, hauling_out
+from yardsim.sim.stands import Stand
+from yardsim.sim.wagons import EXACT_M, Wagon, fitting, length_m
+from yardsim.sim.waiting import Steps
+
+SAME_AGE_S = 1800.0  # assumed: wagons that were sorted within this time of each other are equally old
+
+Reach = Callable[[int, Stand, bool], float]  # the most wagons, by length, for one trip: by way, goal and hauling
+
+
+class Haul(NamedTuple):
+    """Wagons taken from one end of a sorting track in one trip."""
+
+    stand: Stand
+    way: int
+    wagons: list[Wagon]
+    in_front: Sequence[Wagon] = ()  # newer wagons in their way, which stay on the locomotive and then go back
+
+
+class Room(NamedTuple):
+    """What a train can still take."""
+
+    wagons: int
+    length_m: float
+    mass_t: float
+
+    def takes(self, wagons: Sequence[Wagon]) -> int:
+        """How many of these, from the first on."""
+        count = fitting(wagons[: self.wagons], self.length_m)
+        mass_t = 0.0
+        for k, wagon in enumerate(wagons[:count] if self.mass_t < inf else ()):
+            if (mass_t := mass_t + wagon.vehicle.mass_t) > self.mass_t + EXACT_M:
+                return k
+        return count
+
+    def less(self, wagons: Sequence[Wagon]) -> Room:
+        mass_t = sum(wagon.vehicle.mass_t for wagon in wagons)
+        return Room(self.wagons - len(wagons), self.length_m - length_m(wagons), self.mass_t - mass_t)
+
+
+class Option(NamedTuple):
+    """One way to make a train up."""
+
+    hauls: list[Haul]
+    goal: Stand
+    cost_m: float
+    oldest_left_s: float  # when the oldest wagon that stays behind was sorted
+
+    @property
+    def count(self) -> int:
+        return sum(len(haul.wagons) for haul in self.hauls)
+
+    def ends(self) -> list[End]:
+        """What it needs of each sorting track."""
+        counts: dict[tuple[Stand, int], int] = {}
+        for haul in self.hauls:
+            counts[haul.stand, haul.way] = counts.get((haul.stand, haul.way), len(haul.in_front)) + len(haul.wagons)
+        return [End.to_fetch(stand, way, count) for (stand, way), count in counts.items()]
+
+
+def best(options: Sequence[Option], loco: Locomotive) -> Option:
+    """The longest train; then the one that leaves only the newest wagons; then one that can start; then the nearest."""
+    most = max(option.count for option in options)
+    longest = [option for option in options if option.count == most]
+    newest_s = max(option.oldest_left_s for option in longest)
+    fair = [option for option in longest if option.oldest_left_s >= newest_s - SAME_AGE_S]
+    return min(fair, key=lambda option: (bool(loco.yard.claims.obstacle(loco.name, option.ends())), option.cost_m))
+
+
+class Hauling:
+    """The ways in which one locomotive can bring a destination's wagons to a `goal` that has `room` for them."""
+
+    def __init__(self, loco: Locomotive, stands: Sequence[Stand], goal: Stand, room: Room, reach_m: Reach) -> None:
+        self.loco, self.goal, self.room, self._reach_m = loco, goal, room, reach_m
+        self.sources = sorted((stand for stand in stands if stand.count), key=lambda stand: -stand.count)
+
+    def options(self) -> list[Option]:
+        """From each end of the fullest track: one trip if it can be, else portions."""
+        first, options = self.sources[0], []
+        for way in first.ways:
+            wagons = first.wagons(way)
+            reach_m = self._reach_m(way, self.goal, not self.goal.count)
+            whole = wagons[: min(self.room.takes(wagons), fitting(wagons, reach_m))]
+            whole = whole[: self.loco.takes(whole)]
+            portions = self._portions(way)
+            pushed = sum(len(haul.wagons) for haul in portions) > len(whole)
+            options += self._option(portions if pushed else [Haul(first, way, whole)])
+        return options
+
+    def digging(self) -> list[Option]:
+        """For the wagons that stand farthest in: those in front are taken along on every trip, and then put back."""
+        first, options = self.sources[0], []
+        for way in first.ways:
+            wagons, reach_m = first.wagons(way), self._reach_m(way, self.goal, False)
+            staying = len(wagons) - self.room.takes(wagons[::-1])
+            in_front, wagons, hauls = wagons[:staying], wagons[staying:], []
+            while wagons and 0 < length_m(in_front) <= reach_m / 2:  # more than that make too many trips
+                drawn = [*in_front, *wagons]
+                if (count := self.loco.takes(drawn[: fitting(drawn, reach_m)]) - staying) <= 0:
+                    break
+                hauls.append(Haul(first, way, wagons[:count], in_front))
+                wagons = wagons[count:]
+            options += self._option(hauls) if hauls and not wagons else []
+        return options
+
+    def _portions(self, first_way: int) -> list[Haul]:
+        hauls: list[Haul] = []
+        room = self.room
+        for stand in self.sources:
+            ways = [first_way] if stand is self.sources[0] else stand.ways
+            way = max(ways, key=lambda way: self._reach_m(way, self.goal, False))
+            wagons, reach_m = stand.wagons(way), self._reach_m(way, self.goal, False)
+            while count := self.loco.takes(wagons[: min(room.takes(wagons), fitting(wagons, reach_m))]):
+                hauls.append(Haul(stand, way, wagons[:count]))
+                room, wagons = room.less(wagons[:count]), wagons[count:]
+        return hauls
+
+    def _option(self, hauls: list[Haul]) -> list[Option]:
+        """These trips with their cost, if the locomotive can make the first of them now."""
+        loco, yard, (stand, way, wagons, in_front) = self.loco, self.loco.yard, hauls[0]
+        if not wagons or stand is not self.sources[0] or (approach_m := loco.distance_m(stand, way)) is None:
+            return []
+        goals = loco.goals_on(self.goal, length_m(wagons), hauling=len(hauls) == 1 and not in_front)
+        consist_m = length_m([*in_front, *wagons]) + loco.own_m
+        choice = cheapest(yard.router, [hauling_out(way)], goals, consist_m, yard.blocked_by(yard.closed()))
+        if choice is None:
+            return []
+        cost_m = approach_m + (stand.face_m(way) or 0.0) + choice.cost_m * (2 * len(hauls) - 1 + bool(in_front))
+        taken = {wagon for haul in hauls for wagon in haul.wagons}
+        left = [wagon for source in self.sources for wagon in source.wagons() if wagon not in taken]
+        return [Option(hauls, self.goal, cost_m, min((sorted_s(wagon) for wagon in left), default=inf))]
+
+
+def sorted_s(wagon: Wagon) -> float:
+    """When a wagon came to its track; one that is still on its way there is the newest."""
+    return inf if wagon.gathered_s is None else wagon.gathered_s
+
+
+def bring(loco: Locomotive, hauls: Sequence[Haul], goal: Stand) -> Steps:
+    """Couple the wagons up, check their order and move them over."""
+    joining, (stand, way, _, in_front) = bool(goal.count), hauls[0]
+    for k, haul in enumerate(hauls):
+        yield from loco.fetch(haul.stand, haul.way, len(in_front) + len(haul.wagons))
+        yield loco.yard.env.timeout(60 * loco.times.finishing_min_per_wagon * len(haul.wagons))
+        if not in_front and all(later.stand is not haul.stand for later in hauls[k + 1 :]):
+            loco.leaving.append(haul.stand)
+        more_m = sum(length_m(later.wagons) for later in hauls[k + 1 :])
+        if joining or k:
+            choice = loco.choose(loco.goals_on(goal, length_m(haul.wagons), more_m, hauling=False))
+            assert choice
+            yield from push_home(loco, len(haul.wagons), goal, choice.goal.ways[0], more_m)
+        else:
+            yield from loco.set_down(len(haul.wagons), goal, more_m, push_in=len(hauls) > 1)
+    if in_front:
+        yield from loco.set_down(len(in_front), stand, push_in=True, way=way)
