@@ -178,8 +178,10 @@ class Form(Task):
         if not (options := [option for hauling in haulings for option in hauling.options()]):
             return self.stuck(loco, goals)
         option = best(options, loco)
-        if option.oldest_left_s <= self._formed_s:  # that wagon would miss its second train
-            option = best([*options, *(option for hauling in haulings for option in hauling.digging())], loco)
+        if option.oldest_left_s < inf:  # digging the oldest wagons out must pay, or save one from missing two trains
+            dug = best([*options, *(other for hauling in haulings for other in hauling.digging())], loco)
+            if dug.cost_m < option.cost_m or option.oldest_left_s <= self._formed_s:
+                option = dug
         hauls, goal = option.hauls, option.goal
         distance_m = loco.distance_m(hauls[0].stand, hauls[0].way) or 0.0
         steps = self.begun(self.slot, hauls, bring(loco, hauls, goal), goal)

@@ -136,7 +136,8 @@ class Hauling:
         choice = cheapest(yard.router, [hauling_out(way)], goals, consist_m, yard.blocked_by(yard.closed()))
         if choice is None:
             return []
-        cost_m = approach_m + (stand.face_m(way) or 0.0) + choice.cost_m * (2 * len(hauls) - 1 + bool(in_front))
+        passages = 2 * len(hauls) - 1 + bool(in_front)  # between the two tracks, either way
+        cost_m = approach_m + passages * ((stand.face_m(way) or 0.0) + choice.cost_m)
         taken = {wagon for haul in hauls for wagon in haul.wagons}
         left = [wagon for source in self.sources for wagon in source.wagons() if wagon not in taken]
         return [Option(hauls, self.goal, cost_m, min((sorted_s(wagon) for wagon in left), default=inf))]

@@ -42,6 +42,7 @@ class PushBack(Sorter):
         super().__init__(accumulation, longest_wagon_m)
         self.leads: list[Lead] = []
         self.draws: dict[Stand, list[Draw]] = {}
+        self._sorting_from: dict[Lead, Stand] = {}  # the track whose wagons each busy lead is sorting
         self._several = False  # locomotives, so that more than one lead can be at work
 
     def prepare(self, locos: list[Locomotive]) -> None:
@@ -112,11 +113,16 @@ class PushBack(Sorter):
         for draw in self._nearest_first(source):
             if busy := self.yard.claims.obstacle(loco.name, (), draw.lead.zone):
                 found = busy
+                if self._sorting_from.get(draw.lead) is source and not self._others_wait(source):
+                    break  # wagons that are sorted from both ends take longer to couple up, so this needs a reason
             elif (distance_m := loco.distance_m(source, draw.way)) is not None:
                 found = self._portion(loco, source, draw, distance_m)
                 if isinstance(found, Job):
                     break
         return found
+
+    def _others_wait(self, source: Stand) -> bool:
+        return any(stand.count for stand in self.accumulation.sources if stand is not source)
 
     def _portion(self, loco: Locomotive, source: Stand, draw: Draw, distance_m: float) -> Job | Obstacle:
         """The best share of the wagons that fits the lead, has room, and needs no end of a track that is in use."""
@@ -162,11 +168,13 @@ class PushBack(Sorter):
     def _sort(self, loco: Locomotive, source: Stand, draw: Draw, cuts: list[Cut]) -> Steps:
         """Draw a portion onto the lead, then set each cut down on its track."""
         claims, goals = self.yard.claims, {cut.stand for cut in cuts}
+        self._sorting_from[draw.lead] = source
         yield from loco.fetch(source, draw.way, sum(len(cut.wagons) for cut in cuts))
         self.note_begun(source)
         yield from loco.draw_onto(draw.lead)
         claims.release(loco.name, [s for s in claims.held_by(loco.name) if s not in goals and s is not loco.stand])
         yield from self.distribute(loco, cuts)
+        del self._sorting_from[draw.lead]
 
     def distribute(self, loco: Locomotive, cuts: list[Cut]) -> Steps:
         for k in range(len(cuts)):
