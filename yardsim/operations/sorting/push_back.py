@@ -42,6 +42,7 @@ class PushBack(Sorter):
         super().__init__(accumulation, longest_wagon_m)
         self.leads: list[Lead] = []
         self.draws: dict[Stand, list[Draw]] = {}
+        self._sorting_from: dict[Lead, Stand] = {}  # the track whose wagons each busy lead is sorting
         self._several = False  # locomotives, so that more than one lead can be at work
 
     def prepare(self, locos: list[Locomotive]) -> None:
@@ -91,15 +92,37 @@ class PushBack(Sorter):
         return sorted(self.draws[source], key=lambda draw: draw.emptying_m(source.used_m, source.face_m(draw.way) or 0))
 
     def plan(self, loco: Locomotive, source: Stand) -> Job | Obstacle:
+        found = self._plan(loco, source)
+        if isinstance(found, Job) and source not in self.accumulation.spare and not self.is_begun(source):
+            return self._worth_waiting_for(loco) or found
+        return found
+
+    def _worth_waiting_for(self, loco: Locomotive) -> Obstacle | None:
+        """The track that a half-sorted train will soon have. No other train is begun while arrivals have room."""
+        claims = self.yard.claims
+        for stand in self.accumulation.sources:
+            if self.is_begun(stand) and claims.is_free(stand, loco.name):
+                found = self._plan(loco, stand)
+                busy = isinstance(found, Obstacle) and self.yard.stands.get(found.name) in claims.holder
+                if isinstance(found, Obstacle) and busy and self.yard.vacant(self.yard.with_role(*ARRIVAL_ROLES)):
+                    return found
+        return None
+
+    def _plan(self, loco: Locomotive, source: Stand) -> Job | Obstacle:
         found: Job | Obstacle = NO_LOCOMOTIVE
         for draw in self._nearest_first(source):
             if busy := self.yard.claims.obstacle(loco.name, (), draw.lead.zone):
                 found = busy
+                if self._sorting_from.get(draw.lead) is source and not self._others_wait(source):
+                    break  # wagons that are sorted from both ends take longer to couple up, so this needs a reason
             elif (distance_m := loco.distance_m(source, draw.way)) is not None:
                 found = self._portion(loco, source, draw, distance_m)
                 if isinstance(found, Job):
                     break
         return found
+
+    def _others_wait(self, source: Stand) -> bool:
+        return any(stand.count for stand in self.accumulation.sources if stand is not source)
 
     def _portion(self, loco: Locomotive, source: Stand, draw: Draw, distance_m: float) -> Job | Obstacle:
         """The best share of the wagons that fits the lead, has room, and needs no end of a track that is in use."""
@@ -145,10 +168,13 @@ class PushBack(Sorter):
     def _sort(self, loco: Locomotive, source: Stand, draw: Draw, cuts: list[Cut]) -> Steps:
         """Draw a portion onto the lead, then set each cut down on its track."""
         claims, goals = self.yard.claims, {cut.stand for cut in cuts}
+        self._sorting_from[draw.lead] = source
         yield from loco.fetch(source, draw.way, sum(len(cut.wagons) for cut in cuts))
+        self.note_begun(source)
         yield from loco.draw_onto(draw.lead)
         claims.release(loco.name, [s for s in claims.held_by(loco.name) if s not in goals and s is not loco.stand])
         yield from self.distribute(loco, cuts)
+        del self._sorting_from[draw.lead]
 
     def distribute(self, loco: Locomotive, cuts: list[Cut]) -> Steps:
         for k in range(len(cuts)):
@@ -165,7 +191,7 @@ def good_portions(wagons: list[Wagon], most: int) -> list[int]:
     trips = math.ceil(len(wagons) / most)
     even = math.ceil(len(wagons) / trips)
     counts = range(len(wagons) - (trips - 1) * most, most + 1)
-    between = [k for k in counts if k == len(wagons) or wagons[k - 1].destination != wagons[k].destination]
+    between = [k for k in counts if k == len(wagons) or wagons[k - 1].bound_for != wagons[k].bound_for]
     return list(dict.fromkeys([*sorted(between, key=lambda count: abs(count - even)), even]))
 
 
