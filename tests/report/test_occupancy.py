@@ -45,5 +45,5 @@ def test_the_figure_names_the_shares():
         sum(row.to_s - row.from_s for row in holds.itertuples() if row.switch == name) / 86400
     )
     texts = [text.get_text() for text in track_occupancy(run).axes[0].texts]
-    assert "01 73%" in texts  # from its first wagons at 06:30 to the end of the day
-    assert any(text.startswith(f"The busiest switches: {name} {share:.0%}") for text in texts)
+    assert "01: 73%" in texts  # from its first wagons at 06:30 to the end of the day
+    assert any(text.startswith(f"The busiest switches: {name} ({share:.0%})") for text in texts)

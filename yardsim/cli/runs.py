@@ -51,14 +51,26 @@ def _summary_lines(summary: dict[str, Any]) -> list[str]:
     return [
         f"{s['name'] or 'Scenario'}: {s['days']} day{'s' * (s['days'] > 1)}, seed {s['seed']}",
         f"Wagons       {s['wagons_in']:,} in, {s['wagons_out']:,} out, {s['wagons_at_end']:,} left{dwell}",
+        *_dwell_lines(s.get("dwell_by_flow_h", {})),
         f"Half-runs    {runs['total']:,}: {runs['working']:,} working, {runs['light']:,} light, "
         f"{runs['extra_working'] + runs['extra_light']:,} extra",
         f"Fuel         {s['fuel_kg']:,.0f} kg, of which {s['idle_fuel_kg']:,.0f} kg standing{per_wagon}",
         f"Locomotives  {s['locomotives']}, at work {s['utilization']:.0%} of the time",
+        *(
+            f"Crew         {name}: {crew['gangs']} gang{'s' * (crew['gangs'] > 1)}, at work {crew['utilization']:.0%} "
+            f"of their hours, waited for {crew['waited_h']:.1f} h"
+            for name, crew in s.get("crews", {}).items()
+        ),
         *(f"{label:<13}{text}" for label, text in s.get("highlights", {}).items()),
         f"Cost         {s['cost']:,.0f} {s['currency']}".rstrip(),
         *(["Saturated    the station does not keep up with its traffic"] if s["saturated"] else []),
     ]
+
+
+def _dwell_lines(by_flow_h: dict[str, float | None]) -> list[str]:
+    """With one flow, the mean dwell says it all."""
+    flows = [f"{flow} {hours:.1f} h" for flow, hours in by_flow_h.items() if hours is not None]
+    return [f"Dwell        {', '.join(flows)}"] if len(flows) > 1 else []
 
 
 @app.command()
@@ -69,8 +81,11 @@ def check(scenario: ScenarioArgument, changes: SetOption = None, as_json: JsonOp
 
     found = runs.check(scenario, parse_changes(changes or ()))
     warn(found.warnings)
-    lines = [f"{role:<10} {', '.join(names[:24])}{', …' * (len(names) > 24)}" for role, names in found.tracks.items()]
-    head = f"A {found.kind} station with {found.track_km:g} km of track and {found.switches} switches; it can be run."
+    width = max([10, *map(len, found.tracks)])
+    lines = [
+        f"{role:<{width}} {', '.join(names[:24])}{', …' * (len(names) > 24)}" for role, names in found.tracks.items()
+    ]
+    head = f"A {found.kind.replace('station', 'mixed')} station with {found.track_km:g} km of track and {found.switches} switches; it can be run."
     show(as_json, {"ok": True, **found._asdict()}, [head, *lines])
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
@@ -11,10 +11,11 @@ from yardsim.physics.consist import CLOSING_KMH
 from yardsim.physics.forces import RAMP_M
 from yardsim.report.labels import key_label, key_unit
 from yardsim.report.language import number, term, tr, tr_count, translatable
+from yardsim.scenario.effect import idle_keys, why_idle
 from yardsim.scenario.scenario import FILE_KEYS, Scenario
+from yardsim.scenario.steps import procedures
 from yardsim.stock.locomotive import BUNDLED
 from yardsim.stock.vehicles import ROTATING_T_PER_AXLE
-from yardsim.track.parts import PASSENGER_ROLES, YARD_ROLES
 
 SET, ASSUMED, STANDARD, PUBLISHED = "scenario", "assumed", "standard", "published"
 SOURCES = {
@@ -27,20 +28,13 @@ STUDY_TABLES = ("costs", "specialization", "profile")  # a single run does not r
 _VOLUME_KEYS = [f"passenger.{name}" for name in ("sets", "through", "mail", "repair", "wash", "day_shift_share")]
 _DEFAULT_SOURCES = {
     **dict.fromkeys(_VOLUME_KEYS, PUBLISHED),
+    **{f"times.{kind}_{act}_s": PUBLISHED for kind in ("screw", "dac") for act in ("couple", "uncouple")},
     **dict.fromkeys(("plan.spacing_m", "passenger.occupied_kmh"), STANDARD),
     **dict.fromkeys(("locomotives.light_kmh", "locomotives.hauling_kmh", "locomotives.propelling_kmh"), STANDARD),
 }
 _STATED_ELSEWHERE = ("run.seed", "run.days", "locomotives.model")
-_KEPT_BESIDE_TABLES = ("default_grade_permille", "outbound_wagons", "max_accumulation_h", "train_speed_kmh")
-_FREIGHT_ONLY = (
-    *(f"plan.{name}" for name in (*YARD_ROLES, "leads")),
-    *("times.arrival_inspection_min", "times.departure_inspection_min", "times.finishing_min_per_wagon"),
-)
-_GENERATED_LAYOUT = (
-    *(f"passenger.{role}_tracks" for role in PASSENGER_ROLES),
-    *(f"hump.{name}" for name in ("approach", "descent", "track_permille", "upper_retarder_m", "track_retarder_m")),
-    "passenger.siding_m",
-)
+_CHOICES = ("at", "arrivals", "coupler", "driving", "hold", "method", "serves", "vehicles")  # words, not names
+_FIRST_TABLES = ("prices", "locomotives", "times")  # the others follow in the order of the schema
 
 
 class Input(NamedTuple):
@@ -50,28 +44,51 @@ class Input(NamedTuple):
     key: str = ""
 
 
-def assumed_inputs(scenario: Scenario) -> dict[str, list[Input]]:
-    """By table of the scenario, leaving out the tables and keys that this run did not use."""
-    settings = scenario.settings
-    freight, method = settings.passenger is None, settings.sorting.method
-    used = {
-        **dict.fromkeys(("prices", "locomotives", "times", "plan", "run"), True),
-        **dict.fromkeys(("traffic", "sorting"), freight),
-        "hump": freight and method == "hump",
-        "rolling": freight and method != "push-back",
-        "passenger": not freight,
-    }
-    from_tables = {"plan": bool(settings.plan.nodes), "traffic": bool(settings.traffic.timetable)}
-    groups = {tr("Physics"): _physics(scenario)}
-    for table in (name for name, wanted in used.items() if wanted and getattr(settings, name) is not None):
-        inputs = list(_inputs(getattr(settings, table), table))
-        if from_tables.get(table):
-            inputs = [i for i in inputs if i.key in FILE_KEYS or i.key.partition(".")[2] in _KEPT_BESIDE_TABLES]
-        unused = _FREIGHT_ONLY * (not freight) + _GENERATED_LAYOUT * from_tables["plan"]
-        unused += ("traffic.destinations",) * bool(settings.destinations) + ("plan.leads",) * (method == "hump")
-        unused += tuple(_VOLUME_KEYS) * bool(settings.passenger and settings.passenger.timetable)
-        groups[key_label(table)] = [i for i in inputs if i.key not in unused]
-    return {title: inputs for title, inputs in groups.items() if inputs}
+class Listing(NamedTuple):
+    """One of the scenario's lists, such as its sidings: a row for each item, and a column for each key in use."""
+
+    key: str
+    header: list[str]
+    rows: list[list[str]]
+
+
+def assumed_inputs(scenario: Scenario) -> tuple[dict[str, list[Input]], list[Listing]]:
+    """The scenario's tables by their titles, and its lists. Keys that have no effect in it are left out."""
+    settings, idle = scenario.settings, idle_keys(scenario)
+    groups, listings = {tr("Physics"): _physics(scenario)}, []
+    for name in dict.fromkeys([*_FIRST_TABLES, *type(settings).model_fields]):
+        value = _steps(scenario) if name == "steps" else getattr(settings, name)
+        if name in STUDY_TABLES or why_idle(name, idle):
+            continue
+        if isinstance(value, BaseModel):
+            groups[key_label(name)] = [one for one in _inputs(value, name) if not why_idle(one.key, idle)]
+        elif isinstance(value, tuple) and value and isinstance(value[0], BaseModel):
+            listings.append(_listing(name, value, idle))
+    return {title: inputs for title, inputs in groups.items() if inputs}, listings
+
+
+def _steps(scenario: Scenario) -> tuple[BaseModel, ...]:
+    """Those of [[steps]] and of the table times.steps alike, each with the steps that it follows."""
+    if not scenario.settings.steps and not scenario.settings.times.steps:
+        return ()
+    steps = (step for procedure in procedures(scenario).values() for step in procedure.steps)
+    return tuple({(step.at, step.name, step.vehicles): step for step in steps}.values())
+
+
+def _listing(name: str, items: Sequence[BaseModel], idle: Mapping[str, str]) -> Listing:
+    """A number that the scenario leaves at its default is marked as assumed."""
+    header, columns = [], []
+    for field_name, field in type(items[0]).model_fields.items():
+        key, values = f"{name}.{field_name}", [getattr(item, field_name) for item in items]
+        numeric = isinstance(field.default, int | float) and not isinstance(field.default, bool)
+        unset = all(value == field.default for value in values) and not (numeric and field.default)
+        if unset or why_idle(f"{name}.1.{field_name}", idle):
+            continue
+        header.append(", ".join(filter(None, [key_label(key), key_unit(key)])))
+        mark = f" ({tr(SOURCES[ASSUMED][0])})" if numeric and field.default else ""
+        cells = [_text(value, field_name, most=30) if value not in (None, "") else "" for value in values]
+        columns.append([cell + mark * (value == field.default) for cell, value in zip(cells, values, strict=True)])
+    return Listing(name, header, [list(row) for row in zip(*columns, strict=True)])
 
 
 def _physics(scenario: Scenario) -> list[Input]:
@@ -111,18 +128,20 @@ def _inputs(table: BaseModel, prefix: str) -> Iterator[Input]:
 
 
 def _with_unit(value: Any, key: str) -> str:
-    return f"{_text(value)} {key_unit(key)}".strip()
+    return f"{_text(value, key.rpartition('.')[2])} {key_unit(key)}".strip()
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, name: str, most: int = 4) -> str:
+    """`name` is the key's own. A list of more than `most` items is only counted."""
     if isinstance(value, bool):
         return tr("yes") if value else tr("no")
     if isinstance(value, tuple | list):
-        if len(value) > 4:
-            return tr_count("{count} value", "{count} values", len(value))
-        if len(value) == 2 and all(isinstance(item, float) for item in value):
-            return tr("{length} at {grade}", length=_text(value[0]), grade=_text(value[1]))
-        return "; ".join(map(_text, value))
+        parts = [_text(item, name) for item in value]
+        if len(value) == 2 and isinstance(value[0], float):
+            return tr("{length} at {grade}", length=parts[0], grade=parts[1])
+        if name == "hours" and value and isinstance(value[0], str):
+            return "; ".join(map("–".join, zip(parts[::2], parts[1::2], strict=True)))
+        return "; ".join(parts) if len(value) <= most else tr_count("{count} value", "{count} values", len(value))
     if isinstance(value, float):
         return number(value, ",.10g")
-    return tr("a table") if isinstance(value, BaseModel) else term(value) if isinstance(value, str) else str(value)
+    return tr("a table") if isinstance(value, BaseModel) else term(value) if name in _CHOICES else str(value)

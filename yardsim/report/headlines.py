@@ -69,6 +69,34 @@ def totals(run: Tables) -> list[Card]:
     ]
 
 
+def dwell(run: Tables) -> list[Card]:
+    """A card for each flow of wagons."""
+    return [
+        (
+            tr(measures.FLOWS[flow].name),
+            tr("{hours:.1f} h", hours=sum(found.parts_h.values())),
+            tr("mean dwell; sent out: {count:,}", count=found.wagons),
+        )
+        for flow, found in measures.dwell_by_flow(run).items()
+    ]
+
+
+def trains(run: Tables) -> list[Card]:
+    """Of a run with timetabled departures."""
+    found = run.summary["trains"]
+    cards = _lateness(found)
+    if found["paths"] or found["wagons_that_missed_a_path"]:
+        cards += [
+            (tr("Lapsed paths"), number(found["lapsed_paths"]), tr("of {count:,}", count=found["paths"])),
+            (
+                tr("Missed paths"),
+                number(found["wagons_that_missed_a_path"]),
+                tr("wagons that did not leave by the first path that they could have had"),
+            ),
+        ]
+    return cards
+
+
 def norm(run: Tables) -> list[Card]:
     """Of a run with passenger work."""
     found = run.summary["passenger"]

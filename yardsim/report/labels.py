@@ -77,6 +77,25 @@ _LABELS = {
     "passenger.occupied_kmh": "Limit with passengers",
     "sorting.resort_wagons": "Wagons worth a re-sort",
     "sorting.resort_after_h": "Re-sort at the latest after",
+    "prices.gang_hour": "An hour of a gang on duty",
+    "traffic.repeat": "The timetable repeats",
+    "traffic.scale": "Factor on the timetable's freight",
+    "traffic.delay_min": "Mean lateness of trains",
+    "traffic.bad_order_share": "Bad-order share",
+    "traffic.left_hand": "Trains keep to the left",
+    "traffic.clear_ahead_min": "Route clear ahead of a train",
+    "traffic.form_ahead_min": "Allowed for making up",
+    "traffic.path_tolerance_min": "A path lapses after",
+    "traffic.connection_min": "Least time to catch a path",
+    "times.repair_h": "Repair of a wagon",
+    "destinations.to": "Line",
+    "destinations.outbound_wagons": "Most wagons",
+    "destinations.min_wagons": "Fewest wagons",
+    "sidings.then": "Then bound for",
+    "crews.count": "Gangs",
+    "steps.at": "Stage",
+    "steps.min": "Time, min",
+    "steps.min_per_wagon": "Per wagon, min",
     "prices.fuel_kg": "A kg of fuel",
     "prices.wagon_hour": "A wagon-hour",
     "prices.locomotive_hour": "A locomotive-hour, without fuel",
@@ -108,4 +127,4 @@ def _unit_suffix(key: str) -> str:
 
 
 def _words(name: str) -> str:
-    return sentence_case(name.replace("_", " "))
+    return sentence_case(name.replace("_", " ").strip())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -69,8 +70,14 @@ _NAMED_CAUSES = {
     "switch": translatable("switch {name}"),
     "lead": translatable("lead {name}"),
     "crew": translatable("crew {name}"),
-    "path": translatable("a path ({name})"),
-    "closure": translatable("the end of a closure ({name})"),
+}
+_WHOLE_CAUSES = {
+    "locomotives": translatable("a free locomotive"),
+    "road locomotive": translatable("a road locomotive"),
+    "charge": translatable("a locomotive to be charged"),
+    "paths": translatable("a path in the timetable"),
+    "closures": translatable("the end of a closure"),
+    "that is long enough": translatable("a lead that is long enough"),
 }
 
 
@@ -88,10 +95,9 @@ class Wait(NamedTuple):
 
 
 def flows_of(run: Tables, wagons: pd.DataFrame) -> pd.Series:
-    """Each wagon's key in `FLOWS`. A folder of the first release has none, and only one flow."""
+    """Each wagon's key in `FLOWS`. A coach has no `flow`; nor has any wagon in a folder of the first release."""
     unnamed = "passenger" if "passenger" in run.summary else "sorted"
-    flows = wagons.get("flow", pd.Series("", wagons.index))
-    return flows.where(flows.isin(list(FLOWS)), unnamed)
+    return wagons.flow.where(wagons.flow != "", unnamed)
 
 
 def dwell_by_flow(run: Tables) -> dict[str, Dwell]:
@@ -118,8 +124,10 @@ def waits(run: Tables) -> list[Wait]:
 
 def awaited(kind: str, cause: str) -> str:
     """What a row of waits.csv waited for, such as "track S5", "receiving tracks" or "a free locomotive"."""
-    if cause == "locomotives":
-        return tr("a free locomotive")
+    if cause in _WHOLE_CAUSES:
+        return tr(_WHOLE_CAUSES[cause])
+    if closed := re.fullmatch(r"(?:closure of )?(switch|track) (.+)", cause if "closure" in kind + cause else ""):
+        return tr("the reopening of {place}", place=tr(_NAMED_CAUSES[closed[1]], name=closed[2]))
     if cause in CAUSES or cause.endswith(" tracks"):
         return term(cause)
     names_its_kind = kind in cause.lower().split() or (kind == "lead" and "hump" in cause.lower())

@@ -50,7 +50,7 @@ def track_occupancy(result: Run) -> Figure:
         x, y = np.array([switches[name] for name in used]).T
         axes.scatter(x, y, 26, [_shade(held[name]) for name in used], edgecolors=INK, linewidths=0.4, zorder=3)
     _name_tracks(axes, run, [placed(line) for line in drawing.lines], sections, height_pt)
-    _draw_key(axes, [f"{shortened(name, 12)} {_percent(held[name])}" for name in used[::-1][:_SWITCHES_NAMED]])
+    _draw_key(axes, [f"{shortened(name, 12)} ({_percent(held[name])})" for name in used[::-1][:_SWITCHES_NAMED]])
     return figure
 
 
@@ -63,14 +63,14 @@ def _shade(share: float) -> str:
 
 
 def _name_tracks(axes: Axes, run: Tables, lines: list[np.ndarray], shares: np.ndarray, height_pt: float) -> None:
-    """Each working track that has room, with the share of its longest section. A short one is named past its stop."""
+    """Each working track that has room, with the share of its longest section in view. A short one is named past its stop."""
     taken: list[tuple[float, float, float]] = []
     stops = {node["name"] for node in run.plan["nodes"] if node["kind"] == "buffer"}
     for track in run.plan["tracks"]:
-        section = max(map(section_index, track["ways"]), key=lambda k: run.plan["sections"][k]["length_m"])
+        section = max(map(section_index, track["ways"]), key=lambda k: np.ptp(lines[k][:, 0].clip(0, _PAGE_PT)))
         if track["role"] not in WORKING_ROLES and (track["role"] != "main" or np.ptp(lines[section][:, 0]) < 150):
             continue
-        text = f"{shortened(track['name'], 16)} {_percent(shares[section])}"
+        text = f"{shortened(track['name'], 16)}: {_percent(shares[section])}"
         half_pt = width_pt(text, _NAME_PT) / 2 + 1
         line, places = lines[section], at_share(lines[section], np.array(_PLACES)).tolist()
         for end, other, node in ((line[0], line[-1], "start"), (line[-1], line[0], "end")):

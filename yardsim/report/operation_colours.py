@@ -12,12 +12,19 @@ from yardsim.report.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PURPLE
 
 _FIXED = {
     "arrival": INK,
+    "passing": "#5a5fe0",
+    "stopping": "#c3aee0",
     "inspection": "#f2c14e",
     "sorting": BLUE,
     "humping": BLUE,
     "re-sorting": PURPLE,
     "trimming": ORANGE,
+    "setting out": "#8fbce6",
     "forming": GREEN,
+    "placing": "#25aec2",
+    "handling": "#86cf8f",
+    "repairing": "#f29a8a",
+    "collecting": "#0f6b6b",
     "alighting": "#8fbce6",
     "home trainset": BLUE,
     "through coaches": GREEN,
@@ -29,6 +36,7 @@ _FIXED = {
     "parking": "#c9a27e",
     "refuelling": "#8d5b3f",
     "shift change": "#5f7385",
+    "closure": "#8f2463",
     STANDING: GREY,
 }
 _NEAR_A_FIXED_ONE = ("#1f3f7a",)
@@ -46,6 +54,10 @@ def is_dark(colour: str) -> bool:
 
 
 def _assign(names: Collection[str]) -> dict[str, str]:
-    colours = {name: colour for name, colour in _FIXED.items() if name in names}
+    colours: dict[str, str] = {}
+    spelt = {name.lower(): name for name in sorted(names)}  # a user's step may be called "Inspection"
+    for name, colour in _FIXED.items():
+        if name in spelt and colour not in colours.values():  # freight and passenger work share some colours
+            colours[spelt[name]] = colour
     free = [colour for colour in COLOURS if colour not in (*colours.values(), *_NEAR_A_FIXED_ONE)]
     return colours | {name: free[k % len(free)] for k, name in enumerate(sorted(set(names) - set(colours)))}

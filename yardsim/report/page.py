@@ -6,7 +6,7 @@ import base64
 import hashlib
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -56,6 +56,11 @@ class Page:
         cells = [[_cell(value) for value in row] for row in rows]
         numeric = [all(_is_number(row[i]) for row in cells if i < len(row)) for i in range(len(header))]
         self._add("table", header, cells, numeric, caption)
+
+    def records(self, rows: Sequence[Mapping[str, object]], caption: str = "") -> None:
+        """A table whose rows name their own columns. Without rows there is no table."""
+        if rows:
+            self.table(list(rows[0]), [list(row.values()) for row in rows], caption)
 
     def figure(self, figure: Figure, caption: str = "", *, paper: str = "") -> None:
         """With `paper`, a class of the style sheet, the figure is printed on a sheet of its own."""

@@ -9,18 +9,19 @@ import pandas as pd
 
 from yardsim.clock import DAY_S
 from yardsim.errors import require_within
+from yardsim.operations.trains.through import GROUP
 from yardsim.records.rows import halfrun_kinds
 from yardsim.report.geometry import ROLE_COLOURS, TRACK_SPACING_M, WORKING_ROLES, Drawing
 from yardsim.report.language import term
 from yardsim.report.run_tables import Tables
 from yardsim.report.story.steps import steps_of
-from yardsim.report.style import colour
-from yardsim.track.parts import JUNCTION_KINDS
+from yardsim.report.style import GREY, MUTED, colour
+from yardsim.track.parts import JUNCTION_KINDS, ROLES
 
 MAX_DETAIL_DAYS = 3
 MAX_DETAIL_MOVES = 4000  # a further day is added only while the page stays under this
 MAX_SEARCHED_WAGONS = 5000  # of a larger run, the page's search knows only the wagons of the days in detail
-_LONGEST_MOVE_S = 3600.0  # of a train or a cut that may still be running when the detail begins
+_LONGEST_MOVE_S = DAY_S  # of a train, with its stop, that may still be on the plan when the detail begins
 _LOG_COLUMNS = [
     *("no", "loco", "start_s", "end_s", "operation", "step", "from_track", "to_track", "wagons", "direction"),
     *("length_m", "mass_t", "max_speed_kmh", "notch", "coast_m", "fuel_kg", "type", "kind"),
@@ -56,7 +57,10 @@ def replay_data(run: Tables, detail: Detail) -> dict[str, Any]:
         "to_s": to_s,
         "days": run.summary["days"],
         "plan": _plan(run.plan),
-        "destinations": [{"name": name, "colour": colour(k)} for k, name in enumerate(run.summary["destinations"])],
+        "destinations": [
+            {"name": term(name), "colour": GREY} if name == GROUP else {"name": name, "colour": colour(k)}
+            for k, name in enumerate(run.summary["destinations"])
+        ],
         "notches": len(run.summary["notch_time_s"]) - 1,
         "moves": _columns(_moves(run, from_s, to_s)),
         "layouts": _columns(changes[["track", "time_s", "layout"]]),
@@ -99,13 +103,20 @@ def _log(run: Tables, from_s: float, to_s: float) -> pd.DataFrame:
 
 
 def _moves(run: Tables, from_s: float, to_s: float) -> pd.DataFrame:
-    """The moves of a span, and each locomotive's last one before it and first one after it."""
+    """The moves of a span, and each locomotive's last one before it and first one after it.
+
+    A road locomotive stays where a move ends `until_s`, when its next one starts.
+    """
     moves = run["moves"]
     locos = moves[moves.kind == "loco"]
     wanted = moves.start_s.between(from_s - _LONGEST_MOVE_S * (moves.kind != "loco"), to_s)
     wanted[locos[locos.start_s < from_s].groupby("mover").tail(1).index] = True
     wanted[locos[locos.start_s > to_s].groupby("mover").head(1).index] = True
-    return run.rows_at("moves", moves.index[wanted]).sort_values("start_s", kind="stable")
+    engines = moves[moves.kind == "engine"]
+    next_s = engines.start_s.groupby(engines.mover).shift(-1)
+    rows = run.rows_at("moves", moves.index[wanted]).assign(until_s=next_s).sort_values("start_s", kind="stable")
+    ends_s = rows.start_s + [float(samples.rpartition(" ")[2]) for samples in rows.time_s.tolist()]
+    return rows[(rows.kind == "loco") | (np.fmax(ends_s, rows.until_s) >= from_s)]
 
 
 def _plan(plan: dict[str, Any]) -> dict[str, Any]:
@@ -117,7 +128,7 @@ def _plan(plan: dict[str, Any]) -> dict[str, Any]:
     switches = [name for name, kind in kinds.items() if kind in JUNCTION_KINDS]
     return {
         "spacing_m": TRACK_SPACING_M,
-        "roles": {role: {"colour": shade, "working": role in WORKING_ROLES} for role, shade in ROLE_COLOURS.items()},
+        "roles": {role: {"colour": ROLE_COLOURS.get(role, MUTED), "working": role in WORKING_ROLES} for role in ROLES},
         "sections": [
             {
                 "role": s["role"],

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from yardsim.report import charts, headlines, measures
+from yardsim.report import charts, headlines, listings, measures
 from yardsim.report.assumptions import SOURCES, assumed_inputs
-from yardsim.report.language import number, tr
+from yardsim.report.labels import key_label
+from yardsim.report.language import tr
 from yardsim.report.language.vocabulary import recorded
 from yardsim.report.occupancy_figure import track_occupancy
 from yardsim.report.page import Page
@@ -26,6 +27,11 @@ def run_page(result: Run, day: int = 1) -> Page:
     detail, scenario = detail_from(run, day), run.result.scenario
     page = Page(headlines.title(run), headlines.subtitle(run))
     _headline(page, run)
+    if "trains" in run.summary:
+        _trains(page, run)
+    if "crews" in run.summary:
+        page.heading(tr("Crews"))
+        page.records(listings.crews(run))
     if run.summary["days"] > 1:
         page.heading(tr("Day by day"))
         page.figure(charts.day_by_day(run))
@@ -46,13 +52,18 @@ def run_page(result: Run, day: int = 1) -> Page:
         page.figure(charts.norm_and_count(run), caption)
     page.heading(tr("Assumed inputs"))
     notes = [recorded(note) for note in scenario.settings.notes]
-    page.template("inputs.html", notes=notes, groups=assumed_inputs(scenario), sources=SOURCES)
+    groups, lists = assumed_inputs(scenario)
+    page.template("inputs.html", notes=notes, groups=groups, sources=SOURCES)
+    for key, header, rows in lists:
+        page.table(header, rows, key_label(key))
     return page
 
 
 def _headline(page: Page, run: Tables) -> None:
     s, waits = run.summary, measures.waits(run)
     page.headline(headlines.totals(run))
+    if len(flows := headlines.dwell(run)) > 1:
+        page.headline(flows)
     if s["saturated"]:
         page.finding(
             tr(
@@ -66,6 +77,14 @@ def _headline(page: Page, run: Tables) -> None:
     if s["wagons_out"] or waits:
         caption = tr("Dwell is that of the wagons sent out. Waiting is time in which due work could not go on.")
         page.figure(charts.dwell_and_waiting(run), caption)
+
+
+def _trains(page: Page, run: Tables) -> None:
+    page.heading(tr("Trains"))
+    page.headline(headlines.trains(run))
+    page.text(tr("Lateness is counted against the timetable, so it includes the delay with which a train came."))
+    page.records(listings.trains(run))
+    page.records(listings.lapsed_paths(run), tr("Lapsed paths"))
 
 
 def _schedule(page: Page, run: Tables, detail: Detail) -> None:
@@ -101,23 +120,6 @@ def _replay(page: Page, run: Tables, detail: Detail) -> None:
 
 
 def _locomotives(page: Page, run: Tables) -> None:
-    log, jobs = run["halfruns"], run["activities"]
     page.heading(tr("Fuel and locomotives"))
     page.figure(charts.fuel_and_notches(run))
-    jobs = jobs[(jobs.kind == "loco") & ~jobs.operation.isin(["shift change", "refuelling"])]
-    working_s = (jobs.to_s - jobs.from_s).groupby(jobs.place).sum()
-    rows = []
-    for name in measures.locomotive_names(run):
-        own = log[log.loco == name]
-        rows.append(
-            {
-                tr("Locomotive"): name,
-                tr("Half-runs"): number(len(own)),
-                tr("With wagons"): number((own.wagons > 0).sum()),
-                tr("Distance, km"): number(own.length_m.sum() / 1000, ",.1f"),
-                tr("Moving, h"): number((own.end_s - own.start_s).sum() / 3600, ",.1f"),
-                tr("Fuel moving, kg"): number(own.fuel_kg.sum(), ",.0f"),
-                tr("Utilization"): number(working_s.get(name, 0) / run.period_s, ".0%"),
-            }
-        )
-    page.table(list(rows[0]), [list(row.values()) for row in rows])
+    page.records(listings.locomotives(run))

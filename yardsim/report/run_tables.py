@@ -33,6 +33,8 @@ class Tables:
         self.summary, self.plan = self.result.summary, self.result.plan
         self.period_s: float = self.summary["days"] * DAY_S
         self.roles: dict[str, str] = {track["name"]: track["role"] for track in self.plan["tracks"]}
+        assigned = self.summary.get("assignment", {})
+        self.gathers: dict[str, str] = {track: name for name, tracks in assigned.items() for track in tracks}
         self._short: dict[str, pd.DataFrame] = {}  # the tables that came in one piece
         self._narrow: dict[str, pd.DataFrame] = {}
 

@@ -23,7 +23,7 @@ from yardsim.report.style import GREY, INK, MUTED, PAGE_WIDTH_IN, RULE, new_figu
 _OCCUPIED, _ACCUMULATED = "#dfe5eb", "#b5d3ee"
 _LABEL_PT, _NOTE_PT, _BAR_PT = 8.0, 6.2, 9.5
 _RIGHT_PT, _AXIS_PT, _KEY_PT = 44.0, 18.0, 13.0
-_TRAIN_OPERATIONS = ("arrival", "inspection", "departure")
+_TRAIN_OPERATIONS = ("arrival", "inspection", "departure", "passing")
 
 # A figure of the page is printed on A3, upright if it is tall. Its rows go on to a further sheet beyond this height.
 _ROWS_ON_PAGE_PT = 940.0
@@ -164,6 +164,7 @@ class _Sheet:
         row_of = {(row.kind, row.place): row for row in self.spans}
         boxes: dict[str, list[np.ndarray]] = {name: [] for name in self.colours}
         self._written: dict[Row, tuple[float, str]] = {}  # up to which hour each row has names, and the last of them
+        closed = []
         for bar in self.day.bars.itertuples():
             if row := row_of.get((bar.kind, bar.place)):
                 to_h, tall_pt = min(bar.to_h, 24.0), 4.0 if row.group in ACCUMULATING else _BAR_PT
@@ -171,6 +172,9 @@ class _Sheet:
                     self._box(bar.from_h, max(to_h, bar.from_h + 1 / self.hour_pt), row, tall_pt)
                 )
                 self._name_bar(row, bar.operation, bar.subject, bar.from_h, to_h)
+            if bar.kind == "closure" and (row := row_of.get(tuple(bar.place.split(" ", 1)))):
+                closed.append(self._box(bar.from_h, min(bar.to_h, 24.0), row, _BAR_PT))
+        self.axes.add_collection(PolyCollection(closed, facecolors=self.colours.get("closure"), alpha=0.45, zorder=1.5))
         # A job may still hold a track that it has emptied when the next train runs in, so trains are drawn last.
         for name, found in sorted(boxes.items(), key=lambda item: item[0] in _TRAIN_OPERATIONS):
             style = {"facecolors": self.colours[name], "edgecolors": "white", "linewidths": 0.2, "zorder": 2}
@@ -197,9 +201,9 @@ class _Sheet:
                     ha="left",
                     va="bottom",
                 )
-        elif row.group in WITH_TRAINS and operation in ("arrival", "departure"):
-            left_h = max(min(from_h if operation == "arrival" else to_h - text_h, 24 - text_h), written_h)
-            if left_h <= min(to_h, 24 - text_h) and (text != last or operation == "arrival"):
+        elif row.group in WITH_TRAINS and operation in ("arrival", "departure", "passing"):
+            left_h = max(min(from_h if operation != "departure" else to_h - text_h, 24 - text_h), written_h)
+            if left_h <= min(to_h + text_h / 2, 24 - text_h) and (text != last or operation != "departure"):
                 self._written[row] = left_h + text_h + 2 / self.hour_pt, text
                 self._write(left_h, above_pt, text, _NOTE_PT)
         elif row.kind != "track" and text_h < to_h - from_h:

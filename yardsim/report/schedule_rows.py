@@ -10,15 +10,16 @@ import pandas as pd
 
 from yardsim.clock import DAY_S
 from yardsim.errors import require_within
-from yardsim.report.language import role_name, tr, translatable
+from yardsim.report.language import role_name, term, tr, translatable
 from yardsim.report.lettering import sentence_case, shortened
-from yardsim.report.measures import locomotive_names
+from yardsim.report.measures import awaited, locomotive_names
 from yardsim.report.run_tables import Tables
+from yardsim.sim.wagons import BAD_ORDER
 from yardsim.track.parts import STANDING_ROLES
 
 # A row's group is its track's role, or else the kind of its activities. Groups that are not listed come at "other".
 _GROUPS = (
-    *("line", "main", "platform", "receiving", "receiving-departure", "hump", "lead", "sorting", "overflow"),
+    *("line", "main", "running", "platform", "receiving", "receiving-departure", "hump", "lead", "sorting", "overflow"),
     *("departure", "loading", "other", "closure", "loco", "crew"),
 )
 _TITLES = {
@@ -30,13 +31,14 @@ _TITLES = {
 }
 ACCUMULATING = ("sorting", "overflow")
 WITH_TRAINS = ("receiving", "receiving-departure", "departure", "platform")
-WITH_MANY_TRAINS = ("line", "main")
+WITH_MANY_TRAINS = ("line", "main", "running")
 _HEIGHTS_PT = {  # the usual height of a row, and the least that holds its lettering
     **dict.fromkeys(WITH_TRAINS, (21.0, 19.5)),
     **dict.fromkeys(ACCUMULATING, (18.0, 10.5)),
     **dict.fromkeys(WITH_MANY_TRAINS, (36.0, 35.0)),
 }
 _PLAIN_PT, _UNUSED_PT = (14.5, 13.0), (12.0, 10.0)
+_FOR_LOCOMOTIVES = ("parking", "engine")
 _ROWS_WITH_UNUSED = 80  # a longer schedule leaves out the tracks that were not used
 
 Counts = dict[str, tuple[np.ndarray, np.ndarray]]
@@ -67,6 +69,8 @@ def day_of(run: Tables, day: int) -> Day:
     require_within("day", day, 1, run.summary["days"], whole=True)
     from_s, rows = (day - 1) * DAY_S, run["activities"]
     bars = rows[(rows.to_s > from_s) & (rows.from_s < from_s + DAY_S)]
+    closed = bars.kind == "closure"  # a switch and a track may have one name; the subject says which is closed
+    bars = bars.assign(place=bars.place.mask(closed, bars.subject), subject=bars.subject.mask(closed, ""))
     bars = pd.concat([_on_leads(run, bars, from_s), bars])
     bars = bars.assign(from_h=(bars.from_s - from_s).clip(lower=0) / 3600, to_h=(bars.to_s - from_s) / 3600)
     counts = _wagon_counts(run["tracks"], from_s)
@@ -101,7 +105,9 @@ def _rows(run: Tables, bars: pd.DataFrame, counts: Counts) -> list[Row]:
     groups = {("track", name): roles.get(name, "track") for name in counts}
     for kind, place in sorted(set(zip(bars.kind, bars.place, strict=True))):
         groups[kind, place] = roles.get(place, kind) if kind == "track" else kind
-    idle = {("track", name): role for name, role in roles.items() if role in STANDING_ROLES and role != "parking"}
+    idle = {
+        ("track", name): role for name, role in roles.items() if role in STANDING_ROLES and role not in _FOR_LOCOMOTIVES
+    }
     idle |= {("lead", name): "lead" for name, role in roles.items() if role == "lead"}
     places = {place for kind, place in groups if kind in ("track", "lead")}
     idle = {key: group for key, group in idle.items() if key[1] not in places}
@@ -113,10 +119,13 @@ def _rows(run: Tables, bars: pd.DataFrame, counts: Counts) -> list[Row]:
         words = [part.zfill(9) if part.isdigit() else part for part in re.split(r"(\d+)", key[1])]
         return _GROUPS.index(groups[key] if groups[key] in _GROUPS else "other"), groups[key], words
 
-    bound_for = {track: name for name, tracks in run.summary.get("assignment", {}).items() for track in tracks}
+    sidings = {track: siding.name for siding in run.result.scenario.settings.sidings for track in siding.tracks}
+    bound_for = sidings | {track: term(name) if name == BAD_ORDER else name for track, name in run.gathers.items()}
     rows = []
     for kind, place in sorted(groups, key=order):
         group, label = groups[kind, place], shortened(place, 20)
+        if kind == "closure":
+            label = shortened(awaited(*place.split(" ", 1)))
         if kind == "track" and place in bound_for:
             label += f" · {shortened(bound_for[place], 16)}"
         heights_pt = _UNUSED_PT if (kind, place) in idle else _HEIGHTS_PT.get(group, _PLAIN_PT)

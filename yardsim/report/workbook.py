@@ -19,14 +19,14 @@ from yardsim.output import refuse_foreign, replacing, writing
 from yardsim.records.rows import FILES
 from yardsim.report import headlines
 from yardsim.report.assumptions import SOURCES, assumed_inputs
-from yardsim.report.labels import field_label
+from yardsim.report.labels import field_label, key_label
 from yardsim.report.language import current_language, term, tr
 from yardsim.report.language.vocabulary import CAUSES, recorded
 from yardsim.report.run_tables import Tables
 
 MAX_SHEET_ROWS = 1_048_576  # Excel's limit; a longer table goes on in a further sheet
-_TERM_COLUMNS = ("operation", "step", "direction", "kind", "flow")
-_BY_NAME = ("assignment", "groups")  # tables of the summary whose keys are the user's own names
+_TERM_COLUMNS = ("operation", "step", "direction", "kind", "flow", "outcome")
+_BY_NAME = ("assignment", "groups", "crews")  # tables of the summary whose keys are the user's own names
 _ROWS_MEASURED, _WIDTH_LETTERS = 50, (9, 60)
 _MARK = b">yardsim</cp:lastModifiedBy>"
 
@@ -68,7 +68,7 @@ def _summary(values: dict[str, Any], labels: tuple[str, ...] = (), key: str = ""
         inner = f"{key}.{name}".lstrip(".")
         if inner == "highlights":  # English sentences for the terminal, which repeat other figures
             continue
-        label = (*labels, name if key in _BY_NAME else field_label(name))
+        label = (*labels, name if key in _BY_NAME else term(name) if key.endswith("_by_kind") else field_label(name))
         if isinstance(value, list) and not all(isinstance(item, str) for item in value):
             value = {str(k): item for k, item in enumerate(value)}
         if isinstance(value, dict):
@@ -88,8 +88,13 @@ def _shown(key: str, value: Any) -> Any:
 def _inputs(run: Tables) -> Iterator[list[str]]:
     for note in run.result.scenario.settings.notes:
         yield [tr("Notes"), recorded(note), "", "", "notes"]
-    for group, inputs in assumed_inputs(run.result.scenario).items():
+    groups, listings = assumed_inputs(run.result.scenario)
+    for group, inputs in groups.items():
         yield from ([group, one.label, one.value, tr(SOURCES[one.source][0]), one.key] for one in inputs)
+    for key, header, rows in listings:
+        for k, row in enumerate(rows, 1):
+            cells = [(label, cell) for label, cell in zip(header, row, strict=True) if cell]
+            yield from ([f"{key_label(key)} {k}", label, cell, "", f"{key}.{k}"] for label, cell in cells)
 
 
 def _rows(part: pd.DataFrame) -> Iterator[tuple[Any, ...]]:

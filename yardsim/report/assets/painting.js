@@ -1,6 +1,6 @@
 // Drawing the plan and its vehicles. Tracks and names are drawn again only when the view changes.
 
-const LOCOMOTIVE = "#111820", HIGHLIGHT = "#ffd84d", RETARDER = "#cc4440";
+const LOCOMOTIVE = "#111820", ROAD_LOCOMOTIVE = "#a3122b", HIGHLIGHT = "#ffd84d", RETARDER = "#cc4440";
 const SHORT_LEAD_M = 400; // trains would hide the name of such a lead, so it stands above
 
 /** Places boxes on the canvas so that none covers another. */
@@ -152,19 +152,23 @@ class Painter {
   paintLocomotives(context, vehicles) {
     const { view, girth } = this, project = view.projection, labels = new Labels(view, this.labels.taken);
     Object.assign(context, { font: `600 11px ${FONT}`, textBaseline: "middle" });
-    const locos = vehicles.filter((vehicle) => vehicle.loco).map(({ route, from, to, move }) => {
+    const named = new Map(); // by move: its locomotive, or else the first vehicle of a train that is in view
+    for (const { loco, route, from, to, move } of vehicles.filter((vehicle) => vehicle.loco || vehicle.move?.kind === "train")) {
       const [x, y] = project(route.at((from + to) / 2)), spare = Math.max(0, 3.5 / view.scale[0] - (to - from) / 2);
-      stroke(context, [route.at(from - spare), route.at(to + spare)].map(project), LOCOMOTIVE, Math.max(girth + 2, 6));
-      labels.taken.push([x - 5, y - 5, 10, 10]);
-      return { x, y, text: shortened(move.mover) };
-    });
-    for (const { x, y, text } of locos.filter(({ x, y }) => view.shows([x, y]))) {
+      const colour = move.kind === "loco" ? LOCOMOTIVE : ROAD_LOCOMOTIVE;
+      if (loco) {
+        stroke(context, [route.at(from - spare), route.at(to + spare)].map(project), colour, Math.max(girth + 2, 6));
+        labels.taken.push([x - 5, y - 5, 10, 10]);
+      }
+      if (move.kind !== "engine" && !named.has(move) && view.shows([x, y])) named.set(move, { x, y, colour, text: shortened(move.mover) });
+    }
+    for (const { x, y, colour, text } of named.values()) {
       const width = context.measureText(text).width + 8, off = girth / 2 + 6;
       const tops = [y - off - 15, y + off, y - off - 32, y + off + 17];
       const corners = tops.flatMap((top) => [x - width / 2, x + 8, x - width - 8].map((left) => [left, top]));
       const [left, top] = corners.find((corner) => labels.claim(...corner, width, 15)) ?? corners[0];
-      stroke(context, [[x, y], [left + width / 2, top + 7]], LOCOMOTIVE, 1);
-      context.fillStyle = LOCOMOTIVE;
+      stroke(context, [[x, y], [left + width / 2, top + 7]], colour, 1);
+      context.fillStyle = colour;
       context.fillRect(left, top, width, 15);
       context.fillStyle = "#fff";
       context.fillText(text, left + 4, top + 8);

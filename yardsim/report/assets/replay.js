@@ -62,7 +62,7 @@ class Replay {
     const { time_s, data, view } = this, chosen = this.chosen && this.moveOf.get(this.chosen);
     const day = Math.floor(Math.min(Math.round(time_s), data.to_s - 1) / 86400) + 1;
     this.shown = this.vehicles.at(time_s);
-    const followed = this.shown.find((vehicle) => vehicle.loco && vehicle.move.mover === $("#follow").value);
+    const followed = this.shown.find((vehicle) => vehicle.loco && vehicle.move.kind === "loco" && vehicle.move.mover === $("#follow").value);
     if (followed) [view.x, view.y] = followed.route.at((followed.from + followed.to) / 2);
     this.painter.paint(this.shown, chosen && time_s >= chosen.start_s && time_s <= chosen.end_s + 5 ? chosen : null);
     this.writeLegend();
@@ -80,6 +80,7 @@ class Replay {
     legend.replaceChildren();
     const signs = [
       { name: tr("Locomotive"), colour: LOCOMOTIVE },
+      ...(this.vehicles.free.some((move) => move.loco_m) ? [{ name: tr("Road locomotive"), colour: ROAD_LOCOMOTIVE }] : []),
       ...(this.data.moves.kind.includes("cut") ? [{ name: tr("Rolling cut"), border: `1.5px solid ${INK}` }] : []),
       ...(this.view.plan.retarders.length ? [{ name: tr("Retarder"), borderBlock: `1.5px solid ${RETARDER}` }] : []),
     ];
@@ -92,6 +93,7 @@ class Replay {
 
   describe({ loco, destination, track, move, speed }) {
     const moving = speed ? tr("{speed} km/h", { speed: fixed(3.6 * speed) }) : tr("standing"), row = speed && this.halfruns.get(move.halfrun);
+    if (loco && move.kind !== "loco") return [tr("Road locomotive"), ...(move.kind === "train" ? [move.mover] : []), moving].join(" · ");
     if (loco) return [move.mover, ...(row ? [tr("half-run {number}", { number: row.no }), row.operation, row.step] : []), moving].join(" · ");
     const movers = move && { cut: tr("rolling free"), loco: tr("with {loco}", { loco: move.mover }) };
     const where = track ? tr("on {track}", { track }) : `${movers[move.kind] ?? move.mover} · ${moving}`;

@@ -49,7 +49,7 @@ class Move {
     Object.assign(this, row, { route, times: numbers(row.time_s), travelled: numbers(row.travelled_m) });
     this.speeds = numbers(row.speed_kmh).map((kmh) => kmh / 3.6);
     if (row.kind === "cut") this.holdBack();
-    this.end_s = this.start_s + this.times.at(-1);
+    this.end_s = row.until_s ?? this.start_s + this.times.at(-1);
     this.freed_s = []; // by place in the consist, for the wagons whose cut is known
   }
 
@@ -124,7 +124,7 @@ class Vehicles {
     Object.assign(this, { plan, routes: new Map(), locos: new Map(), changes: new Map() });
     this.moves = rowsOf(data.moves).map((row) => new Move(row, this.route(row.ways)));
     this.free = this.moves.filter((move) => move.kind !== "loco");
-    this.longest_s = this.free.reduce((most, move) => Math.max(most, move.times.at(-1)), 0);
+    this.longest_s = this.free.reduce((most, move) => Math.max(most, move.end_s - move.start_s), 0);
     const add = (map, key, item) => map.get(key)?.push(item) ?? map.set(key, [item]);
     for (const move of this.moves) if (move.kind === "loco") add(this.locos, move.mover, move);
     const lastOn = new Map();
@@ -138,7 +138,7 @@ class Vehicles {
     }
     const sectionOf = new Map(plan.tracks.map((track) => [track.name, track.ways[0] >> 1]));
     for (const row of rowsOf(data.layouts)) add(this.changes, sectionOf.get(row.track), row);
-    for (const move of this.free) {
+    for (const move of this.free.filter(({ kind }) => kind !== "engine")) {
       // Samples are rounded to 0.1 s, so a train or cut is handed to its track at the track's own time.
       const changes = this.changes.get(move.route.ways.at(-1) >> 1) ?? [];
       const time_s = changes[lastAtMost(changes, move.end_s + 0.07, (row) => row.time_s)]?.time_s;

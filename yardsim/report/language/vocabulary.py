@@ -9,6 +9,7 @@ from yardsim.report.language import current_language, tr
 OPERATIONS = (
     *("arrival", "inspection", "sorting", "humping", "re-sorting", "trimming", "forming", "ordering", "departure"),
     *("alighting", "boarding", "home trainset", "through coaches", "mail and baggage", "repair", "washing"),
+    *("passing", "stopping", "setting out", "placing", "handling", "repairing", "collecting", "closure"),
     *("parking", "refuelling", "shift change", "standing idle"),
 )
 STEPS = (
@@ -22,6 +23,9 @@ CAUSES = (
 OTHER_WORDS = (
     *("working", "light", "extra working", "extra light", "forward", "back", "in", "out"),
     *("loco", "train", "cut", "track", "lead", "switch", "locomotive", "flat", "passenger"),
+    *("break-up", "pass", "stop", "transit", "exchange", "path", "formed", "home", "through", "sorted", "local"),
+    *("used", "too few wagons", "not made up in time", "passing and stopping trains", "bad-order wagons"),
+    *("line", "crew", "engine", "station", "slots", "poisson", "automatic", "screw", "dac", "all", "wagons", "coaches"),
     *("blend", "step", "buffer stop", "entry", "crest"),
 )
 TERMS = (*OPERATIONS, *STEPS, *CAUSES, *OTHER_WORDS)
@@ -34,6 +38,8 @@ SUMMARY_KEYS = """
     missorts set_down retarder_mj passenger departures late_departures overdue_at_end mean_delay_min worst_delay_min
     operations sets through mail repair wash volumes day_shift_share formula per_shift per_locomotive simulated
     day_shift_per_locomotive working_by_operation
+    dwell_by_flow_h transit sorted local late_by_kind lapsed_paths wagons_that_missed_a_path steps crews crew_cost gangs
+    duty_h busy_h waited_h
 """.split()  # noqa: SIM905
 
 # The names of the bundled scenarios, and the warnings of a run with a field for each part that varies.
@@ -41,6 +47,7 @@ SENTENCES = (
     "Flat yard",
     "Hump yard",
     "Passenger station",
+    "District station",
     "Inbound trains are cut to the {length} m of the receiving tracks.",
     "Trains for {destination} leave short: their tracks take {length} m.",
     "These trains will wait outside for room on the {roles} tracks: {trains}.",

@@ -99,9 +99,11 @@ class Events:
         """When an earlier train of the same number left."""
         return max((call.actual_s for call in self._trains[train, "out"] if call.actual_s < time_s - 1), default=-inf)
 
-    def work_at(self, track: str, time_s: float) -> Event | None:
-        """What was being done on a track at a moment. Of two that meet there, the earlier."""
-        return next(self.work.during("track", track, time_s - SAME_TIME_S, time_s + SAME_TIME_S), None)
+    def job_on(self, track: str, time_s: float) -> Event | None:
+        """The activity of a locomotive's job on a track at a moment. Of two that meet there, the earlier."""
+        return next(
+            filter(self.job_of, self.work.during("track", track, time_s - SAME_TIME_S, time_s + SAME_TIME_S)), None
+        )
 
     def job_of(self, work: Event) -> Event | None:
         """The locomotive's job to which an activity on a track belongs. Its `place` is the locomotive."""

@@ -33,18 +33,18 @@ class Stays:
         self._emptied_s: dict[str, np.ndarray] = {}
 
     def of(self, wagon: Any, end_s: float) -> list[Stay]:
-        stays = self._recorded(wagon, end_s) if getattr(wagon, "places", "") else self._inferred(wagon, end_s)
+        stays = self._recorded(wagon, end_s) if wagon.places else self._inferred(wagon, end_s)
         return [stay for stay in stays if stay.to_s > stay.from_s]
 
     def _recorded(self, wagon: Any, end_s: float) -> list[Stay]:
-        """A wagon that was only pushed along its sorting track has not left it."""
+        """A wagon that was only pushed along a track on which wagons gather has not left it."""
         changes = [(section, float(time_s)) for section, time_s in (item.split(":") for item in wagon.places.split())]
         stays: list[Stay] = []
         for (section, from_s), (_, to_s) in pairwise([*changes, ("", end_s)]):
             if not section:
                 continue
             track = self._track_on[section]
-            if stays and stays[-1].track == track and self._run.roles[track] in GATHERING_ROLES:
+            if stays and stays[-1].track == track and self._run.roles[track] in (*GATHERING_ROLES, "loading"):
                 from_s = stays.pop().from_s
             stays.append(Stay(from_s, min(to_s, end_s), track))
         return stays
@@ -62,7 +62,7 @@ class Stays:
         sorted_s = formed_s if wagon.sorted_s is None else wagon.sorted_s
         left_s = min(sorted_s, self._emptied_after_s(first, wagon.received_s))
         stays = [Stay(wagon.received_s, left_s, first)]
-        job = self._events.work_at(first, left_s)
+        job = self._events.job_on(first, left_s)
         if job and job.to_s < sorted_s - SAME_TIME_S:
             spare = [track for track, role in self._run.roles.items() if role in GATHERING_ROLES]
             stays.append(Stay(job.to_s, sorted_s, self._worked(spare, sorted_s, "re-sorting")))
@@ -78,7 +78,7 @@ class Stays:
 
     def _worked(self, tracks: list[str], time_s: float, operation: str) -> str:
         """The one track on which an operation was going on."""
-        found = [t for t in tracks if (work := self._events.work_at(t, time_s)) and work.operation == operation]
+        found = [t for t in tracks if (work := self._events.job_on(t, time_s)) and work.operation == operation]
         return found[0] if len(found) == 1 else ""
 
     def _emptied_after_s(self, track: str, time_s: float) -> float:

@@ -19,9 +19,18 @@ from yardsim.report.language import term, tr
 from yardsim.report.measures import FLOWS, awaited, flows_of
 from yardsim.report.run_tables import Tables
 from yardsim.report.story.events import SAME_TIME_S, Event, Events
-from yardsim.report.story.stays import GATHERING_ROLES, Stay, Stays
+from yardsim.report.story.phases import phases_of
+from yardsim.report.story.stays import Stay, Stays
 
-_OWN_COLUMNS = ["wagon", "group", "outbound_position", "mass_t", "length_m"]  # wagons of one cut differ only in these
+_OWN_COLUMNS = [
+    "wagon",
+    "group",
+    "outbound_position",
+    "mass_t",
+    "length_m",
+    "first_path_s",
+    "missed_path",
+]  # wagons of one cut differ only in these
 
 
 class Step(NamedTuple):
@@ -85,7 +94,7 @@ def wagon_story(run: Tables, name: str, visit: int = 1) -> WagonStory:
         arrived_s=float(wagon.arrived_s),
         departed_s=None if pd.isna(wagon.departed_s) else float(wagon.departed_s),
         dwell_h=sum(step.to_s - step.from_s for step in steps) / 3600,
-        inferred=bool(pd.notna(wagon.received_s) and not wagon.get("places")),
+        inferred=bool(pd.notna(wagon.received_s) and not wagon.places),
         steps=steps,
     )
 
@@ -125,32 +134,36 @@ class _Teller:
             yield _Span(work.from_s, work.to_s, _Rank.WORK, term(work.operation))
 
     def _standing(self, wagon: Any, stay: Stay, end_s: float) -> Iterator[_Span]:
-        """Where wagons gather, the only work that concerns this one is the job that takes it away."""
+        """Where wagons gather or wait to be collected, the only work that concerns one is the job that takes it."""
         events, during = self.events, stay[:2]
-        role = self.run.roles.get(stay.track, "")
-        gathering = role in GATHERING_ROLES or not stay.track
-        yield _Span(*during, _Rank.STANDING, _idle(wagon, stay, role))
+        phases = phases_of(self.run, wagon, stay)
+        yield from (_Span(phase.from_s, phase.to_s, _Rank.STANDING, phase.what) for phase in phases)
         if stay.to_s == wagon.departed_s:
             planned_s = events.call(wagon.outbound_train, "out", end_s).planned_s
             yield _Span(stay.from_s, planned_s, _Rank.PLANNED, tr("waiting for the time of departure"))
-        if not gathering:
-            own = (wagon.inbound_train, wagon.outbound_train, wagon.destination, getattr(wagon, "siding", None))
-            for work in events.work.during("track", stay.track, *during):
-                if work.from_s > stay.from_s - SAME_TIME_S or work.subject in own:
-                    yield from self._work(work)
-        elif stay.to_s < end_s and (taking := events.work_at(stay.track, stay.to_s)):
-            yield from self._work(taking)
         yield from map(_wait, events.waits.during("track", stay.track, *during))
-        for name in _bound_for(wagon, stay, gathering):
-            yield from map(_wait, events.waits.during("destination", name, *during))
-            yield from map(_crew_work, events.work.during("crew", name, *during))
-        if not stay.track:
-            for work in events.work.during("subject", wagon.destination, stay.to_s - SAME_TIME_S, stay.to_s):
-                yield from self._work(work)
+        own = (wagon.inbound_train, wagon.outbound_train, wagon.destination, wagon.siding)
+        for phase in phases:
+            waits = events.waits.during("destination", phase.bound_for, phase.from_s, phase.to_s)
+            spans = [*map(_wait, waits)] if phase.left_alone else []
+            if not phase.left_alone:
+                for work in events.work.during("track", stay.track, phase.from_s, phase.to_s):
+                    spans += self._work(work) if work.from_s > stay.from_s - SAME_TIME_S or work.subject in own else ()
+                spans += map(_wait, events.waits.during("train", phase.bound_for, phase.from_s, phase.to_s))
+                spans += map(_crew_work, events.work.during("crew", phase.bound_for, phase.from_s, phase.to_s))
+            elif stay.to_s < end_s and (taking := self._taking(wagon, stay)):
+                spans += self._work(taking)
+            yield from (_within(span, phase.from_s, phase.to_s) for span in spans)
+
+    def _taking(self, wagon: Any, stay: Stay) -> Event | None:
+        """The job that ended a stay. If the track is not known, that for the wagon's destination."""
+        if stay.track:
+            return self.events.job_on(stay.track, stay.to_s)
+        return next(self.events.work.during("subject", wagon.destination, stay.to_s - SAME_TIME_S, stay.to_s), None)
 
     def _moving(self, stay: Stay, following: Stay | None, to_s: float) -> tuple[str, list[_Span]]:
         """Between two tracks: in the job that took the wagon from the one, or else that brought it to the other."""
-        work = self.events.work_at(stay.track, stay.to_s) or (following and self.events.work_at(following.track, to_s))
+        work = self.events.job_on(stay.track, stay.to_s) or (following and self.events.job_on(following.track, to_s))
         job = work and self.events.job_of(work)
         spans = [_Span(stay.to_s, to_s, _Rank.STANDING, term(work.operation) if work else tr("shunting"))]
         if job:
@@ -170,7 +183,7 @@ class _Teller:
             trains.append((wagon.outbound_train, self.events.left_before_s(wagon.outbound_train, end_s), end_s))
         for train, from_s, to_s in trains:
             for wait in self.events.waits.during("train", train, from_s, to_s):
-                yield _wait(wait._replace(from_s=max(wait.from_s, from_s), to_s=min(wait.to_s, to_s)))
+                yield _within(_wait(wait), from_s, to_s)
             yield from map(_crew_work, self.events.work.during("crew", train, from_s, to_s))
 
     def _before_the_period(self, wagon: Any, end_s: float) -> Iterator[_Span]:
@@ -183,24 +196,8 @@ class _Teller:
             from_s = to_s
 
 
-def _idle(wagon: Any, stay: Stay, role: str) -> str:
-    """What a wagon is doing on a track while nothing is recorded of it."""
-    if wagon.formed_s is not None and stay.from_s >= wagon.formed_s - SAME_TIME_S:
-        return tr("waiting to leave (no cause recorded)")
-    if role == "loading":
-        return tr("standing at the siding")
-    if wagon.flow in ("sorted", "local") and (role in GATHERING_ROLES or not role):
-        own = wagon.sorted_s is not None and stay.to_s > wagon.sorted_s + SAME_TIME_S and role != "overflow"
-        return tr("accumulation") if own else tr("waiting on a spare track to be sorted again")
-    return tr("standing")
-
-
-def _bound_for(wagon: Any, stay: Stay, gathering: bool) -> list[str]:
-    """The destination or siding whose work the wagon waits for on this track."""
-    siding, collected_s = getattr(wagon, "siding", ""), getattr(wagon, "collected_s", None)
-    if siding and (collected_s is None or stay.from_s < collected_s):
-        return [siding] * (gathering or (wagon.placed_s is not None and stay.to_s > wagon.placed_s))
-    return [wagon.destination] * (gathering and wagon.sorted_s is not None and stay.to_s > wagon.sorted_s)
+def _within(span: _Span, from_s: float, to_s: float) -> _Span:
+    return span._replace(from_s=max(span.from_s, from_s), to_s=min(span.to_s, to_s))
 
 
 def _wait(wait: Event) -> _Span:
