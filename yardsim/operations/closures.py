@@ -69,7 +69,7 @@ class Closures:
         yield yard.until(window.from_s - 2 * LEAD_CLEAR_S)
         yard.interlocking.keep_clear(window)
         yield yard.until(window.from_s - LEAD_CLEAR_S)
-        claims.take(who, (), Zone(f"closure of {window.closure}", window.resources))
+        claims.take(who, (), Zone(window.closure, window.resources))
         if stand := yard.stands.get(keys.track):
             env.process(self._hold(who, keys.track, window))
         yield yard.until(window.from_s)

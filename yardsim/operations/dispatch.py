@@ -238,6 +238,8 @@ class Dispatcher:
     def _note(self, task: Task, obstacle: Obstacle | None) -> None:
         """Keep track of why a task waits, and record each wait when its cause changes."""
         before, now_s = self._blocked.get(task), self.yard.env.now
+        if obstacle and self.yard.interlocking.windows:
+            obstacle = self.yard.closure_behind(obstacle)
         if before and before[0] != obstacle:
             self.yard.recorder.wait(task.name, *before[0], before[1], now_s, before[2])
             del self._blocked[task]

@@ -121,6 +121,7 @@ def _wagon_row(w: Wagon) -> WagonRow:
         at(w.placed_s),
         at(w.collected_s),
         at(w.repaired_s),
+        at(w.handled_s),
         at(w.first_path_s),
         int(w.missed_path),
         places=w.places.lstrip(),

@@ -115,7 +115,8 @@ class Suitability:
                     raise self.yard.scenario.error(
                         f"{member.key}.serves", f"'{name}' is not known", f"Did you mean '{near[0]}'?"
                     )
-        if self.yard.with_role("sorting") and self.yard.settings.traffic.wagons_per_day:
+        traffic = self.yard.settings.traffic
+        if self.yard.with_role("sorting") and traffic.wagons_per_day and not traffic.timetable:
             self._serving("humping" if self.yard.settings.sorting.method == "hump" else "sorting")
             self._serving("forming")
 

@@ -123,6 +123,7 @@ class WagonRow(NamedTuple):
     placed_s: float | None = None
     collected_s: float | None = None
     repaired_s: float | None = None
+    handled_s: float | None = None  # when a siding or the repair track was last done with it
     first_path_s: float | None = None  # the first departure that it could have had
     missed_path: int = 0
     places: str = ""  # each change of place as section:time_s, with no section when it was taken off a track

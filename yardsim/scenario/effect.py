@@ -120,8 +120,12 @@ def _rules(scenario: Scenario) -> Iterator[_Rule]:
     yield not settings.crews, "prices.gang_hour", "there are no crews"
     yield not settings.times.securing, "times.skid_min .walk_min_per_m", "times.securing is false"
     yield not settings.times.brake_test, "times.brake_test_min .brake_test_min_per_wagon", "times.brake_test is false"
-    no_battery = all(member.model.kind != "battery" for member in scenario.fleet)
-    yield no_battery, "chargers prices.electricity_kwh emissions.co2_kg_per_kwh", "there is no battery locomotive"
+    powers = {member.model.kind for member in scenario.fleet}
+    electric = "chargers prices.electricity_kwh emissions.co2_kg_per_kwh"
+    yield "battery" not in powers, electric, "no locomotive runs on a battery alone"
+    yield powers == {"diesel"}, "locomotives.battery_kwh", "no locomotive has a battery"
+    yield "diesel" not in powers, "locomotives.stop_after_min", "no locomotive runs on diesel alone"
+    yield settings.locomotives.stop_after_min is None, "locomotives.keep_running_below_c", "no engine is ever stopped"
     couplers = {"automatic": "times.couple_s .uncouple_s", "screw": "times.screw_couple_s .screw_uncouple_s"}
     for coupler, own_keys in (couplers | {"dac": "times.dac_couple_s .dac_uncouple_s"}).items():
         yield settings.times.coupler != coupler, own_keys, f"times.coupler is {settings.times.coupler}"

@@ -9,7 +9,7 @@ import simpy
 
 from yardsim.clock import DAY_S
 from yardsim.scenario.scenario import Scenario
-from yardsim.sim.claims import Claims
+from yardsim.sim.claims import Claims, Obstacle
 from yardsim.sim.interlocking import Interlocking
 from yardsim.sim.leads import Lead
 from yardsim.sim.lines import Lines
@@ -67,6 +67,15 @@ class Yard:
         now_s = self.env.now
         near = [w for w in self.interlocking.windows if w.closure and w.from_s - CLOSED_AHEAD_S <= now_s < w.to_s]
         return frozenset[int]().union(*[window.resources for window in near])
+
+    def closure_behind(self, obstacle: Obstacle) -> Obstacle:
+        """The closure that is the real cause of an obstacle, if one is; otherwise the obstacle itself."""
+        for window in self.interlocking.windows:
+            own_lead = obstacle.kind == "lead" and obstacle.name == window.closure
+            own_track = f"{obstacle.kind} {obstacle.name}" == window.closure and self.env.now >= window.from_s
+            if (own_lead or own_track) and self.env.now < window.to_s:
+                return Obstacle("closure", window.closure)
+        return obstacle
 
     def _blocked_by(self, closed: frozenset[int]) -> Blocked:
         """The sections that a route must avoid in order to hold whatever stands in the yard, and to miss `closed`."""

@@ -58,7 +58,9 @@ class Departures:
         yield from staff.perform(stage, Subject(name, stand.name, stand.count, due_s))
         due_s = yard.env.now if train.planned_s is None else due_s
         if last_move := engine or uncoupling:
+            since_s = yard.env.now
             yield last_move
+            yard.recorder.wait(name, "locomotive", "road locomotive", since_s, yard.env.now, stand.count)
         yield from yard.securing.release(stand, name)
         if due_s > yard.env.now:
             yard.recorder.wait(name, "path", "paths", yard.env.now, due_s, stand.count)

@@ -31,9 +31,6 @@ class TrainService(Service):
         self._from_s = self.yard.env.now
         if traffic.of_kind(["path", "exchange"]):  # wagons may have to wait for the next one, or for none at all
             self.patience_s = (traffic.cycle_s + DAY_S) / min(1.0, traffic.keys.scale) if traffic.keys.repeat else inf
-        days = self.yard.settings.run.days
-        if not traffic.keys.repeat and traffic.cycle_s > days * DAY_S:
-            context.warn(f"The timetable spans {traffic.cycle_s / DAY_S:.0f} days, but run.days is {days}.")
 
     def start(self) -> None:
         self.reception.start()
