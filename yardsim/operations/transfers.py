@@ -22,6 +22,7 @@ from yardsim.track.parts import FREIGHT_ROLES
 from yardsim.track.ways import opposite
 
 Allot = Callable[[list[Wagon]], list[Cut] | Obstacle]  # room for wagons that leave a consist in this order
+STEEP_PERMILLE = 2.5  # assumed
 OUT_OF_REACH = Obstacle("lead", "that is long enough")
 
 
@@ -59,6 +60,7 @@ class Transfer(NamedTuple):
         return self.lead.zone if self.lead else None
 
     def fetch(self, loco: Locomotive) -> Steps:
+        brake_if_steep(loco)
         yield from loco.fetch(self.source, self.way, sum(len(cut.wagons) for cut in self.cuts))
 
     def deliver(self, loco: Locomotive) -> Steps:
@@ -74,6 +76,11 @@ class Transfer(NamedTuple):
                 yield from loco.set_down(carry.wagons, carry.goal)
             else:
                 yield from push_home(loco, carry.wagons, carry.goal, carry.to_way)
+
+
+def brake_if_steep(loco: Locomotive) -> None:
+    """A transfer may lead anywhere in the station, so where that has a hump or a steep grade, the wagons brake too."""
+    loco.train_brakes = loco.train_brakes or loco.yard.ruling_grade[True].permille > STEEP_PERMILLE
 
 
 def push_home(loco: Locomotive, count: int, stand: Stand, way: int, more_m: float = 0.0) -> Steps:

@@ -37,15 +37,22 @@ class RoadLocomotives:
         return self._route(way, coming=True) is not None
 
     def leave(self, stand: Stand, way: int) -> Steps:
-        """Uncouple from the train that has just come in along `way`, and run to the engine track."""
+        """Put the locomotive of the train that has just come in along `way` on the plan, and give its further steps.
+
+        They uncouple it and take it to the engine track. They may be begun later, when the train has been secured.
+        """
         yard, name, end = self.yard, self._next_name(), opposite(way)
         head_m = stand.length_m - self._face_m(stand, end) + self.length_m
         at = Position(yard.lines[(way,)], head_m, self.length_m, True, True)
         self._log(name, Course(at.line, head_m, steady(0.0, 0.0)), yard.env.now + _INSTANT_S)
-        yield yard.env.timeout(max(_INSTANT_S, yard.settings.times.uncoupling_s))
-        route = self._route(end, coming=False)
-        assert route
-        yield from self._run(name, at, route, yard.plan.clear_m(route.legs[-1][-1]) + self.length_m)
+
+        def steps() -> Steps:
+            yield yard.env.timeout(max(_INSTANT_S, yard.settings.times.uncoupling_s))
+            route = self._route(end, coming=False)
+            assert route
+            yield from self._run(name, at, route, yard.plan.clear_m(route.legs[-1][-1]) + self.length_m)
+
+        return steps()
 
     def come(self, stand: Stand, way: int) -> Steps:
         """Come from the engine track, enter a claimed track along `way`, and couple to its train."""

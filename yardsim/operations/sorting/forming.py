@@ -15,6 +15,7 @@ from yardsim.operations.trains.departure import Outbound
 from yardsim.operations.trains.paths import Slot
 from yardsim.operations.trains.service import TrainService
 from yardsim.operations.trains.tracks import DEPARTURE_ROLES, linked_tracks
+from yardsim.operations.transfers import brake_if_steep
 from yardsim.operations.urgency import PATH_FIRST_S, STANDING_TRAIN_FIRST_S
 from yardsim.plugin import Train
 from yardsim.scenario.schema.traffic import DestinationSettings
@@ -22,6 +23,7 @@ from yardsim.sim.claims import Obstacle
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.navigation import Goal, hauling_out, longest_m
 from yardsim.sim.stands import Stand
+from yardsim.sim.wagons import Wagon, length_m
 from yardsim.sim.waiting import Steps
 from yardsim.track.ways import opposite
 
@@ -194,10 +196,16 @@ class Form(Task):
                 option = dug
         hauls, goal = option.hauls, option.goal
         distance_m = loco.distance_m(hauls[0].stand, hauls[0].way) or 0.0
-        steps = self.begun(self.slot, hauls, bring(loco, hauls, goal), goal)
+        steps = self.begun(self.slot, hauls, self._bring(loco, hauls, goal), goal)
         loads = [[*haul.in_front, *haul.wagons] for haul in hauls]
         load = max(loads, key=lambda wagons: sum(wagon.vehicle.mass_t for wagon in wagons))
         return Job("forming", [*option.ends(), goal], steps, None, self.destination, distance_m, load)
+
+    @staticmethod
+    def _bring(loco: Locomotive, hauls: list[Haul], goal: Stand) -> Steps:
+        if goal.role != "departure":  # it may lie on the other side of a hump
+            brake_if_steep(loco)
+        yield from bring(loco, hauls, goal)
 
     def choose_track(self, goals: list[Stand], wagons: list[Wagon]) -> Stand:
         name, kind = (self.slot.train.name, self.slot.train.kind) if self.slot else (self.destination, "formed")

@@ -159,9 +159,14 @@ class SortingService(Service):
         self.sort(stand)
 
     def _tidying(self, stand: Stand) -> SetOut:
-        """The task that takes wagons off a track on which they do not belong."""
-        tracks = self.accumulation.tracks
-        return SetOut(self.context, self.accumulation, stand, lambda wagon: stand not in tracks[wagon.bound_for])
+        """The task that takes wagons off a track on which they do not belong: any on a spare one, else those there now."""
+        tracks, present = self.accumulation.tracks, set(stand.wagons())
+
+        def is_stranger(wagon: Wagon) -> bool:
+            watched = stand in self.accumulation.spare or (wagon in present and wagon.gathered_s is None)
+            return watched and stand not in tracks[wagon.bound_for]
+
+        return SetOut(self.context, self.accumulation, stand, is_stranger)
 
     def _narrow_to_shunted_tracks(self) -> None:
         """A train that has wagons set out or added may stand only where a locomotive can do that."""

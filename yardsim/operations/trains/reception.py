@@ -166,9 +166,10 @@ class Reception:
         moving = MainLineTrain(yard, train.name, train.kind, wagons, self._road.length_m * (changes or not wagons))
         draw_up = not self.shunting or train.kind != "break-up" or way == self.shunting.exit_way(stand)
         yield from moving.arrive(stand, line, train.arrival_s if train.place else inbound.since_s, draw_up=draw_up)
+        leaving = self._road.leave(stand, way) if changes else None
         if changes or train.kind != "transit" or inbound.staying:  # else its own locomotive holds it
             yield from yard.securing.secure(stand, train.name)
-        engine = yard.env.process(self._road.leave(stand, way)) if changes else None
+        engine = yard.env.process(leaving) if leaving else None
         if train.kind == "break-up":
             due_s = inbound.since_s + 60 * self.traffic.keys.connection_min
             yield from self.context.staff.perform("arrival", Subject(train.name, stand.name, len(wagons), due_s))
