@@ -4,26 +4,77 @@ from dataclasses import replace
 from math import inf
 
 import pytest
+from small_station import station
 
 import yardsim
+from yardsim.operations import closures
+from yardsim.operations import station as station_module
+from yardsim.operations.local import siding
+from yardsim.operations.staff.crews import Crew
+from yardsim.operations.staff.steps import Staff
+from yardsim.operations.trains.departure import Departures
+from yardsim.operations.trains.through import ThroughTrains
 from yardsim.records.audit import CHECKS
-from yardsim.sim import driving
-from yardsim.sim import yard as yard_module
+from yardsim.records.audit.evidence import Evidence
+from yardsim.scenario.scenario import Scenario
+from yardsim.scenario.timetable import Train
+from yardsim.sim import driving, humping
+from yardsim.sim.battery import Charge
 from yardsim.sim.claims import Claims
-from yardsim.sim.humping import Humping
 from yardsim.sim.interlocking import Interlocking
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.navigation import cheapest
 from yardsim.sim.recorder import Recorder
+from yardsim.sim.road import RoadLocomotives
 from yardsim.sim.stands import Stand
+from yardsim.sim.supply import Engine
 from yardsim.track import junctions
 from yardsim.track.plan import Plan
 
 SHORT = {"run.days": 1, "run.warmup_days": 0}
-FLAT = "flat", SHORT | {"traffic.wagons_per_day": 250, "locomotives.count": 2}
-KICK = "flat", FLAT[1] | {"sorting.method": "kick"}
-HUMP = "hump", SHORT | {"traffic.wagons_per_day": 300}
-PASSENGER = "passenger", SHORT | {f"passenger.{key}": 6 for key in ("sets", "through", "mail", "repair", "wash")}
+LIGHT = SHORT | {"traffic.wagons_per_day": 100, "traffic.day_variation": 0}
+
+
+def bundled(name, changes):
+    return lambda: yardsim.load_scenario(name, changes)
+
+
+FLAT = bundled("flat", LIGHT)
+KICK = bundled("flat", LIGHT | {"sorting.method": "kick"})
+HUMP = bundled("hump", LIGHT | {"traffic.wagons_per_day": 300})
+PASSENGER = bundled(
+    "passenger", SHORT | {f"passenger.{key}": 6 for key in ("sets", "through", "mail", "repair", "wash")}
+)
+FLEET = bundled(
+    "flat", LIGHT | {"fleet": [{"model": "battery"}, {"model": "hybrid"}, {}], "locomotives.stop_after_min": 10}
+)
+
+
+def mixed():
+    """Every kind of train, with a road locomotive, a siding, a closure and one gang."""
+    trains = [
+        "3001,break-up,01:00,,West,,,",
+        "2001,transit,01:05,01:20,West,East,20,",
+        "6001,stop,05:00,05:30,West,East,6,",
+        "6002,stop,05:10,05:40,East,West,6,",
+        "101,pass,09:30,,East,West,12,",
+        "3451,exchange,14:00,16:00,East,West,,Kyiv",
+        "3102,path,,20:00,,East,,Kharkiv",
+    ]
+    wagons = ["3001,Kharkiv,9,4,80,14", "3001,Mill,3,4,80,14", "3451,Kyiv,4,4,80,14", "3451,Kharkiv,2,4,80,14"]
+    return station(
+        trains,
+        wagons,
+        {"Engine": "engine"},
+        destinations=[{"name": "Kharkiv", "to": "East", "max_mass_t": 600}, {"name": "Kyiv", "to": "West"}],
+        sidings=[{"name": "Mill", "tracks": ["21"], "handling_min": 90, "hours": ["08:00", "20:00"], "then": "Kyiv"}],
+        closures=[{"switch": "1", "day": 1, "from": "09:00", "to": "10:00"}],
+        crews=[{"name": "Inspectors", "count": 1, "hour_price": 9}],
+        steps=[
+            {"at": at, "name": "Look", "crew": "Inspectors", "min": 30} for at in ("arrival", "transit", "departure")
+        ],
+    )
+
 
 SABOTAGES = []
 
@@ -87,14 +138,14 @@ def routes_lead_through_occupied_tracks(patch):
     patch.setattr(Locomotive, "choose", choose)
 
 
-@sabotage(("passenger", SHORT), "no track shared")
+@sabotage(mixed, "no track shared")
 def claims_are_not_kept(patch):
     patch.setattr(Claims, "is_free", lambda *_: True)
 
 
 @sabotage(HUMP, "no track shared")
 def cuts_roll_through_each_other(patch):
-    patch.setattr(Humping, "_keep_behind", lambda *_: None)
+    patch.setattr(humping, "keep_behind", lambda *_: None)
 
 
 @sabotage(KICK, "every switch held")
@@ -196,21 +247,131 @@ def halfruns_are_logged_shorter_than_driven(patch):
 
 @sabotage(FLAT, "totals agree")
 def the_run_uses_other_prices(patch):
-    wrap(patch, yard_module, "Prices", lambda real, fuel_kg, *args, **keys: real(1.01 * fuel_kg, *args, **keys))
+    prices = Scenario.prices.fget
+    patch.setattr(Scenario, "prices", property(lambda self: prices(self)._replace(fuel_kg=1.01)))
+
+
+@sabotage(FLEET, "totals agree")
+def restarts_burn_no_fuel(patch):
+    def close(real, engine, standing_s):
+        used = real(engine, standing_s)
+        return used._replace(idle_fuel_kg=used.idle_fuel_kg - used.restarts * engine.model.restart_kg)
+
+    wrap(patch, Engine, "close", close)
+
+
+@sabotage(FLEET, "batteries balanced")
+def chargers_give_more_than_their_power(patch):
+    wrap(patch, Charge, "plug", lambda real, battery, power_kw: real(battery, 1.1 * power_kw))
+
+
+@sabotage(FLEET, "batteries balanced")
+def batteries_lose_nothing_while_they_stand(patch):
+    def advance(real, battery, time_s, load_kw, flow):
+        return real(battery, time_s, load_kw * (flow != "standing_kwh"), flow)
+
+    wrap(patch, Charge, "_advance", advance)
+
+
+@sabotage(FLEET, "batteries balanced")
+def batteries_gain_charge_from_nowhere(patch):
+    def drive(real, battery, run):
+        battery._kwh = min(battery._kwh + 0.1, battery.capacity_kwh)
+        return real(battery, run)
+
+    wrap(patch, Charge, "drive", drive)
+
+
+@sabotage(mixed, "timetable kept")
+def trains_leave_by_the_wrong_line(patch):
+    wrap(patch, Departures, "send", lambda real, self, train, *args: real(self, train._replace(gate="West"), *args))
+
+
+@sabotage(mixed, "timetable kept")
+def limits_of_mass_are_ignored(patch):
+    def init(real, self, yard):
+        yard.settings = yard.scenario.settings = yard.scenario.changed({"destinations.1.max_mass_t": 9000}).settings
+        real(self, yard)
+
+    wrap(patch, station_module.Station, "__init__", init)
+
+
+@sabotage(mixed, "timetable kept")
+def wagons_that_should_go_on_are_set_out(patch):
+    wrap(
+        patch,
+        Train,
+        "stays",
+        lambda real, train, load: real(train, load) or (load is train.loads[0] and train.kind == "exchange"),
+    )
+
+
+@sabotage(mixed, "totals agree")
+def passing_trains_never_come(patch):
+    patch.setattr(ThroughTrains, "start", lambda *_: None)
+
+
+@sabotage(mixed, "trains accounted for")
+def road_locomotives_vanish(patch):
+    patch.setattr(RoadLocomotives, "leave", lambda *_: (step for step in ()))
+
+
+@sabotage(mixed, "closures kept")
+def closures_never_begin(patch):
+    patch.setattr(closures.Closures, "_close", lambda *_: (step for step in ()))
+
+
+@sabotage(mixed, "closures kept")
+def trains_run_over_a_closed_switch(patch):
+    patch.setattr(Interlocking, "keep_clear", lambda *_: None)
+
+
+@sabotage(mixed, "sidings served")
+def sidings_take_no_time(patch):
+    wrap(patch, siding.Siding, "__init__", lambda real, self, *args: real(self, *args[:4], 1.0, 0.0, *args[6:]))
+
+
+@sabotage(mixed, "sidings served")
+def sidings_work_at_night(patch):
+    patch.setattr(siding, "Hours", lambda *_, real=siding.Hours: real())
+
+
+@sabotage(mixed, "no gang in two places")
+def a_gang_takes_every_train_at_once(patch):
+    def init(real, crew, yard, keys):
+        real(crew, yard, keys.model_copy(update={"count": 5}))
+        crew._free = [1] * 5
+
+    wrap(patch, Crew, "__init__", init)
+
+
+@sabotage(mixed, "steps taken")
+def trains_do_not_wait_for_their_steps(patch):
+    def perform(real, staff, *args):
+        staff.yard.env.process(real(staff, *args))
+        yield staff.yard.env.timeout(1)
+
+    wrap(patch, Staff, "perform", perform)
+
+
+@sabotage(mixed, "steps taken")
+def steps_are_left_out(patch):
+    patch.setattr(Staff, "perform", lambda *_: (step for step in ()))
 
 
 @pytest.mark.parametrize(("damage", "yard", "checks"), SABOTAGES)
 def test_a_broken_simulator_fails_the_audit(damage, yard, checks):
     with pytest.MonkeyPatch.context() as patch:
         damage(patch)
-        result = yardsim.run(yard[0], changes=yard[1])
-    result.scenario = yardsim.load_scenario(*yard)  # with the plan as it really is
-    assert {name for name, problems in yardsim.audit(result).problems.items() if problems} >= checks
+        result = yardsim.run(yard())
+    result.scenario = yard()  # with the plan and the keys as they really are
+    run = Evidence(result)
+    assert {name for name in checks if any(CHECKS[name](run))} == checks
 
 
-@pytest.mark.parametrize("yard", [FLAT, KICK, HUMP, PASSENGER], ids=["flat", "kick", "hump", "passenger"])
+@pytest.mark.parametrize("yard", ["FLAT", "KICK", "HUMP", "PASSENGER", "FLEET", "mixed"])
 def test_the_same_yards_pass_when_nothing_is_broken(yard):
-    assert yardsim.audit(yardsim.run(yard[0], changes=yard[1])).problems == {name: [] for name in CHECKS}
+    assert yardsim.audit(yardsim.run(globals()[yard]())).problems == {name: [] for name in CHECKS}
 
 
 def test_every_check_has_a_sabotage():

@@ -105,7 +105,7 @@ def _signature_facts(name, function):
         yield f"{name} takes {parameter.name}"
         if parameter.kind is parameter.POSITIONAL_OR_KEYWORD:
             yield f"{name} takes {parameter.name} in place {position}"
-        if isinstance(parameter.default, bool | int | float | str):
+        if isinstance(parameter.default, bool | int | float | str | None):
             yield f"{name} has {parameter.name} = {parameter.default!r}"
         if parameter.default is parameter.empty and parameter.kind is not parameter.VAR_KEYWORD:
             yield f"{name} needs {parameter.name}"

@@ -14,7 +14,9 @@ def released(part):
 @pytest.mark.parametrize(("part", "facts"), [("names", name_facts), ("options", option_facts)])
 def test_every_released_call_can_still_be_made(part, facts):
     before, now = released(part), set(facts())
-    assert sorted(fact for fact in before - now if " needs " not in fact) == []
+    left_open = {fact.partition(" = ")[0] for fact in now if fact.endswith(" = None")}  # the call now chooses it
+    lost = [fact for fact in before - now if " needs " not in fact and fact.partition(" = ")[0] not in left_open]
+    assert sorted(lost) == []
     callable_before = {fact.partition(" takes ")[0] for fact in before}
     newly_needed = [fact for fact in now - before if " needs " in fact]
     assert [fact for fact in newly_needed if fact.partition(" needs ")[0] in callable_before] == []

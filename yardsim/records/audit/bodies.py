@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from itertools import pairwise
+from collections.abc import Iterator
 from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -83,6 +83,11 @@ class Release(NamedTuple):
     at_m: float
 
 
+def with_next(moves: list[Move]) -> Iterator[tuple[Move, Move | None]]:
+    """Each move with the one after it, and the last with None."""
+    return zip(moves, [*moves[1:], None], strict=False)
+
+
 def read_moves(table: pd.DataFrame, layout: Layout, motions: Motions) -> list[Move]:
     columns = [table[name].tolist() for name in ("mover", "kind", "ways", "head_m", "loco_m", "loco_leads", "wagons")]
     spans = zip(motions.start_s.tolist(), motions.end_s.tolist(), motions.distance_m.tolist(), strict=True)
@@ -117,9 +122,8 @@ class Vehicles:
             elif move.kind not in ("loco", "engine"):
                 self._add(move, move.start_s, move.end_s, (move.front_m, move.rear_m))
         for journey in self.journeys.values():
-            for move, following in pairwise([*journey, None]):
-                if move:
-                    self._add_standing(move, self._add_running(move), following)
+            for move, following in with_next(journey):
+                self._add_standing(move, self._add_running(move), following)
 
     def _add(self, move: Move, from_s: float, to_s: float, ends_m: tuple[float, float], holder: str = "") -> None:
         if to_s > from_s:

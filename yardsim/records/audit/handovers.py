@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yardsim.records.audit.bodies import Move
+from yardsim.records.audit.bodies import Move, with_next
 from yardsim.records.audit.evidence import Evidence, Problems
 from yardsim.records.audit.layout import Layout
 from yardsim.records.audit.rakes import State
@@ -56,8 +56,8 @@ def _all_handovers(run: Evidence) -> Iterator[tuple[Move, Handover | str]]:
                 left = _stretches(layout, move, move.wagon_ends_m, move.distance_m)
                 yield from _hand_over(run, move, (move.end_s, move.end_s), left, {}, move.wagons)
     for journey in run.vehicles.journeys.values():
-        for move, following in pairwise([*journey, None]):
-            if move and move.kind == "loco":
+        for move, following in with_next(journey):
+            if move.kind == "loco":
                 yield from _between_moves(run, move, following)
 
 

@@ -112,7 +112,7 @@ def _stays(run: Evidence) -> Iterator[Stay]:
     """Those that lie wholly in the reported period."""
     trains, wagons = run.table("trains"), run.table("wagons")
     came_s = {(row.train, row.kind): row.actual_s for row in trains[trains.direction == "in"].itertuples()}
-    formed_s = wagons.groupby("outbound_train").formed_s.max()
+    formed_s = wagons.groupby(["outbound_train", "departed_s"]).formed_s.max().to_dict()
     for row in trains.itertuples():
         if row.direction == "in" and row.kind == "break-up":
             times_s = row.actual_s, run.rakes.next_count_s(run.layout.section_of(row.track), row.actual_s + TIME_S)
@@ -120,7 +120,7 @@ def _stays(run: Evidence) -> Iterator[Stay]:
         elif row.direction == "out" and row.kind in ("transit", "exchange"):
             stage, times_s = "transit", (came_s.get((row.train, row.kind), -1.0), row.actual_s)
         elif row.direction == "out" and row.kind in ("path", "formed"):
-            stage, times_s = "departure", (formed_s.get(row.train, -1.0), row.actual_s)
+            stage, times_s = "departure", (formed_s.get((row.train, row.actual_s), -1.0), row.actual_s)
         else:
             continue
         if times_s[0] >= 0 and times_s[1] <= run.period_s:

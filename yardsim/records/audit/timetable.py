@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from yardsim.records.audit.evidence import Evidence, Problems, each
 from yardsim.records.audit.figures import Figure, Figures, between
 from yardsim.records.audit.lateness import lateness_figures
-from yardsim.records.audit.rounding import LENGTH_M, TIME_S
+from yardsim.records.audit.rounding import TIME_S
 from yardsim.scenario.timetable import FREIGHT_KINDS, KINDS, THROUGH_KINDS, Train
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PUNCTUAL_KINDS = ("pass", "stop", "transit", "exchange", "path")  # they have a time to leave
 
@@ -17,6 +22,7 @@ PUNCTUAL_KINDS = ("pass", "stop", "transit", "exchange", "path")  # they have a 
 def timetable_kept(run: Evidence) -> Problems:
     if not run.is_released:
         yield from _all_trains_came(run)
+        yield from _rows_as_timetabled(run)
         yield from _own_lines(run)
         yield from _transit_trains_whole(run)
         yield from _within_limits(run)
@@ -36,6 +42,9 @@ def _all_trains_came(run: Evidence) -> Problems:
     for train in _come(run, FREIGHT_KINDS):
         if (count := brought.get(train.name, 0)) != len(train.loads):
             yield f"wagons.csv has {count} wagons of train {train.name}, but the timetable {len(train.loads)}"
+
+
+def _rows_as_timetabled(run: Evidence) -> Problems:
     for row in run.table("trains").itertuples() if run.timetabled else ():
         train = run.timetabled.get((row.train, row.kind))
         where = f"trains.csv, row {row.Index + 2}: train {row.train}"
@@ -52,7 +61,7 @@ def _own_lines(run: Evidence) -> Problems:
     """A train uses the lines of its row of the timetable, or else leaves by the line of its destination."""
     trains, wagons = run.table("trains"), run.table("wagons")
     line_to = {destination.name: destination.to for destination in run.settings.destinations}
-    made_for = dict(zip(wagons.outbound_train, wagons.outbound_destination, strict=True))
+    made_for = dict(zip(_departures(wagons), wagons.outbound_destination, strict=True))
     for row in trains.itertuples():
         train, wanted = run.timetabled.get((row.train, row.kind)), ""
         if row.kind in ("home", "through"):
@@ -63,12 +72,17 @@ def _own_lines(run: Evidence) -> Problems:
         elif train and train.to_line:
             wanted = train.to_line
         elif row.kind in ("path", "formed"):
-            wanted = line_to.get(made_for.get(row.train, ""), "")
+            wanted = line_to.get(made_for.get((row.train, row.actual_s), ""), "")
         elif train and row.kind in FREIGHT_KINDS:
             wanted = line_to.get(train.destination, "")
         if wanted and run.layout.line_of(wanted) != row.line:
             verb = "comes from" if row.direction == "in" else "leaves by"
             yield f"trains.csv, row {row.Index + 2}: train {row.train} {verb} {row.line}, and not {wanted}"
+
+
+def _departures(wagons: pd.DataFrame) -> list[tuple[str, float]]:
+    """The train and the time with which each wagon left. Two trains may share a number."""
+    return list(zip(wagons.outbound_train.tolist(), wagons.departed_s.tolist(), strict=True))
 
 
 def _passenger_lines(run: Evidence, row: Any) -> list[str]:
@@ -87,7 +101,8 @@ def _transit_trains_whole(run: Evidence) -> Problems:
     gone = wagons.departed_s.notna() | wagons.inbound_train.isin(left.train[left.kind.isin(FREIGHT_KINDS)])
     parted = onward & gone & (wagons.outbound_train != wagons.inbound_train)
     yield from each("wagons", wagons, parted, lambda r: f"wagon {r.wagon} does not go on in train {r.inbound_train}")
-    added = ~onward & wagons.outbound_train.isin(left.train[left.kind == "transit"])
+    whole = {(row.train, row.actual_s) for row in left[left.kind == "transit"].itertuples()}
+    added = ~onward & np.array([departure in whole for departure in _departures(wagons)], bool)
     yield from each("wagons", wagons, added, lambda r: f"wagon {r.wagon} is put in transit train {r.outbound_train}")
     kept = wagons[onward].groupby("inbound_train").size()
     for train in _come(run, ("transit", "exchange")):
@@ -98,12 +113,15 @@ def _transit_trains_whole(run: Evidence) -> Problems:
 def _within_limits(run: Evidence) -> Problems:
     """A train that got wagons here is within the limits of their destination, unless it is a single wagon."""
     wagons = run.table("wagons")
+    wagons = wagons[wagons.outbound_destination.isin([own.name for own in run.settings.destinations])]
+    trains = wagons.assign(added=wagons.flow.isin(("sorted", "local")), count=1)
+    trains = trains.groupby(["outbound_destination", "outbound_train", "departed_s"], as_index=False)
+    totals = trains[["mass_t", "length_m", "added", "count"]].sum().query("added > 0 and count > 1")
     for limits in run.settings.destinations:
-        filled = wagons.outbound_train[(wagons.outbound_destination == limits.name) & (wagons.flow != "transit")]
-        trains = wagons[wagons.outbound_train.isin(filled)].groupby("outbound_train")
+        own = totals[totals.outbound_destination == limits.name]
         for column, most, unit in (("mass_t", limits.max_mass_t, "t"), ("length_m", limits.max_length_m, "m")):
-            for train, (total, count) in trains[column].agg(["sum", "size"]).iterrows() if most else ():
-                if count > 1 and total > (most or 0.0) + LENGTH_M:
+            for train, total in zip(own.outbound_train, own[column], strict=True):
+                if most and round(total, 6) > most:
                     yield f"wagons.csv: train {train} has {total:.0f} {unit}, and {limits.name} allows {most:g} {unit}"
 
 

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from itertools import pairwise
 from typing import Any
 
-from yardsim.records.audit.bodies import Move
+from yardsim.records.audit.bodies import Move, with_next
 from yardsim.records.audit.evidence import Evidence, Problems, each
 from yardsim.records.audit.rounding import PLACE_M, SAMPLE_S, TIME_S
 from yardsim.scenario.timetable import THROUGH_KINDS
@@ -35,12 +34,12 @@ def _rows_match_moves(run: Evidence) -> Problems:
             unmatched[move.mover, "out"] += [] if ends_at_rest else [move]
     for row in run.table("trains").itertuples():
         where, moves = f"trains.csv, row {row.Index + 2}: train {row.train}", unmatched[row.train, row.direction]
-        move = next((move for move in moves if _is_its_move(row, move)), None)
-        if move is None:
+        own = next((move for move in moves if _is_its_move(row, move)), None)
+        if own is None:
             yield f"{where} has no such move in moves.csv"
             continue
-        moves.remove(move)
-        ways = run.layout.walks[move.walk].ways
+        moves.remove(own)
+        ways = run.layout.walks[own.walk].ways
         line = run.layout.line_at(ways[0] if row.direction == "in" else opposite(ways[-1]))
         if line is None:
             yield f"{where} does not {'come from' if row.direction == 'in' else 'leave by'} an entry in moves.csv"
@@ -78,8 +77,8 @@ def _stops_are_unbroken(run: Evidence) -> Problems:
     for move in sorted((run.moves[row] for row in run.through_rows), key=lambda move: (move.start_s, move.end_s)):
         calls[move.mover].append(move)
     for moves in calls.values():
-        for move, following in pairwise([*moves, None]):
-            if move and run.at_rest(move)[1] and move.end_s < run.period_s - SAMPLE_S:
+        for move, following in with_next(moves):
+            if run.at_rest(move)[1] and move.end_s < run.period_s - SAMPLE_S:
                 joins = following and abs(following.start_s - move.end_s) <= SAMPLE_S
                 if not (following and joins and _same_place(run, move, following)):
                     yield f"moves.csv, row {move.row + 2}: train {move.mover} stops, and does not go on from there"
