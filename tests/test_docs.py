@@ -57,7 +57,7 @@ def test_links_lead_somewhere(page):
 
 def keys_of(model):
     for name, field in model.model_fields.items():
-        yield name
+        yield field.alias or name
         for kind in (field.annotation, *typing.get_args(field.annotation)):
             if isinstance(kind, type) and not typing.get_args(kind) and issubclass(kind, Settings):
                 yield from keys_of(kind)

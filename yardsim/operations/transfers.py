@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise, product
 from typing import NamedTuple
 
+import numpy as np
+
 from yardsim.operations.dispatch import NO_LOCOMOTIVE
 from yardsim.operations.reach import Reach
 from yardsim.sim.claims import Obstacle, Zone
@@ -22,7 +24,7 @@ from yardsim.track.parts import FREIGHT_ROLES
 from yardsim.track.ways import opposite
 
 Allot = Callable[[list[Wagon]], list[Cut] | Obstacle]  # room for wagons that leave a consist in this order
-STEEP_PERMILLE = 2.5  # assumed
+STEEP_PERMILLE, SHORT_CONSIST_M = 2.5, 100.0  # assumed: a grade is steep if it is this much over that length
 OUT_OF_REACH = Obstacle("lead", "that is long enough")
 
 
@@ -80,7 +82,8 @@ class Transfer(NamedTuple):
 
 def brake_if_steep(loco: Locomotive) -> None:
     """A transfer may lead anywhere in the station, so where that has a hump or a steep grade, the wagons brake too."""
-    loco.train_brakes = loco.train_brakes or loco.yard.ruling_grade[True].permille > STEEP_PERMILLE
+    steepest = loco.yard.ruling_grade[True].permille(np.array([SHORT_CONSIST_M]))[0]
+    loco.train_brakes = loco.train_brakes or bool(steepest > STEEP_PERMILLE)
 
 
 def push_home(loco: Locomotive, count: int, stand: Stand, way: int, more_m: float = 0.0) -> Steps:

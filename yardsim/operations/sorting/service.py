@@ -159,7 +159,7 @@ class SortingService(Service):
         self.sort(stand)
 
     def _tidying(self, stand: Stand) -> SetOut:
-        """The task that takes wagons off a track on which they do not belong: any on a spare one, else those there now."""
+        """The task that takes strangers off a track: any off a spare one, and off another those there now."""
         tracks, present = self.accumulation.tracks, set(stand.wagons())
 
         def is_stranger(wagon: Wagon) -> bool:
