@@ -185,3 +185,9 @@ def test_every_value_has_cyrillic_words_and_no_word_has_two_meanings(column, val
         assert not all(word.isascii() for word in words)
         for word in words:
             assert set(vocabulary.meanings(column, word.replace("*", "а"))) & set(valid) == {value}, word
+
+
+def test_litres_are_not_taken_for_kilograms():
+    source = text("Файл;Витрата палива, л;Заправлено, кг;Паливо\na.csv;100;50;7")
+    (row,) = read_table(source, optional("log", "fuel_kg", "fuel_l", "refuelled_kg", "refuelled_l"))
+    assert row.cells == {"log": "a.csv", "fuel_l": "100", "refuelled_kg": "50"}
