@@ -112,7 +112,7 @@ def test_a_bad_shift_is_refused(recorded, header, cells, named):
 
 def test_keys_proposed_from_one_log_make_the_simulated_log_more_like_it(recorded):
     folder, shifts = recorded
-    station = yardsim.load_scenario("flat", {"run.warmup_days": 0, "traffic.wagons_per_day": 150})
+    station = yardsim.load_scenario("flat", {"run.warmup_days": 0, "traffic.wagons_per_day": 100})
     found = calibrate(folder / shifts[-1][0], scenario=station)
     before, after, recorded_share = found["likeness"].values()
     assert after["max_speed_kmh"] < before["max_speed_kmh"]

@@ -89,7 +89,7 @@ def test_a_battery_that_runs_flat_waits_for_help_and_is_never_negative():
 
     (usual_s, _), (flat_s, rows) = carried(800), carried(2)
     assert min(row.charge_kwh for row in rows) == 0
-    assert flat_s - usual_s == pytest.approx(sum(row.rescue_kwh for row in rows) / 30 * 3600, rel=0.2)
+    assert flat_s - usual_s == pytest.approx(sum(row.rescue_kwh for row in rows) / 30 * 3600, rel=0.1)
 
 
 @pytest.mark.parametrize("model", ["battery", "hybrid"])
@@ -139,7 +139,7 @@ def test_each_locomotive_keeps_to_its_operations_and_its_track(tmp_path):
 
 def test_a_weak_locomotive_takes_less(tmp_path):
     (tmp_path / "weak.toml").write_text(tomli_w.dumps(WEAK))
-    result = run({"fleet": [{"model": str(tmp_path / "weak.toml")}, {"model": "sd40", "serves": ["forming"]}]})
+    result = run({"fleet": [{"model": str(tmp_path / "weak.toml")}, {"model": "sd40"}]})
     heaviest_t = result.table("halfruns").groupby("loco").mass_t.max()
     assert heaviest_t["L1"] < 25_000 / 9.81 / 1.9 < heaviest_t["L2"]
     result.write(tmp_path / "run")
@@ -175,7 +175,7 @@ def test_a_locomotive_that_is_shut_in_is_let_out():
         ([{"name": "A"}, {"name": "A"}], "fleet.2.name"),
         ([{"model": "tem3"}], "fleet.1.model.*tem2"),
         ([{"parking": "S1"}], "fleet.1.parking"),
-        ([{"units": 4}], "parking tracks"),
+        ([{"units": 5}], "fleet.1.units"),
         ([{"battery_kwh": 100}], "has no battery"),
         ([{"serves": ["sortng", "forming"]}], "Did you mean 'sorting'"),
         ([{"serves": ["sorting"]}], "no locomotive serves forming"),

@@ -95,5 +95,5 @@ def test_shift_changes_can_be_staggered():
 
 
 def test_little_of_a_hump_yards_distance_is_run_to_park():
-    runs = yardsim.run("hump", changes={"run.warmup_days": 0.5}).table("halfruns")
+    runs = yardsim.run("hump", changes={"run.warmup_days": 0}).table("halfruns")
     assert runs.length_m[runs.step == "park"].sum() < 0.15 * runs.length_m.sum()

@@ -28,11 +28,13 @@ def drivings(length_m, train, **options):
 
 
 @pytest.mark.parametrize("model", ["chme3", "battery"])
-@pytest.mark.parametrize(("length_m", "wagons"), [(40, 0), (300, 0), (1500, 0), (500, 5), (700, 10)])
+@pytest.mark.parametrize(("length_m", "wagons"), [(40, 0), (300, 0), (1500, 0), (900, 3), (1500, 10)])
 def test_no_driving_keeps_the_norm_on_less(length_m, wagons, model):
     train = [yardsim.wagon(4, 50)] * wagons
-    run = yardsim.halfrun(length_m, train, driving="norm", locomotive=model)
-    keeping = [other for other in drivings(length_m, train, locomotive=model) if other.time_s <= run.norm_s]
+    run = yardsim.halfrun(length_m, train, driving="norm", locomotive=model, train_brakes=True)
+    keeping = [
+        other for other in drivings(length_m, train, locomotive=model, train_brakes=True) if other.time_s <= run.norm_s
+    ]
     assert run.time_s <= run.norm_s
     assert run.fuel_kg + run.battery_kwh <= 1.005 * min(other.fuel_kg + other.battery_kwh for other in keeping)
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
 from yardsim.operations.charging import FULL_SHARE, battery_of
 from yardsim.operations.job_energy import JobEnergy
-from yardsim.sim.claims import Obstacle, stand_of
+from yardsim.sim.claims import End, Obstacle, stand_of
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.wagons import Wagon
 from yardsim.sim.yard import Yard
@@ -138,6 +138,7 @@ class Suitability:
         if not self._mixed:
             return False
         load = self._load(job)
+        load = [*load, *max(_shoved(job, load), key=lambda wagons: sum(w.vehicle.mass_t for w in wagons), default=())]
         over_hump = self.yard.settings.sorting.method == "hump" and job.operation in ("humping", "re-sorting")
         own = loco.strong_enough_for(load, over_hump=over_hump)
         others = self._serving(job.operation) if own < len(load) else ()
@@ -148,6 +149,15 @@ class Suitability:
 
     def _need_kwh(self, job: Job, loco: Locomotive) -> float:
         return self._energy.need_kwh(loco, job.operation, self._guess_kwh(job, loco))
+
+
+def _shoved(job: Job, load: Sequence[Wagon]) -> Iterator[Sequence[Wagon]]:
+    """The wagons of each track that a job may have to push on, to make room for its load."""
+    for room in job.stands:
+        stand = stand_of(room)
+        reached = not isinstance(room, End) or (stand.face_m(room.way) or 0.0) < room.depth_m
+        if reached and not set(load[:1]) & set(standing := stand.wagons()):
+            yield standing
 
 
 def _known() -> list[str]:

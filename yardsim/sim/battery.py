@@ -65,7 +65,10 @@ class Charge(Supply):
             left_kwh += generator_kw * peak_s / 3600
             lacking_kwh = max(lacking_kwh, peak_kwh - left_kwh)
             left_kwh -= run.battery_kwh
-        return 3600 * lacking_kwh / (generator_kw or RESCUE_KW)
+        if generator_kw:
+            return 3600 * lacking_kwh / generator_kw
+        meanwhile_kwh = min(self._kwh, self.battery.auxiliary_kw * lacking_kwh / RESCUE_KW)
+        return 3600 * (lacking_kwh + meanwhile_kwh) / RESCUE_KW
 
     def drive(self, run: HalfRun) -> HalfRun:
         """A half-run draws evenly up to its last moment under power, and gives back evenly after it."""

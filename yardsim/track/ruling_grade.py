@@ -48,14 +48,14 @@ class RulingGrade:
         ]
         before, after = np.array(joints, dtype=int).reshape(-1, 2).T
         last = [first[way] + len(steps[way]) - 1 for way in steps]
-        climb_m, greatest_m = np.zeros(len(rise_m)), [0.0]
+        climb_m, greatest_m = rise_m, [0.0, float(rise_m.max())]
         for _ in range(int(LONGEST_M / STEP_M)):
             onward_m = np.append(climb_m[1:], 0.0)
             onward_m[[0, *last]] = -inf
             np.maximum.at(onward_m, before, climb_m[after])
             climb_m = rise_m + onward_m
             if climb_m.max() == -inf:  # no path is this long, so the last grade is kept
-                greatest_m.append(greatest_m[-1] * len(greatest_m) / max(1, len(greatest_m) - 1))
+                greatest_m.append(greatest_m[-1] * len(greatest_m) / (len(greatest_m) - 1))
             else:
                 greatest_m.append(max(0.0, float(climb_m.max())))
         return np.array(greatest_m)
