@@ -29,7 +29,7 @@ def duty(changes):
     bench = Bench(fork().changed({"times.shift_change_min": 0, "locomotives.park_after_min": 0} | changes))
     bench.place("A", 2)
     tasks = [Carry(bench, bench.loco, "A", "B", due_s) for due_s in (3600, 3 * 3600)]
-    dispatcher = Dispatcher(bench.yard, bench.locos, tasks, 1e6)
+    dispatcher = Dispatcher(bench.yard, bench.locos, tasks, 1e6, rule=dict)
     bench.yard.env.run(86_400)
     dispatcher.close()
     rows = bench.yard.recorder.rows
@@ -89,7 +89,7 @@ def test_a_battery_that_runs_flat_waits_for_help_and_is_never_negative():
 
     (usual_s, _), (flat_s, rows) = carried(800), carried(2)
     assert min(row.charge_kwh for row in rows) == 0
-    assert flat_s - usual_s == pytest.approx(sum(row.rescue_kwh for row in rows) / 30 * 3600, rel=0.1)
+    assert flat_s - usual_s == pytest.approx(sum(row.rescue_kwh for row in rows) / 30 * 3600, abs=2 / 30 * 3600)
 
 
 @pytest.mark.parametrize("model", ["battery", "hybrid"])
@@ -164,7 +164,7 @@ def test_a_locomotive_that_is_shut_in_is_let_out():
     bench.stands, bench.locos = bench.yard.stands, station_locomotives(bench.yard, [])
     bench.place("A", 1)
     assert bench.locos[0].home.parked == ["L1", "L2"]
-    Dispatcher(bench.yard, bench.locos, [Carry(bench, bench.locos[0], "A", "B")], 1e6)
+    Dispatcher(bench.yard, bench.locos, [Carry(bench, bench.locos[0], "A", "B")], 1e6, rule=dict)
     bench.yard.env.run(3600)
     assert bench.stands["B"].count == 1
 

@@ -34,7 +34,7 @@ def waiting_on_b(changes=None):
     bench = Bench(fork().changed(changes or {}))
     bench.place("A", 2)
     tasks = [Carry(bench, bench.loco, "A", "B")]
-    Dispatcher(bench.yard, bench.locos, tasks, 1e6)
+    Dispatcher(bench.yard, bench.locos, tasks, 1e6, rule=dict)
     bench.yard.env.run(1800)
     return bench, tasks
 
