@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise, product
 from typing import NamedTuple
 
+import numpy as np
+
 from yardsim.operations.dispatch import NO_LOCOMOTIVE
 from yardsim.operations.reach import Reach
 from yardsim.sim.claims import Obstacle, Zone
@@ -22,6 +24,7 @@ from yardsim.track.parts import FREIGHT_ROLES
 from yardsim.track.ways import opposite
 
 Allot = Callable[[list[Wagon]], list[Cut] | Obstacle]  # room for wagons that leave a consist in this order
+STEEP_PERMILLE, SHORT_CONSIST_M = 2.5, 100.0  # assumed: a grade is steep if it is this much over that length
 OUT_OF_REACH = Obstacle("lead", "that is long enough")
 
 
@@ -59,6 +62,7 @@ class Transfer(NamedTuple):
         return self.lead.zone if self.lead else None
 
     def fetch(self, loco: Locomotive) -> Steps:
+        brake_if_steep(loco)
         yield from loco.fetch(self.source, self.way, sum(len(cut.wagons) for cut in self.cuts))
 
     def deliver(self, loco: Locomotive) -> Steps:
@@ -74,6 +78,12 @@ class Transfer(NamedTuple):
                 yield from loco.set_down(carry.wagons, carry.goal)
             else:
                 yield from push_home(loco, carry.wagons, carry.goal, carry.to_way)
+
+
+def brake_if_steep(loco: Locomotive) -> None:
+    """A transfer may lead anywhere in the station, so where that has a hump or a steep grade, the wagons brake too."""
+    steepest = loco.yard.ruling_grade[True].permille(np.array([SHORT_CONSIST_M]))[0]
+    loco.train_brakes = loco.train_brakes or bool(steepest > STEEP_PERMILLE)
 
 
 def push_home(loco: Locomotive, count: int, stand: Stand, way: int, more_m: float = 0.0) -> Steps:
