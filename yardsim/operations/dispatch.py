@@ -136,7 +136,7 @@ class Dispatcher:
         idle.remove(loco)
         if self._try(loco, job):
             self.suitability.begin(task, job, loco)
-            standby.ask(standby.on([*job.wants, *self._servicing.swept_by(job.operation)]))
+            standby.ask(standby.on(job.wants))
             return None
         standby.ask(standby.on(job.stands, but=loco.name))
         return self._obstacle(loco, job)

@@ -84,10 +84,6 @@ class Servicing:
             return home_m if home_m < inf else 0.0
         return 0.0
 
-    def swept_by(self, operation: str) -> Sequence[Stand]:
-        """The tracks that idle locomotives clear when this operation begins: a cut may roll onto any of them."""
-        return self._under_hump if operation == "humping" else ()
-
     def _refuge(self, loco: Locomotive) -> Stand | None:
         """The nearest empty track on its way home, if that leaves trains another of the same role."""
         yard = self.yard

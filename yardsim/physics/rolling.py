@@ -124,6 +124,26 @@ class Course:
         A retarder that the cut passes only in part has that part of its power. With `believed`, this is the run that
         those who aim the cut expect: its resistance is their estimate, and no retarder misses.
         """
+        acting, table = self._zones(retarders, believed), self._table
+        wanted = _wanted(table, self._air, self._misjudged_kn, float(aim_m_s), acting)
+        if believed:
+            table = table.copy()
+            table[:, R0] += self._misjudged_kn
+        trace, arrived, taken_kj = _roll(table, self._air, float(speed_m_s), float(pushed_m), acting, wanted)
+        return Roll(float(trace[0, -1]), arrived, float(trace[2, -1]), taken_kj / 1000, trace)
+
+    def roll_braked(self, speed_m_s: float, retarders: Sequence[Retarder], *, pushed_m: float = 0.0) -> Roll:
+        """Let it go, with retarders that use all their power and aim at nothing, even if that stops the cut."""
+        table, along_m, zones = self._table.copy(), self._table[:, S], self._zones(retarders)
+        for start_m, end_m, most_kj, *_ in zones:
+            inside_m = np.diff(np.clip(along_m, start_m, end_m))
+            table[:-1, R0] += most_kj / (end_m - start_m) * inside_m / np.diff(along_m)
+        trace, arrived, _ = _roll(table, self._air, float(speed_m_s), float(pushed_m), zones[:0], np.zeros(len(table)))
+        passed = np.clip((trace[0, -1] - zones[:, 0]) / (zones[:, 1] - zones[:, 0]), 0, 1)
+        return Roll(float(trace[0, -1]), arrived, float(trace[2, -1]), float(passed @ zones[:, 2]) / 1000, trace)
+
+    def _zones(self, retarders: Sequence[Retarder], believed: bool = False) -> np.ndarray:
+        """A row for each retarder that acts: from and to a distance rolled, its most in kJ, its error and its share."""
         length_m, zones = self._table[-1, S], []
         for retarder in retarders:
             enter_m = retarder.from_m - self._head_m
@@ -132,13 +152,7 @@ class Course:
             if end_m > start_m:
                 most_kj = retarder.height_m * self._weight_kn * (end_m - start_m) / (leave_m - enter_m)
                 zones.append((start_m, end_m, most_kj, 0.0 if believed else retarder.error_m_s, retarder.share))
-        acting, table = np.array(zones, dtype=float).reshape(-1, 5), self._table
-        wanted = _wanted(table, self._air, self._misjudged_kn, float(aim_m_s), acting)
-        if believed:
-            table = table.copy()
-            table[:, R0] += self._misjudged_kn
-        trace, arrived, taken_kj = _roll(table, self._air, float(speed_m_s), float(pushed_m), acting, wanted)
-        return Roll(float(trace[0, -1]), arrived, float(trace[2, -1]), taken_kj / 1000, trace)
+        return np.array(zones, dtype=float).reshape(-1, 5)
 
 
 @inlined

@@ -18,6 +18,7 @@ import simpy
 
 from yardsim.sim.stands import TOUCH_M, Stand
 from yardsim.sim.waiting import Signal, Steps, Waits
+from yardsim.track.ways import opposite
 
 APART_M = 20.0  # assumed: left between the two claimed ends of a track, with skids in it
 
@@ -94,6 +95,12 @@ class Claims:
             return inf if self.holder.get(stand, for_whom) == for_whom else -inf
         others = [(other, depth_m) for other, (who, depth_m) in self._ends[stand].items() if who != for_whom]
         return min((-inf if other == way else stand.length_m - m - APART_M for other, m in others), default=inf)
+
+    def hinders(self, who: str, room: Room) -> bool:
+        """Whether one who stands on a track is in the way of a claim on it. At its other end, that need not be so."""
+        if not isinstance(room, End) or self.depth_m(who, room.stand, room.way):
+            return True
+        return room.depth_m + APART_M + self.depth_m(who, room.stand, opposite(room.way)) > room.stand.length_m
 
     def in_part(self, who: str, stand: Stand) -> bool:
         """Whether someone has an end of a track, and not all of it."""

@@ -35,7 +35,7 @@ class Descent:
             retarders.append((equipment, hump.skid_error_kmh if hump.equipment == "skids" else rolling.speed_error_kmh))
         met = sorted(pair for pair in retarders if pair[0].to_m + cut_m > self.from_m and pair[0].from_m < target_m)
         misses = [runner.misses[k % len(runner.misses)] if runner.misses else 0.0 for k in range(len(met))]
-        self._retarders = [r._replace(error_m_s=sd * miss / KMH) for (r, sd), miss in zip(met, misses, strict=True)]
+        self.retarders = [r._replace(error_m_s=sd * miss / KMH) for (r, sd), miss in zip(met, misses, strict=True)]
         last_m, last_sd_kmh = (met[-1][0].to_m + cut_m, met[-1][1]) if met else (self.from_m, 0.0)
         self.aim_m_s = aim_m_s(rolling, self._course, min(last_m, target_m), last_sd_kmh)
         self.can_be_held_back = len(met) > 1
@@ -45,7 +45,7 @@ class Descent:
 
         With a smaller `later_share`, the first retarders leave less to the later ones, and so hold the cut back.
         """
-        retarders = [r._replace(share=min(r.share, later_share)) for r in self._retarders]
+        retarders = [r._replace(share=min(r.share, later_share)) for r in self.retarders]
         return self._course.roll(
             speed_m_s, pushed_m=self._half_m, retarders=retarders, aim_m_s=self.aim_m_s, believed=believed
         )

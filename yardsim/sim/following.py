@@ -59,9 +59,9 @@ def too_early_s(plan: Plan, cut: FreeCut, ahead: FreeCut, up_to_m: float = inf) 
     k = parting(cut.line, ahead.line)
     shared_m = up_to_m if k is None else cut.line.starts_m[k] + plan.clear_m(cut.line.ways[k])
     at_m = cut.head_m + cut.trace[0]
-    shared = min(len(at_m), int(np.searchsorted(at_m, shared_m)) + 1)
     early_s = np.full(len(at_m), -inf)
-    early_s[2:shared] = ahead.reaches_s(at_m[2:shared] + ahead.length_m) - cut.trace[1, 2:shared]
+    at_m = np.minimum(at_m[2 : int(np.searchsorted(at_m, shared_m)) + 1], shared_m)
+    early_s[2 : 2 + len(at_m)] = ahead.reaches_s(at_m + ahead.length_m) - cut.reaches_s(at_m)
     return early_s
 
 

@@ -27,9 +27,13 @@ class Standby:
         self._wanted_until_s: dict[Stand, float] = {}
 
     def on(self, stands: Iterable[Room], but: str = "") -> list[str]:
-        """The locomotives that wait on some tracks."""
-        tracks = {stand.name for stand in stands} if self.waiting else ()
-        return [name for name, stand in self.waiting.items() if stand.name in tracks and name != but]
+        """The locomotives that wait on some tracks, or on the ends of them that are named."""
+        rooms = list(stands) if self.waiting else []
+        return [
+            name
+            for name, stand in self.waiting.items()
+            if name != but and any(room.name == stand.name and self._claims.hinders(name, room) for room in rooms)
+        ]
 
     def ask(self, names: Iterable[str]) -> None:
         """Ask those of some holders of tracks to leave that are waiting locomotives."""

@@ -63,7 +63,7 @@ class HumpRoutes:
         if room is None:
             raise yard.scenario.error("plan.tracks", "wagons may stand on the crest", "Give its track the role lead.")
         self.back = self._lead(yard.lines[room[0]].back.ways)
-        self.back.useful_m = self._crest_on(self.back) - yard.plan.clear_m(self.back.line.ways[0])
+        self.back.useful_m = self.crest_on(self.back) - yard.plan.clear_m(self.back.line.ways[0])
         self.tail_leads = [
             other for other in yard.leads(stands) if other.zone.resources.isdisjoint(lead.zone.resources)
         ]
@@ -80,7 +80,7 @@ class HumpRoutes:
         for stand in spare:
             way = self.back.way_into(stand)
             self.feeds[stand] = Feed(
-                way, hauling_out(way), self.back.useful_m - own_m, self.back, self._crest_on(self.back)
+                way, hauling_out(way), self.back.useful_m - own_m, self.back, self.crest_on(self.back)
             )
         for stand in sources:
             ways = [way for way in stand.ways if can_all_leave(locos, way)]
@@ -102,16 +102,17 @@ class HumpRoutes:
         if choice is None or (most_m < full_m and not start.loco_leads):
             return None
         lead = self._lead(choice.route.legs[-1])
-        return Feed(way, start, most_m - own_m, lead, self._crest_on(lead), choice.route)
+        return Feed(way, start, most_m - own_m, lead, self.crest_on(lead), choice.route)
 
     def _drawn_over(self, way: int, own_m: float) -> Feed:
         """For a hump on the lead itself, which has no way round."""
         goals = [Goal(self.back.line.back.ways, True)]
         most_m = longest_m(self.yard.router, [hauling_out(way)], lambda _: goals, self.back.useful_m)
-        return Feed(way, hauling_out(way), most_m - own_m, self.back, self._crest_on(self.back))
+        return Feed(way, hauling_out(way), most_m - own_m, self.back, self.crest_on(self.back))
 
     def _lead(self, ways: tuple[int, ...]) -> Lead:
         return Lead(self.yard.plan.section_of(ways[-1]).name, ways, self.stands, self.yard.router, self.yard.lines)
 
-    def _crest_on(self, lead: Lead) -> float:
+    def crest_on(self, lead: Lead) -> float:
+        """Where the crest lies along the lines of a lead that runs over it."""
         return lead.line.starts_m[-2] + self._crest_m

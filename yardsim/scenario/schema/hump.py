@@ -14,6 +14,19 @@ _PROFILE = HumpProfile()
 Grades = tuple[tuple[Annotated[float, Field(ge=5, le=5000)], Annotated[float, Field(ge=-5, le=60)]], ...]
 
 
+class RunnerSettings(Settings):
+    """The two single wagons with which `yardsim runners` checks a hump, and its demands on them."""
+
+    bad_mass_t: float = Field(25.0, ge=8, le=120)
+    bad_resistance_n_kn: float = Field(4.0, ge=0, le=20)
+    good_mass_t: float = Field(70.0, ge=8, le=120)
+    good_resistance_n_kn: float = Field(0.8, ge=0, le=20)
+    weather_sd: float = Field(2.0, ge=0, le=6)  # how far the weather is from the means of [rolling], in their SDs
+    reach_m: float = Field(50.0, ge=0, le=1000)  # beyond the fouling point of its track
+    entry_kmh: float = Field(25.2, ge=3, le=60)  # into a retarder: 7 m/s
+    skid_entry_kmh: float = Field(16.2, ge=3, le=60)  # 4.5 m/s
+
+
 class HumpSettings(Settings):
     locomotives: int = Field(0, ge=0, le=60)  # of locomotives.count; 0 is half of them
     speed_kmh: float = Field(5.0, ge=1, le=15)
@@ -32,6 +45,7 @@ class HumpSettings(Settings):
     track_permille: float = Field(_PROFILE.track_permille, ge=0, le=2.5)
     upper_retarder_m: float = Field(_PROFILE.upper_retarder_m, ge=0, le=10)
     track_retarder_m: float = Field(_PROFILE.track_retarder_m, ge=0, le=10)
+    runners: RunnerSettings = RunnerSettings()
 
     def crew_of(self, count: int) -> int:
         """How many of `count` locomotives work the hump; the tail end keeps at least one of two or more."""
