@@ -32,6 +32,7 @@ from yardsim.stock.vehicles import INERTIA, KMH, R0, R1, R2
 AIM_DEPTHS_M = (300.0, 120.0)  # where the wagons stand farther in, a cut is aimed to stop; less deep if it must be
 WORTH_KICKING_M = 20.0  # how far the last cut must get ahead of the consist
 SLOWEST_KICK_M_S = 1.0
+HARD_COUPLING_WEIGHT = 2.0  # unless the scenario gives a weight or an aim
 BRAKED_TO_SHARES = (0.4, 0.1)  # of its speed, to which the consist brakes between two kicks; less if it must be
 REPLANS = 3  # each from a start that is farther back
 
@@ -140,8 +141,8 @@ class RunUps:
             if aim_m - head_m < WORTH_KICKING_M:
                 break
             course = Course(runner, own.alignment, head_m, aim_m - head_m)
-            coupling_m_s = aim_m_s(self.keys, course, head_m, self.keys.speed_error_kmh) if aim_m == end_m else 0.0
-            along_m, needed = course.speeds_for(coupling_m_s)
+            coupling_m_s = aim_m_s(self.keys, course, head_m, self.keys.speed_error_kmh, HARD_COUPLING_WEIGHT)
+            along_m, needed = course.speeds_for(coupling_m_s if aim_m == end_m else 0.0)
             speeds = np.maximum(needed + runner.misses[0] * self.keys.speed_error_kmh / KMH, SLOWEST_KICK_M_S)
             reached = speeding.speed_at_m_s(along_m) >= speeds
             able = reached & (needed <= self.keys.kick_kmh / KMH) & (along_m > 0)

@@ -16,6 +16,7 @@ from yardsim.operations.trains.paths import Slot
 from yardsim.operations.trains.service import TrainService
 from yardsim.operations.trains.tracks import DEPARTURE_ROLES, linked_tracks
 from yardsim.operations.urgency import PATH_FIRST_S, STANDING_TRAIN_FIRST_S
+from yardsim.plugin import Train
 from yardsim.scenario.schema.traffic import DestinationSettings
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.locomotive import Locomotive
@@ -93,6 +94,8 @@ class Form(Task):
 
     On a line with no paths, a train is due when it is complete, its tracks are full, or its wagons wait too long.
     """
+
+    operation = "forming"
 
     def __init__(self, forming: Forming, keys: DestinationSettings, crew: str = "") -> None:
         self.name, self.crew, self.destination, self.keys = f"Train for {keys.name}", crew, keys.name, keys
@@ -178,6 +181,13 @@ class Form(Task):
         if not (options := [option for hauling in haulings for option in hauling.options()]):
             return self.stuck(loco, goals)
         option = best(options, loco)
+        if self.yard.scenario.plugins:
+            goals = list(dict.fromkeys([option.goal, *(other.goal for other in options)]))
+            goal = self.choose_track(goals, [wagon for haul in option.hauls for wagon in haul.wagons])
+            if goal is not option.goal:
+                haulings = [Hauling(loco, self.stands, goal, self.room_on(goal), self.forming.reach_m)]
+                options = [other for other in options if other.goal is goal]
+                option = best(options, loco)
         if option.oldest_left_s < inf:  # digging the oldest wagons out must pay, or save one from missing two trains
             dug = best([*options, *(other for hauling in haulings for other in hauling.digging())], loco)
             if dug.cost_m < option.cost_m or option.oldest_left_s <= self._formed_s:
@@ -188,6 +198,10 @@ class Form(Task):
         loads = [[*haul.in_front, *haul.wagons] for haul in hauls]
         load = max(loads, key=lambda wagons: sum(wagon.vehicle.mass_t for wagon in wagons))
         return Job("forming", [*option.ends(), goal], steps, None, self.destination, distance_m, load)
+
+    def choose_track(self, goals: list[Stand], wagons: list[Wagon]) -> Stand:
+        name, kind = (self.slot.train.name, self.slot.train.kind) if self.slot else (self.destination, "formed")
+        return self.forming.context.rules.choose_track(Train(name, kind, len(wagons), length_m(wagons)), goals)
 
     def stuck(self, loco: Locomotive, goals: list[Stand]) -> Obstacle:
         """Why no train can be made up. A pick-up train that is full already is let go."""

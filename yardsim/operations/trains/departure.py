@@ -46,6 +46,7 @@ class Departures:
         `uncoupling` is the run of the road locomotive that brought it, if that is still under way.
         """
         yard, staff, stand, name = self.yard, self.context.staff, train.stand, train.name
+        yard.want(stand)
         self._trains += 1
         turn, ready_s = self._trains, yard.env.now + staff.time_s(stage, stand.count)
         due_s = ready_s if train.planned_s is None else train.planned_s
@@ -58,10 +59,11 @@ class Departures:
         due_s = yard.env.now if train.planned_s is None else due_s
         if last_move := engine or uncoupling:
             yield last_move
+        yield from yard.securing.release(stand, name)
         if due_s > yard.env.now:
             yard.recorder.wait(name, "path", "paths", yard.env.now, due_s, stand.count)
             yield yard.until(due_s)
-        yield from yard.claims.wait_for(name, [stand])
+        yield from yard.claim_for_train(name, stand)
         line = self._line(train, turn, line.ways[-1] if engine else None)
         engine_m = self._road.length_m if engine or not stand.count else 0.0
         moving = MainLineTrain(yard, name, train.kind, [], engine_m)
@@ -75,7 +77,7 @@ class Departures:
         if after:
             yield after
         yield self.yard.until(at_s)
-        yield from self.yard.claims.wait_for(train.name, [train.stand])
+        yield from self.yard.claim_for_train(train.name, train.stand)
         yield from self._road.come(train.stand, line.ways[-1])
 
     def _line(self, train: Outbound, turn: int, way: int | None = None) -> Line:

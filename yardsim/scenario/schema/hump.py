@@ -53,7 +53,7 @@ class HumpSettings(Settings):
 
 
 class RollingSettings(Settings):
-    aim_kmh: float | None = Field(None, ge=0, le=15)  # a fixed aim; with neither this nor a weight, 4 km/h
+    aim_kmh: float | None = Field(None, ge=0, le=15)  # a fixed aim, in place of a weighed one
     hard_coupling_weight: float | None = Field(None, ge=0.01, le=100)  # against a window, for choosing the aim
     speed_error_kmh: float = Field(0.5, ge=0, le=5)  # SD of the speed out of a retarder or a kick
     resistance_error_n_kn: float = Field(0.2, ge=0, le=3)  # SD of the estimate that the aim rests on
