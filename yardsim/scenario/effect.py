@@ -141,14 +141,10 @@ def _rules(scenario: Scenario) -> Iterator[_Rule]:
     }
     for equipment, key in sizes.items():
         yield settings.hump.equipment != equipment, f"hump.{key}", f"hump.equipment is {settings.hump.equipment}"
-    yield (
-        bool(settings.plan.nodes or passenger),
-        "plan.sorting_kmh",
-        "it is for a generated freight yard; use speed_kmh",
-    )
     counts = " ".join(f"passenger.{role}_tracks" for role in PASSENGER_ROLES)
     profile = " ".join(f"hump.{name}" for name in HumpProfile._fields)
     generated = "plan.receiving .sorting .overflow .departure .leads .switch_type .useful_m .lead_m .spacing_m"
+    generated += " .sorting_kmh"
     yield bool(settings.plan.nodes), f"{generated} {counts} passenger.siding_m {profile}", "the plan comes from tables"
     yield method == "hump" or bool(passenger), "plan.leads", "this layout has a fixed number of leads"
     volumes = (

@@ -12,6 +12,15 @@ from yardsim.track.parts import PASSENGER_ROLES, YARD_ROLES, Parts
 
 
 def generated_parts(settings: ScenarioSettings) -> Parts:
+    parts = _layout(settings)
+    limited = {track.name for track in parts.tracks if track.role in ("sorting", "overflow", "loading")}
+    for segment in parts.segments:
+        if segment.track in limited:
+            segment.speed_kmh = settings.plan.sorting_kmh
+    return parts
+
+
+def _layout(settings: ScenarioSettings) -> Parts:
     keys = settings.plan
     draft = Draft(keys.switch_type, keys.spacing_m)
     roles = {role: getattr(keys, role) for role in YARD_ROLES}
@@ -29,18 +38,12 @@ def generated_parts(settings: ScenarioSettings) -> Parts:
         hump, count = settings.hump, settings.locomotives.count
         crews = (settings.hump.crew_of(count), count - settings.hump.crew_of(count))
         parts = hump_yard(draft, roles, useful_m=keys.useful_m, lead_m=keys.lead_m, locomotives=crews)
-        parts = lay_hump(parts, HumpProfile(**{name: getattr(hump, name) for name in HumpProfile._fields}))
-    else:
-        parts = flat_yard(
-            draft,
-            roles,
-            leads=keys.leads,
-            useful_m=keys.useful_m,
-            lead_m=keys.lead_m,
-            locomotives=settings.locomotives.count,
-        )
-    limited = {track.name for track in parts.tracks if track.role in ("sorting", "overflow")}
-    for segment in parts.segments:
-        if segment.track in limited:
-            segment.speed_kmh = keys.sorting_kmh
-    return parts
+        return lay_hump(parts, HumpProfile(**{name: getattr(hump, name) for name in HumpProfile._fields}))
+    return flat_yard(
+        draft,
+        roles,
+        leads=keys.leads,
+        useful_m=keys.useful_m,
+        lead_m=keys.lead_m,
+        locomotives=settings.locomotives.count,
+    )

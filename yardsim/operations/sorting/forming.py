@@ -22,6 +22,7 @@ from yardsim.sim.claims import Obstacle
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.navigation import Goal, hauling_out, longest_m
 from yardsim.sim.stands import Stand
+from yardsim.sim.wagons import Wagon, length_m
 from yardsim.sim.waiting import Steps
 from yardsim.track.ways import opposite
 
@@ -185,7 +186,7 @@ class Form(Task):
             goals = list(dict.fromkeys([option.goal, *(other.goal for other in options)]))
             goal = self.choose_track(goals, [wagon for haul in option.hauls for wagon in haul.wagons])
             if goal is not option.goal:
-                haulings = [Hauling(loco, self.stands, goal, self.room_on(goal), self.forming.reach_m)]
+                haulings = [hauling for hauling in haulings if hauling.goal is goal]
                 options = [other for other in options if other.goal is goal]
                 option = best(options, loco)
         if option.oldest_left_s < inf:  # digging the oldest wagons out must pay, or save one from missing two trains

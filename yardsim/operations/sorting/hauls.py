@@ -58,7 +58,7 @@ class Option(NamedTuple):
     oldest_left_s: float  # when the oldest wagon that stays behind was sorted
 
     @property
-    def count(self) -> int:
+    def size(self) -> int:
         return sum(len(haul.wagons) for haul in self.hauls)
 
     def ends(self) -> list[End]:
@@ -71,8 +71,8 @@ class Option(NamedTuple):
 
 def best(options: Sequence[Option], loco: Locomotive) -> Option:
     """The longest train; then the one that leaves only the newest wagons; then one that can start; then the nearest."""
-    most = max(option.count for option in options)
-    longest = [option for option in options if option.count == most]
+    most = max(option.size for option in options)
+    longest = [option for option in options if option.size == most]
     newest_s = max(option.oldest_left_s for option in longest)
     fair = [option for option in longest if option.oldest_left_s >= newest_s - SAME_AGE_S]
     return min(fair, key=lambda option: (bool(loco.yard.claims.obstacle(loco.name, option.ends())), option.cost_m))
