@@ -187,7 +187,7 @@ class Form(Task):
             goals = list(dict.fromkeys([option.goal, *(other.goal for other in options)]))
             goal = self.choose_track(goals, [wagon for haul in option.hauls for wagon in haul.wagons])
             if goal is not option.goal:
-                haulings = [Hauling(loco, self.stands, goal, self.room_on(goal), self.forming.reach_m)]
+                haulings = [hauling for hauling in haulings if hauling.goal is goal]
                 options = [other for other in options if other.goal is goal]
                 option = best(options, loco)
         if option.oldest_left_s < inf:  # digging the oldest wagons out must pay, or save one from missing two trains
