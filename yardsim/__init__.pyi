@@ -5,7 +5,9 @@ from .api.halfrun_costs import halfrun_costs as halfrun_costs
 from .api.halfruns import halfrun as halfrun
 from .api.profiles import optimize_profile as optimize_profile
 from .api.pushups import pushup as pushup
+from .api.reports import export as export
 from .api.reports import plot as plot
+from .api.reports import trace_wagon as trace_wagon
 from .api.reports import write_report as write_report
 from .api.runs import check as check
 from .api.runs import copy_scenario as copy_scenario

@@ -4,13 +4,20 @@ Those of a run take what `yardsim.run` returns, or a result folder.
 """
 
 from yardsim.report.charts import coupling_and_windows, day_by_day, dwell_and_waiting, fuel_and_notches, norm_and_count
+from yardsim.report.language import in_language
 from yardsim.report.log_figures import LogSample, log_comparison_figure
+from yardsim.report.occupancy_figure import track_occupancy
 from yardsim.report.plan_figure import track_plan
 from yardsim.report.schedule import plan_schedule
 from yardsim.report.study_figures import differences_figure, study_figure
 from yardsim.report.style import save_figure
 from yardsim.studies.capacity.page import capacity_figure
-from yardsim.studies.compare.figures import cost_curves_figure, cost_parts_figure, sensitivity_figure
+from yardsim.studies.compare.figures import (
+    cost_curves_figure,
+    cost_parts_figure,
+    own_traffic_figure,
+    sensitivity_figure,
+)
 from yardsim.studies.profile.figures import profiles_figure, track_fuel_figure
 from yardsim.studies.specialization.figures import cost_heat_map
 
@@ -25,13 +32,16 @@ __all__ = [
     "differences_figure",
     "dwell_and_waiting",
     "fuel_and_notches",
+    "in_language",
     "log_comparison_figure",
     "norm_and_count",
+    "own_traffic_figure",
     "plan_schedule",
     "profiles_figure",
     "save_figure",
     "sensitivity_figure",
     "study_figure",
     "track_fuel_figure",
+    "track_occupancy",
     "track_plan",
 ]

@@ -7,6 +7,7 @@ from support import cli, cli_json
 
 import yardsim
 from yardsim.batch.trial import Outcome
+from yardsim.scenario.steps import procedures
 from yardsim.studies.capacity.overload import Overloading, sustained_by_run
 from yardsim.studies.capacity.remedies import usual_remedies
 from yardsim.studies.capacity.twin_track import twin_name, with_twin
@@ -83,6 +84,28 @@ def test_a_drawn_station_short_of_receiving_tracks(tmp_path):
     assert best_remedy(scenario) == "one more receiving track, beside R1"
 
 
+def test_a_station_short_of_gangs():
+    crews = [{"name": "Оглядачі"}, {"name": "Clerks"}]
+    steps = [
+        {"at": "arrival", "name": c["name"], "crew": c["name"], "min": m} for c, m in zip(crews, (400, 5), strict=True)
+    ]
+    assert best_remedy(small(crews=crews, steps=steps, plan__receiving=3)) == "one more gang of Оглядачі"
+
+
+def test_steps_from_a_table_are_shortened_and_each_kind_of_locomotive_is_added(tmp_path):
+    (tmp_path / "steps.csv").write_text("at,name,min\narrival,Papers,100\narrival,Wheels,20\n")
+    fleet = [{"name": "A"}, {"name": "B"}, {"name": "C", "model": "tem2"}]
+    scenario = small(times__steps=str(tmp_path / "steps.csv"), fleet=fleet)
+    tried = {remedy.change: remedy.applied(scenario) for remedy in usual_remedies(scenario)}
+    assert [[m.label for m in s.fleet[3:]] for name, s in tried.items() if "locomotive" in name] == [
+        ["chme3"],
+        ["tem2"],
+    ]
+    shorter = procedures(tried["arrival steps 30% shorter (Papers, Wheels)"])
+    assert [shorter[stage, "wagons"].time_s(1) for stage in ("arrival", "departure")] == [84 * 60, 35 * 60]
+    assert [name for name in tried if "inspection" in name] == ["departure inspection 30% shorter"]
+
+
 @pytest.mark.parametrize(("method", "leads"), [("push-back", 1), ("hump", 2)])
 def test_a_twin_track_has_the_length_and_profile_of_its_original(tmp_path, method, leads):
     scenario = drawn(small(sorting__method=method, plan__leads=leads), tmp_path)
@@ -136,6 +159,7 @@ def test_the_search_finds_a_limit_far_from_its_guess(limit):
         (["flat", "--remedy=plan.sortin=9"], "Did you mean 'sorting'"),
         (["flat", "--remedy=plan.sorting=3"], "need a sorting track"),
         (["flat", "--remedy=run.days=3"], "no change of the station"),
+        (["flat", "--remedy=hump.speed_kmh=7"], "no effect here"),
         (["flat", "--remedy=kicks"], "--remedy kicks: not KEY=VALUE"),
     ],
 )

@@ -12,8 +12,9 @@ from yardsim.batch import processes
 from yardsim.batch.ledger import LEDGER
 from yardsim.batch.trial import Outcome
 from yardsim.studies.compare.break_even import break_even, sensitivity
-from yardsim.studies.compare.designs import Design, paired, price_warnings
-from yardsim.studies.compare.fleets import Point, find_capacity, find_point
+from yardsim.studies.compare.designs import Design, as_they_are, on_the_same_trains, price_warnings
+from yardsim.studies.compare.fleets import Capacity, Point, find_capacity, find_point
+from yardsim.studies.compare.irregularity import by_arrivals
 from yardsim.studies.intervals import estimate
 from yardsim.studies.yard_costs import Works, annuity, works_of, yearly_costs
 from yardsim.track.plan_tables import write_parts
@@ -33,16 +34,19 @@ def test_the_annuity_repays_the_price(rate):
 
 def test_each_cost_by_hand():
     costs = {"track_km": 100, "switch": 10, "hump": 500, "retarder_m": 50, "other_construction": 300}
+    costs |= {"point_retarder": 0.5, "impact_mj": 7, "locomotive": 900, "locomotive_life_years": 30}
+    costs |= {"battery_kwh": 2, "charger": 100, "charger_kw": 1, "battery_life_years": 5}
     costs |= {"life_years": 10, "discount_rate": 0, "upkeep_share": 0.01, "hump_upkeep_share": 0.05}
     costs |= {"retarder_mj": 0.5, "staff_hour": 2, "yard_posts": 1, "locomotive_posts": 2, "hump_posts": 3}
     scenario = flat(costs=costs, sorting__method="hump", prices={"fuel_kg": 3, "wagon_hour": 4, "locomotive_hour": 5})
     run = {"days": 5, "locomotives": 2, "fuel_kg": 100, "locomotive_hours": 240, "wagon_hours": 1000}
-    run |= {"unsorted_wagon_hours": 200, "rolling_retarder_mj": 40}
-    # A year is 73 such runs. Tracks and the rest cost 1,500 + 200 + 300, and the hump 500 + 200.
-    parts = {"fuel": 21_900, "locomotives": 87_600, "wagons": 292_000, "staff": 8 * 8760 * 2}
-    parts |= {"upkeep": 20 + 35, "retarder_energy": 1460, "construction": 270}
-    assert yearly_costs(scenario, Works(15, 20, 4, True), run) == pytest.approx(
-        parts | {"total": sum(parts.values()), "of_hump": 70 + 35, "of_queue": 58_400}
+    run |= {"unsorted_wagon_hours": 200, "rolling_retarder_mj": 40, "rolling_impact_mj": 3, "electricity_cost": 10}
+    # A year is 73 such runs. Tracks and the rest cost 1,500 + 200 + 300, and the hump 500 + 200 + 100.
+    parts = {"fuel": 21_900, "locomotives": 87_600, "wagons": 292_000, "staff": 9 * 8760 * 2}
+    parts |= {"upkeep": 20 + 40, "retarder_energy": 1460, "construction": 280}
+    parts |= {"fleet": 2 * 30 + (800 + 100 + 250) / 5, "electricity": 730, "damage": 1533}
+    assert yearly_costs(scenario, Works(15, 20, 4, True, 200, 1, 2, 400, 1, 250), run) == pytest.approx(
+        parts | {"total": sum(parts.values()), "of_hump": 80 + 40, "of_queue": 58_400}
     )
 
 
@@ -87,7 +91,11 @@ def test_no_crossing_and_an_open_interval():
     assert break_even([100, 250], straight_lines([100, 250]), AMPLE)[:2] == (0, None)
     assert break_even([400, 500], straight_lines([400, 500]), AMPLE)[:2] == (1, None)
     assert break_even([100, 250], [straight_lines([100, 250])[0]] * 2, AMPLE)[:2] == (None, None)
-    assert break_even([290, 310], straight_lines([290, 310], noise=50), AMPLE)[1:4] == (300, None, None)
+    assert break_even([1, 310], straight_lines([1, 310], noise=50), AMPLE)[1:4:2] == (pytest.approx(300), None)
+
+
+def test_means_that_cross_within_their_noise_name_no_winner():
+    assert break_even([290, 310], straight_lines([290, 310], noise=50), AMPLE)[:2] == (None, None)
 
 
 def test_noise_that_is_common_to_both_designs_cancels():
@@ -112,7 +120,12 @@ def model_run(volume, fleet):
     most = SENT[min(fleet, 6)]
     hours = 1e6 if volume >= most else 400 * volume / (most - volume)
     run = {"days": 1, "locomotives": fleet, "fuel_kg": 0, "locomotive_hours": 24 * fleet, "wagon_hours": hours}
-    return run | {"wagons_out": min(volume, most), "unsorted_wagon_hours": hours, "saturated": volume >= most}
+    run |= {"came_per_day_sorted": volume, "left_per_day_sorted": min(volume, most)}
+    return run | {
+        "trains_queued_at_end": int(volume > most),
+        "unsorted_wagon_hours": hours,
+        "saturated": volume >= most,
+    }
 
 
 def on_model_yard(search, spoil=lambda request, k, run: Outcome(run)):
@@ -120,7 +133,7 @@ def on_model_yard(search, spoil=lambda request, k, run: Outcome(run)):
     try:
         while True:
             answers = [
-                [spoil(r, k, model_run(r.wagons_per_day, r.locomotives)) for k in range(r.runs)]
+                [spoil(r, k, model_run(r.labels["wagons_per_day"], r.labels["locomotives"])) for k in range(r.runs)]
                 for r in search.send(answers)
             ]
     except StopIteration as stop:
@@ -148,7 +161,7 @@ def test_the_fleet_is_the_cheapest_of_all(model_yard, volume):
 
 def test_a_fleet_that_fails_or_saturates_on_later_seeds_is_not_used(model_yard):
     def failing(request, k, run):
-        return Outcome({}, "deadlock") if k == 2 and request.locomotives == 1 else Outcome(run)
+        return Outcome({}, "deadlock") if k == 2 and request.labels["locomotives"] == 1 else Outcome(run)
 
     def queued(request, k, run):
         return Outcome(run | {"saturated": k > 0})
@@ -159,40 +172,97 @@ def test_a_fleet_that_fails_or_saturates_on_later_seeds_is_not_used(model_yard):
     assert on_model_yard(find_point(*model_yard, 900, 3)) == Point("saturated")
 
 
+def paired(*scenarios, **common):
+    return on_the_same_trains(as_they_are(scenarios, common), [False, False])
+
+
 def test_unlike_yards_get_the_same_trains():
     other = flat(
         plan__useful_m=500, plan__sorting=13, traffic__destinations=12, traffic__mean_cut_wagons=9, run__seed=7
     )
-    designs, _, notes = paired([other, "flat"], {"run.days": 1, "run.warmup_days": 0.1}, [{}, {}])
+    designs, notes = paired(other, flat(), **{"run.days": 1, "run.warmup_days": 0.1})
     columns = ["wagon", "destination", "arrived_s", "inbound_train", "mass_t"]
     first, second = (yardsim.run(d.at(250, 1)).table("wagons").query("arrived_s >= 0") for d in designs)
-    assert len(first) > 150 and first[columns].values.tolist() == second[columns].values.tolist()
+    assert len(first) > 50 and first[columns].values.tolist() == second[columns].values.tolist()
     assert first.destination.nunique() == 8
     assert designs[0].scenario.settings.plan.sorting == 9 and "9 sorting tracks, not 13" in notes[1]
 
 
-def test_a_timetable_on_a_drawn_plan_becomes_traffic_of_any_volume(tmp_path):
-    write_parts(flat().plan.parts, tmp_path)
-    (tmp_path / "trains.csv").write_text("train,arrival\nA,01:00\nB,09:00\n")
-    wagons = [
-        "train,destination,axles,mass_t,length_m,count",
-        "A,Київ,4,80,14,6",
-        "A,Львів,4,22,14,5",
-        "B,Київ,4,80,14,9",
-    ]
-    (tmp_path / "wagons.csv").write_text("\n".join(wagons), encoding="utf-8")
+def own_yard(folder):
+    """Two trains a day of 756 m, of six-axle wagons, on a plan from tables."""
+    write_parts(flat(plan__sorting=2).plan.parts, folder)
+    (folder / "trains.csv").write_text("train,arrival\nA,01:00\nB,09:00\n")
+    cuts = ["A,Київ,30", "A,Львів,12", "B,Київ,42"]
+    wagons = ["train,destination,count,axles,mass_t,length_m", *(f"{cut},6,60,18" for cut in cuts)]
+    (folder / "wagons.csv").write_text("\n".join(wagons), encoding="utf-8")
     data = {"plan": {table: f"{table}.csv" for table in ("nodes", "segments", "tracks")}}
     data["traffic"] = {"timetable": "trains.csv", "wagon_list": "wagons.csv"}
-    data["destinations"] = [{"name": "Київ", "tracks": ["S7"]}, {"name": "Львів"}]
-    designs, _, _ = paired(["flat", yardsim.Scenario(data, folder=tmp_path)], {}, [{}, {}])
-    for design, tracks in zip(designs, [(), ("S7",)], strict=True):
-        keys = design.scenario.settings
-        assert [(d.name, d.share, d.mean_cut_wagons) for d in keys.destinations] == [
-            ("Київ", 0.75, 7.5),
-            ("Львів", 0.25, 5),
-        ]
-        assert (keys.traffic.timetable, keys.traffic.inbound_wagons, keys.traffic.loaded_share) == ("", 10, 0.75)
-        assert keys.destinations[0].tracks == tracks
+    data["destinations"] = [{"name": "Київ", "tracks": ["S2"]}, {"name": "Львів"}]
+    return yardsim.Scenario(data, folder=folder)
+
+
+def test_a_users_own_trains_and_wagons_are_kept_at_any_volume(tmp_path):
+    designs, _ = paired(flat(traffic__destinations=1), own_yard(tmp_path), **{"run.days": 1, "run.warmup_days": 0})
+    for design, tracks in zip(designs, [(), ("S2",)], strict=True):
+        wagons = yardsim.run(design.at(168, 2)).table("wagons")
+        assert wagons.groupby("inbound_train").length_m.sum().tolist() == [756] * 4
+        assert set(wagons.mass_t) == {60} and wagons.destination.value_counts().to_dict() == {"Київ": 144, "Львів": 24}
+        assert design.scenario.settings.destinations[0].tracks == tracks
+
+
+def test_yards_that_cannot_take_the_same_trains_are_compared_as_they_are(tmp_path):
+    short = flat(plan__useful_m=400, plan__sorting=2, traffic__destinations=2, traffic__wagons_per_day=30)
+    options = {"runs": 2, "jobs": 1, "changes": {"run.days": 1, "run.warmup_days": 1}}
+    summary = yardsim.compare(own_yard(tmp_path), short, **options).summary
+    assert summary["break_even_wagons_per_day"] is None and "756 m" in summary["notes"][0]
+    assert "different numbers of wagons" in summary["verdict"]
+    with pytest.raises(yardsim.InputError, match="756 m"):
+        yardsim.compare(own_yard(tmp_path), short, volumes=[50], **options)
+
+
+def test_two_stations_at_their_own_traffic_are_paired_by_seed(tmp_path):
+    small = {"plan.sorting": 2, "traffic.destinations": 2, "traffic.wagons_per_day": 80, "run.warmup_days": 0}
+    command = ["compare", "flat", "flat", "--out", tmp_path, "--own-traffic", "--runs=2", "--days=1", "--jobs=1"]
+    command += [*(f"--set={key}={value}" for key, value in small.items()), "--set-second=locomotives.count=3"]
+    own = cli_json(*command)["own_traffic"]
+    fuel = [
+        yardsim.run("flat", seed=seed, changes=small | {"locomotives.count": count}).summary["fuel_kg"]
+        for seed in (1, 2)
+        for count in (2, 3)
+    ]
+    (row,) = csv.DictReader((tmp_path / "differences.csv").read_text(encoding="utf-8").splitlines())
+    assert float(row["fuel_kg"]) == pytest.approx((fuel[1] - fuel[0] + fuel[3] - fuel[2]) / 2)
+    assert own["same_volume"] and own["difference"]["verdicts"]["cost_per_year"] == "higher"
+    assert own["verdict"] in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_break_even_is_followed_to_where_other_arrivals_move_it():
+    """On a model, the first design's queue costs V a day in slots and 4·V with Poisson; the second pays a flat 400."""
+    volumes, limit = [50, 150, 300, 500], Capacity(AMPLE[0], 1, {1: 5000})
+    regular = flat(traffic__arrivals="slots", traffic__day_variation=0)
+    designs = [Design(name, regular) for name in "AB"]
+
+    def answer(request, k, run):
+        volume, poisson = request.labels["wagons_per_day"], request.scenario.settings.traffic.arrivals == "poisson"
+        hours = 400 if request.labels["design"] == "B" else volume * (4 if poisson else 1)
+        return Outcome(run | {"wagon_hours": hours, "saturated": False})
+
+    points = [[on_model_yard(find_point(d, limit, volume, 2), answer) for volume in volumes] for d in designs]
+    found = on_model_yard(by_arrivals(designs, [limit] * 2, volumes, points, 2), answer)
+    assert [(case["arrivals"], case["as_given"], case["wagons_per_day"]) for case in found] == [
+        ("in slots", True, 400),
+        ("Poisson", False, 100),
+    ]
+
+
+def test_equipment_and_the_fleet_are_counted_from_the_scenario():
+    plain, skids, points = (
+        works_of(flat(sorting__method="hump", hump__equipment=kind)) for kind in ("none", "skids", "point-retarders")
+    )
+    assert (plain.skid_posts, plain.point_retarders, plain.locomotives, plain.chargers) == (0, 0, 2, 0)
+    assert skids.skid_posts > 0 and points.point_retarders > 0
+    electric = works_of(flat(locomotives__model="battery"))
+    assert electric.battery_kwh == 2 * yardsim.load_locomotive("battery").battery.capacity_kwh and electric.charger_kw
 
 
 def test_prices_on_two_scales_are_pointed_out():
@@ -209,6 +279,7 @@ def test_prices_on_two_scales_are_pointed_out():
         (["--volumes", "100,nan"], "--volumes"),
         (["--volumes", "-5"], "--volumes"),
         (["--volumes", ",".join(map(str, range(1, 52)))], "Give 1 to 50"),
+        (["--volumes", "100", "--own-traffic"], "only one"),
         (["--runs", 201], "--runs"),
         (["--set", "locomotives.count=3"], "varies this key itself"),
         (["--set-second", "prices.fuel_kg=2"], "both designs share this key"),
@@ -223,7 +294,8 @@ def test_bad_options_are_refused_and_leave_nothing(tmp_path, options, told):
 
 
 # Long cuts, slow uncoupling and slow inspection make an overloaded day few half-runs.
-COMMAND = ["compare", "flat", "hump", "--volumes=60,550", "--runs=2", "--days=1", "--jobs=1"]
+COMMAND = ["compare", "flat", "hump", "--volumes=60,550", "--runs=2", "--days=1", "--jobs=1", "--no-other-arrivals"]
+COMMAND += ["--set=traffic.arrivals=slots", "--set=traffic.day_variation=0"]
 COMMAND += ["--set=run.warmup_days=0.5", "--set=traffic.mean_cut_wagons=6", "--set-first=times.uncouple_s=2400"]
 COMMAND += ["--set-second=name=<script>Гірка</script>", "--set-second=plan.receiving=2"]
 COMMAND += ["--set-second=times.arrival_inspection_min=120"]
@@ -262,7 +334,11 @@ def test_the_files_agree_with_a_run_of_the_saved_design(compared):
 def test_a_dearer_hump_moves_the_break_even_up_without_a_new_run(compared, tmp_path, monkeypatch):
     monkeypatch.delattr(processes, "perform")
     shutil.copy(compared[0] / LEDGER, tmp_path)
-    doubled = ["--set-second=costs.hump=3e6", "--set-second=costs.retarder_m=3e5"]
+    doubled = [
+        "--set-second=costs.hump=3e6",
+        "--set-second=costs.retarder_m=3e5",
+        "--set-second=costs.point_retarder=300",
+    ]
     outcome = cli(*COMMAND, *doubled, "--out", tmp_path)
     dearer = json.loads((tmp_path / "comparison.json").read_text(encoding="utf-8"))["break_even_wagons_per_day"]
     assert dearer > compared[1]["break_even_wagons_per_day"]
@@ -271,6 +347,10 @@ def test_a_dearer_hump_moves_the_break_even_up_without_a_new_run(compared, tmp_p
     assert "has changed" in cli(*COMMAND, "--set=prices.fuel_kg=2", "--out", tmp_path).err
 
 
-def test_a_passenger_station_is_refused():
+def test_a_passenger_station_has_no_break_even():
     with pytest.raises(yardsim.InputError, match="two freight yards"):
-        yardsim.compare("flat", "passenger")
+        yardsim.compare("flat", "passenger", volumes=[100])
+    quiet = {f"passenger.{key}": 1 for key in ("sets", "through", "mail", "repair", "wash")}
+    quiet |= {"run.days": 1, "run.warmup_days": 0}
+    summary = yardsim.compare("passenger", "passenger", runs=2, changes=quiet, jobs=1).summary
+    assert summary["break_even_wagons_per_day"] is None and summary["verdict"].startswith("No difference is shown")

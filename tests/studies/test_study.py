@@ -202,6 +202,7 @@ def test_a_foreign_file_is_found_before_any_run(tmp_path, performed):
         (["--vary", "locomotives.count"], "not KEY=A,B"),
         (["--vary", "locomotives.count=1,1"], "stands twice"),
         (["--vary", "locomotives.count=1", "--vary", "locomotives.count=2"], "varied twice"),
+        (["--vary", "hump.speed_kmh=4,6"], "no effect here, as sorting.method is push-back"),
         (["--jobs", 0], "--jobs"),
         (["--jobs", 2, "--scheduler", "unused"], "only one"),
         (["--jobs", 1, "--set", "plan.sorting=4"], "need a sorting track"),

@@ -56,6 +56,11 @@ def test_a_pair_needs_both_runs_and_a_mean_alone_names_no_winner():
     assert paired(runs(1), runs(9))["verdicts"]["x"] == "no difference shown"
 
 
+def test_a_key_may_be_varied_if_some_variant_uses_it():
+    vary = {"sorting.method": ["push-back", "kick"], "rolling.kick_kmh": [14]}
+    assert yardsim.study(small(traffic__wagons_per_day=1), runs=1, vary=vary, jobs=1).summary["runs"] == 2
+
+
 def test_a_lone_variant_has_an_empty_table_of_differences(tmp_path):
     assert yardsim.study(small(), tmp_path, runs=1, jobs=1).table("differences").empty
     assert "fuel_kg_low" in (tmp_path / "differences.csv").read_text()

@@ -93,6 +93,12 @@ def compare(
     volumes: Annotated[
         str | None, typer.Option(metavar="A,B,...", help="Wagons a day; by default they follow from the capacities.")
     ] = None,
+    own_traffic: Annotated[
+        bool, typer.Option("--own-traffic", help="Only compare the two as they are, each with its traffic and fleet.")
+    ] = False,
+    no_other_arrivals: Annotated[
+        bool, typer.Option("--no-other-arrivals", help="Skip the break-even for more and less regular trains.")
+    ] = False,
     runs: Annotated[int, typer.Option(help="Runs of each design at each volume.")] = 4,
     seed: SeedOption = None,
     days: _Days = None,
@@ -103,7 +109,7 @@ def compare(
     scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Find up to what volume one freight yard is cheaper than another."""
+    """Compare two stations, and find up to what volume one is cheaper than the other."""
     from yardsim.studies.compare import comparison
 
     try:
@@ -116,6 +122,8 @@ def compare(
             second,
             out,
             volumes=listed,
+            own_traffic=own_traffic,
+            other_arrivals=not no_other_arrivals,
             runs=runs,
             changes=all_changes(changes, seed, days),
             first_changes=all_changes(set_first),
@@ -130,16 +138,33 @@ def compare(
 
 
 def _comparison_lines(summary: dict[str, Any]) -> list[str]:
+    from yardsim.studies.compare.own_traffic import own_traffic_rows
+    from yardsim.studies.compare.verdict import arrival_rows
+
+    lines = []
+    if own := summary["own_traffic"]:
+        lines += ["The two as they are:", *aligned(own_traffic_rows(own)), own["verdict"], ""]
+    lines += summary["notes"]
+    if summary["volumes"]:
+        lines += [*_cost_lines(summary), summary["verdict"]]
+    if summary["by_arrivals"]:
+        lines += ["", *aligned(arrival_rows(summary))]
+    return lines
+
+
+def _cost_lines(summary: dict[str, Any]) -> list[str]:
     from yardsim.studies.intervals import estimate_text
+    from yardsim.studies.variants import difference_text
 
     designs = summary["designs"]
-    rows = [["Wagons a day", *(cell for design in designs for cell in (design["name"], "locos"))]]
-    for points in zip(*(design["points"] for design in designs), strict=True):
-        rows.append([f"{points[0]['wagons_per_day']:g}"])
+    gaps = {found["wagons_per_day"]: difference_text(found, "cost_per_wagon") for found in summary["differences"]}
+    rows = [["Wagons a day", *(cell for d in designs for cell in (d["name"], "locos")), "The second minus the first"]]
+    for volume, *points in zip(summary["volumes"], *(design["points"] for design in designs), strict=True):
+        rows.append([f"{volume:g}"])
         for p in points:
             rows[-1] += [estimate_text(p["cost_per_wagon"]), p["locomotives"]] if "means" in p else [p["status"], ""]
-    rows.append(["Capacity"])
-    for design in designs:
-        rows[-1] += [estimate_text(design["capacity_wagons_per_day"]), design["capacity_locomotives"]]
-    title = f"Cost per wagon{', ' * bool(summary['currency'])}{summary['currency']}, with 95% intervals:"
-    return [*summary["notes"], title, *aligned(rows), summary["verdict"]]
+        rows[-1].append(gaps.get(volume, ""))
+    limits = [(estimate_text(design["capacity_wagons_per_day"]), design["capacity_locomotives"]) for design in designs]
+    rows.append(["Capacity", *limits[0], *limits[1], ""])
+    title = f"Cost per wagon{', ' * bool(summary['currency'])}{summary['currency']}"
+    return [title + ", with 95% intervals" * (summary["random"] and summary["runs"] > 1) + ":", *aligned(rows)]

@@ -11,18 +11,20 @@ from typing import TYPE_CHECKING, Any
 from yardsim.batch.ledger import Ledger
 from yardsim.batch.trial import Figures, Trial
 from yardsim.clock import DAY_S
+from yardsim.scenario.effect import has_freight
 from yardsim.scenario.scenario import Scenario
-from yardsim.studies.volume import freight_wagons, has_freight
+from yardsim.studies.volume import freight_wagons
 
 if TYPE_CHECKING:
     from yardsim.records.result import Result
+    from yardsim.records.rows import WagonRow
     from yardsim.sim.yard import Yard
 
 # Assumed: a run is hopeless once the wagons outside exceed both of these.
 HOPELESS_DAYS_OF_TRAFFIC = 2.0
 HOPELESS_WAGONS = 400
 
-_NOT_FIGURES = ("format", "seed")
+_NOT_FIGURES = ("format", "seed", "traffic")
 
 Reader = Callable[["Result"], Figures]
 
@@ -36,16 +38,20 @@ def run_figures(result: Result) -> Figures:
     figures["cost_per_wagon"] = float(f"{summary['cost'] / sent:.6g}") if sent else None
     if has_freight(result.scenario):
         wagons, warmup_s = freight_wagons(result), DAY_S * result.scenario.settings.run.warmup_days
-        unsorted_s = sum(
-            max(0.0, next(t for t in (w.sorted_s, w.departed_s, period_s) if t is not None) - max(w.arrived_s, 0.0))
-            for w in wagons
-        )
+        unsorted_s = sum(max(0.0, _sorted_s(wagon, period_s) - max(wagon.arrived_s, 0.0)) for wagon in wagons)
         # A wagon that has stayed longer than the warm-up has no counterpart at the start of the period.
         # The time by which such wagons exceed the warm-up estimates the wagon-hours that the period lacks.
         unfilled_s = sum(max(0.0, period_s - w.arrived_s - warmup_s) for w in wagons if w.departed_s is None)
         figures["unsorted_wagon_hours"] = round(unsorted_s / 3600, 2)
-        figures["unfilled_wagon_hours"] = round(unfilled_s / 3600, 2)
+        if result.scenario.settings.traffic.repeat:  # a timetable that runs once starts as the user says
+            figures["unfilled_wagon_hours"] = round(unfilled_s / 3600, 2)
     return figures
+
+
+def _sorted_s(wagon: WagonRow, period_s: float) -> float:
+    """When a wagon had got through the queue: it stood on its sorting track or, in transit, had been received."""
+    done_s = wagon.received_s if wagon.flow == "transit" else wagon.sorted_s
+    return next(time_s for time_s in (done_s, wagon.departed_s, period_s) if time_s is not None)
 
 
 def _numbers(table: Mapping[str, Any], prefix: str = "") -> Figures:

@@ -16,12 +16,9 @@ if TYPE_CHECKING:
 LEAST_SCALE, MOST_SCALE = 0.01, 50.0  # the range of traffic.scale
 
 
-def has_freight(scenario: Scenario) -> bool:
-    return scenario.settings.passenger is None
-
-
 def freight_wagons(result: Result) -> list[WagonRow]:
-    return result.rows["wagons"]
+    """Coaches have no flow."""
+    return [wagon for wagon in result.rows["wagons"] if wagon.flow]
 
 
 class Volumes:

@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from yardsim.batch.trial import Figures, Outcome
 from yardsim.clock import DAY_S
+from yardsim.errors import MovementError
 from yardsim.scenario.scenario import Scenario
 from yardsim.scenario.schema.traffic import MAX_WAGONS_PER_RUN
-from yardsim.studies.findings import Row
+from yardsim.studies.findings import Row, all_failed
 from yardsim.studies.intervals import Estimate, estimate
 from yardsim.studies.searches import Request, Search
 from yardsim.studies.trials import run_figures
@@ -77,6 +78,13 @@ class Throughput(NamedTuple):
         return {"mean": self.mean, "low": max(0.0, self.mean - half), "high": self.mean + half}
 
 
+def no_throughput(found: Throughput, name: str) -> Exception:
+    """The error for a station that sent out nothing."""
+    if all(outcome.cause for outcome in found.outcomes):
+        return all_failed(found.outcomes, f"{name} under overload")
+    return MovementError(f"No wagon left {name} in {found.offer.days} days. Look at one run to see why.")
+
+
 def flow_figures(result: Result) -> Figures:
     """A run's figures, with the wagons a day that came and left in each flow.
 
@@ -87,10 +95,9 @@ def flow_figures(result: Result) -> Figures:
     ramp_s = min(DAY_S, period_s / 2)
     per_day: dict[str, float] = Counter()
     for wagon in freight_wagons(result):
-        flow = getattr(wagon, "flow", "sorted")
         for name, time_s in (("came", wagon.arrived_s), ("left", wagon.departed_s)):
             weight = 0.0 if time_s is None else max(0.0, min(1.0, time_s / ramp_s, (period_s - time_s) / ramp_s))
-            per_day[f"{name}_per_day_{flow}"] += weight * DAY_S / (period_s - ramp_s)
+            per_day[f"{name}_per_day_{wagon.flow}"] += weight * DAY_S / (period_s - ramp_s)
     return run_figures(result) | {name: round(value, 2) for name, value in sorted(per_day.items())}
 
 
@@ -130,9 +137,13 @@ class Overloading:
     def __init__(self, scenario: Scenario, days: int | None = None, warmup_days: float | None = None) -> None:
         self.volumes, self._days, self._warmup_days = Volumes(scenario), days, warmup_days
         settings = scenario.settings
-        self._mixed = self.volumes.timetabled or bool(getattr(settings, "sidings", ()))
+        self._mixed = self.volumes.timetabled or bool(settings.sidings)
         self.overload = MIXED if self._mixed else ONE_QUEUE
-        self._steady: dict[str, Any] = {}
+        self._steady: dict[str, Any] = {"traffic.day_variation": 0.0}  # so that the queue outside never runs dry
+        if self.volumes.timetabled:
+            self._steady["traffic.delay_min"] = max(SHUFFLE_MIN, settings.traffic.delay_min)
+        else:
+            self._steady["traffic.arrivals"] = "slots"
         self._least_warmup_days = max(
             MIXED_WARMUP_DAYS if self._mixed else 1,
             min(self.volumes.cycle_days, MOST_WARMUP_DAYS),

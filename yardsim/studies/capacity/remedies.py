@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 from yardsim.errors import InputError
 from yardsim.operations.run import check
+from yardsim.scenario.effect import idle_keys, why_idle
 from yardsim.scenario.scenario import Scenario
+from yardsim.scenario.steps import procedures
 from yardsim.studies.capacity.twin_track import twin_name, with_twin
 
 SHORTER = 0.3  # assumed: the share of a time that better tools or methods could save
@@ -30,21 +32,28 @@ class Remedy(NamedTuple):
 
 def usual_remedies(scenario: Scenario) -> list[Remedy]:
     """One more of each thing that the station has, and each of its main times shortened."""
-    keys = scenario.settings.model_dump(mode="json")
+    keys, idle = scenario.settings.model_dump(mode="json"), idle_keys(scenario)
     locomotives = [_with_parking(remedy, scenario) for remedy in _locomotives(scenario)]
-    return [*locomotives, *_gangs(keys), *_tracks(scenario), *_sidings(keys), *_times(keys)]
+    remedies = [*locomotives, *_gangs(scenario), *_tracks(scenario), *_sidings(keys), *_steps(scenario), *_times(keys)]
+    return [remedy for remedy in remedies if remedy.twin or not all(why_idle(key, idle) for key in remedy.keys)]
 
 
 def _locomotives(scenario: Scenario) -> Iterator[Remedy]:
-    settings = scenario.settings
-    count = settings.locomotives.count
-    more = {"locomotives.count": count + 1}
+    settings, count = scenario.settings, len(scenario.fleet)
+    kinds: list[dict[str, Any]] = []
+    for member, entry in zip(scenario.fleet, scenario.data.get("fleet", ()), strict=False):
+        if (kind := {key: value for key, value in entry.items() if key not in ("name", "parking")}) not in kinds:
+            kinds.append(kind)
+            more = {"fleet": [*scenario.data["fleet"], kind | {"name": twin_name(member.name)}]}
+            yield Remedy(f"one more locomotive like {member.name}", more)
+    if kinds:
+        return
     if settings.sorting.method != "hump" or count == 1:
-        yield Remedy("one more locomotive", more)
-    else:
-        at_hump = settings.hump.crew_of(count)
-        yield Remedy("one more locomotive at the hump", more | {"hump.locomotives": at_hump + 1})
-        yield Remedy("one more locomotive at the tail end", more | {"hump.locomotives": at_hump})
+        yield Remedy("one more locomotive", {"locomotives.count": count + 1})
+        return
+    at_hump = settings.hump.crew_of(count)
+    for place, crew in (("hump", at_hump + 1), ("tail end", at_hump)):
+        yield Remedy(f"one more locomotive at the {place}", {"locomotives.count": count + 1, "hump.locomotives": crew})
 
 
 def _with_parking(remedy: Remedy, scenario: Scenario) -> Remedy:
@@ -58,13 +67,13 @@ def _with_parking(remedy: Remedy, scenario: Scenario) -> Remedy:
     return remedy
 
 
-def _gangs(keys: dict[str, Any]) -> Iterator[Remedy]:
-    at_work = {step.get("crew") for step in keys.get("steps", ())}
-    for k, crew in enumerate(keys.get("crews", ()), 1):
-        if crew["name"] in at_work:
-            yield Remedy(f"one more gang of {crew['name']}", {f"crews.{k}.count": crew["count"] + 1})
-            if crew.get("hours"):
-                yield Remedy(f"{crew['name']} on duty round the clock", {f"crews.{k}.hours": []})
+def _gangs(scenario: Scenario) -> Iterator[Remedy]:
+    at_work = {step.crew for procedure in procedures(scenario).values() for step in procedure.steps}
+    for k, crew in enumerate(scenario.settings.crews, 1):
+        if crew.name in at_work:
+            yield Remedy(f"one more gang of {crew.name}", {f"crews.{k}.count": crew.count + 1})
+            if crew.hours:
+                yield Remedy(f"{crew.name} on duty round the clock", {f"crews.{k}.hours": []})
 
 
 def _tracks(scenario: Scenario) -> Iterator[Remedy]:
@@ -94,20 +103,39 @@ def _sidings(keys: dict[str, Any]) -> Iterator[Remedy]:
             yield Remedy(f"{name} open round the clock", {f"{prefix}hours": []})
 
 
-def _times(keys: dict[str, Any]) -> Iterator[Remedy]:
-    steps, times = keys.get("steps", ()), keys["times"]
+def _steps(scenario: Scenario) -> Iterator[Remedy]:
+    """All steps of one stage together. Steps from a table are spelt out as keys, so that they can be changed."""
+    steps, spelt_out = [step.model_dump(mode="json") for step in scenario.settings.steps], {}
+    if scenario.settings.times.steps:
+        steps = list(_all_steps(scenario))
+        spelt_out = {"times.steps": "", "steps": steps}
     for stage in dict.fromkeys(step["at"] for step in steps):
-        own = [(k, step) for k, step in enumerate(steps, 1) if step["at"] == stage]
-        changes = {}
-        for k, step in own:
+        own = {k: step for k, step in enumerate(steps, 1) if step["at"] == stage}
+        changes: dict[str, Any] = {}
+        for k, step in own.items():
             changes |= _shorter(step, f"steps.{k}.", "min", "min_per_wagon")
         if changes:
-            names = ", ".join(step["name"] for _, step in own)
-            yield Remedy(f"{stage} steps {SHORTER:.0%} shorter ({names})", changes)
-    for stage in ("arrival", "departure"):
-        if not any(step["at"] == stage for step in steps):
-            yield from _shortened(f"{stage} inspection", times, "times.", f"{stage}_inspection_min")
-    yield from _shortened("coupling and uncoupling", times, "times.", "couple_s", "uncouple_s")
+            names = ", ".join(dict.fromkeys(step["name"] for step in own.values()))
+            yield Remedy(f"{stage} steps {SHORTER:.0%} shorter ({names})", spelt_out | changes)
+
+
+def _all_steps(scenario: Scenario) -> Iterator[dict[str, Any]]:
+    """The listed steps as keys, without the inspection of [times] that stands in at a stage with none."""
+    for (stage, vehicles), procedure in procedures(scenario).items():
+        usual_min = getattr(scenario.settings.times, f"{stage}_inspection_min", None)
+        stand_in = [(s.name, s.crew, s.min, s.min_per_wagon) for s in procedure.steps] == [
+            ("inspection", "", usual_min, 0)
+        ]
+        if not stand_in and (vehicles == "wagons" or scenario.settings.passenger):
+            yield from (step.model_dump(mode="json") | {"vehicles": vehicles} for step in procedure.steps)
+
+
+def _times(keys: dict[str, Any]) -> Iterator[Remedy]:
+    times = keys["times"]
+    for stage in ("arrival", "transit", "departure"):
+        yield from _shortened(f"{stage} inspection", times, "times.", f"{stage}_inspection_min")
+    coupler = "" if times["coupler"] == "automatic" else f"{times['coupler']}_"
+    yield from _shortened("coupling and uncoupling", times, "times.", f"{coupler}couple_s", f"{coupler}uncouple_s")
     if keys["sorting"]["method"] == "hump":
         yield Remedy("humping 1 km/h faster", {"hump.speed_kmh": keys["hump"]["speed_kmh"] + 1})
 

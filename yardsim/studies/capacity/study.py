@@ -7,20 +7,22 @@ from pathlib import Path
 from typing import Any
 
 from yardsim.batch.batch import Batch, Progress
-from yardsim.errors import InputError, MovementError, require_within
+from yardsim.errors import InputError, require_within
 from yardsim.operations.run import check
 from yardsim.output import claimed, staged_folder, write_json
+from yardsim.scenario.effect import has_freight
 from yardsim.scenario.scenario import Scenario, load_scenario
 from yardsim.settings import FORMAT
-from yardsim.studies.capacity.overload import Overloading, Throughput, lagging_flows
+from yardsim.studies.capacity.overload import Overloading, Throughput, lagging_flows, no_throughput
 from yardsim.studies.capacity.remedies import Remedy, usual_remedies
 from yardsim.studies.capacity.verdict import GAIN, LOSS, NO_GAIN, verdict
-from yardsim.studies.findings import Findings, Row, all_failed, estimate_columns, failures
+from yardsim.studies.findings import Findings, Row, estimate_columns, failures
 from yardsim.studies.intervals import Estimate, difference, ends, shown_sign
 from yardsim.studies.searches import Request, Search, Searcher, together
+from yardsim.studies.sweep.variation import refuse_idle_keys
 from yardsim.studies.trials import open_ledger, without_costs
 from yardsim.studies.variants import described
-from yardsim.studies.volume import Volumes, has_freight
+from yardsim.studies.volume import Volumes
 
 MAX_RUNS = 200
 FIRST_GUESS_WAGONS_PER_DAY = 400  # for a scenario without traffic of its own
@@ -69,7 +71,7 @@ def capacity(
             searcher, guess = Searcher(batch), 1.5 * overloading.volumes.own or FIRST_GUESS_WAGONS_PER_DAY
             limit = searcher.find(overloading.settle(base, {"purpose": "capacity", "change": ""}, guess, runs))
             if not limit.mean:
-                _refuse_idle_station(limit)
+                raise no_throughput(limit, "the station")
             searches: list[Search[Any]] = [_gain(*pair, overloading, limit) for pair in tried if limit.overloaded]
             searches.append(_curve(base, overloading.volumes, limit, "run.warmup_days" in changes, curve))
             *gains, points = searcher.find(together(searches))
@@ -112,7 +114,15 @@ def _in_steady_work(scenario: Scenario) -> tuple[Scenario, list[str]]:
     if volumes is None or (volumes.timetabled and not volumes.own):
         remedy = "Give a station with freight trains. For passenger work, vary its volumes in a study."
         raise scenario.error("traffic", "capacity counts freight wagons, and this station has none", remedy)
-    return scenario, []
+    changes: dict[str, Any] = {}
+    notes, closures = [], scenario.data.get("closures", [])
+    if not scenario.settings.traffic.repeat:
+        changes |= {"traffic.repeat": True, "traffic.initial_wagons": ""}
+        notes.append("The timetable is repeated, and the station starts empty.")
+    if (daily := [closure for closure in closures if not {"day", "date"} & closure.keys()]) != closures:
+        changes["closures"] = daily
+        notes.append("Closures of single days are left out; those that come every day are kept.")
+    return scenario.changed(changes), notes
 
 
 def _workable(
@@ -128,18 +138,13 @@ def _workable(
                     f"--remedy {key}", "this key is no change of the station", "Use --set, or leave it out."
                 )
         tried.append((remedy, remedy.applied(base)))
+        refuse_idle_keys(keys, [base, tried[-1][1]], "--remedy")
     for remedy in usual:
         try:
             tried.append((remedy, remedy.applied(base)))
         except InputError as error:
             not_tried.append({"change": remedy.change, "cause": error.cause})
     return tried, not_tried
-
-
-def _refuse_idle_station(limit: Throughput) -> None:
-    if all(outcome.cause for outcome in limit.outcomes):
-        raise all_failed(limit.outcomes, "the overloaded station")
-    raise MovementError(f"No wagon left the station in {limit.offer.days} days. Look at one run to see why.")
 
 
 def _gain(remedy: Remedy, scenario: Scenario, overloading: Overloading, limit: Throughput) -> Search[dict[str, Any]]:

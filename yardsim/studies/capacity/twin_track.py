@@ -8,6 +8,7 @@ from pathlib import Path
 
 from yardsim.files import Source
 from yardsim.scenario.scenario import Scenario
+from yardsim.studies.swapped_files import with_files
 from yardsim.track.parts import Node, Parts, Segment, TrackRow
 from yardsim.track.plan import Plan
 from yardsim.track.plan_tables import write_parts
@@ -26,9 +27,7 @@ def with_twin(scenario: Scenario, track: str) -> Scenario:
         write_parts(_twinned(scenario.plan, track), Path(folder))
         names = {table: f"{table} with {twin_name(track)}.csv" for table in _TABLES}
         files = {name: Source(name, Path(folder, f"{table}.csv").read_bytes()) for table, name in names.items()}
-    carrier = scenario.changed({})
-    carrier.files.update(files)
-    return carrier.changed({f"plan.{table}": name for table, name in names.items()})
+    return with_files(scenario, files, {f"plan.{table}": name for table, name in names.items()})
 
 
 def _twinned(plan: Plan, name: str) -> Parts:

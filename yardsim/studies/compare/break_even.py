@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from yardsim.studies.compare.fleets import Point
-from yardsim.studies.intervals import Estimate, clearly_above, estimate
+from yardsim.studies.intervals import Estimate, clearly_above, estimate, shown_sign
 
 FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
 
@@ -17,13 +17,15 @@ _PROPORTIONAL = {
     "wagon_hour": ("wagons",),
     "hump": ("of_hump",),
     "construction": ("construction", "upkeep"),
+    "damage": ("damage",),
+    "electricity": ("electricity",),
 }
 
 
 class BreakEven(NamedTuple):
     """An end of the interval is None where the runs do not fix it."""
 
-    cheaper: int | None  # the design that is cheaper at the lowest volume, 0 or 1
+    cheaper: int | None  # the design that is cheaper at the lowest volume, 0 or 1; None if no difference is shown
     wagons_per_day: float | None = None
     low: float | None = None
     high: float | None = None
@@ -61,6 +63,8 @@ def break_even(
     outgrown = bool(beyond) and points[1 - cheaper][beyond[0]].status == "ok"
     outgrown = outgrown and clearly_above(capacities[1 - cheaper], capacities[cheaper])
     limit = {end: min(value or 0.0, volumes[beyond[0]]) for end, value in capacities[cheaper].items() if outgrown}
+    if has_interval and not outgrown and not any(map(shown_sign, gaps)):
+        return BreakEven(None)
     found, set_by = _first_zero(shared, means), "cost"
     if found is None and outgrown:
         # Near capacity C the wait for sorting grows as 1/(C − V). Solve for where it has used up the saving.
@@ -89,13 +93,15 @@ def sensitivity(
     volumes: Sequence[float], points: Sequence[Sequence[Point]], capacities: Sequence[Estimate]
 ) -> dict[str, list[dict[str, Any]]]:
     """The break-even at other prices, with the same runs. Without a hump, all construction takes its place."""
-    humped = any(costs["of_hump"] for design in points for point in design for costs in point.costs)
+    paid = {part for design in points for point in design for costs in point.costs for part in costs if costs[part]}
+    prices = ["fuel", "wagon_hour", "hump" if "of_hump" in paid else "construction"]
+    prices += [price for price in ("damage", "electricity") if price in paid]
     return {
         price: [
             {"factor": factor, **rounded(break_even(volumes, points, capacities, {price: factor}))}
             for factor in FACTORS
         ]
-        for price in ("fuel", "wagon_hour", "hump" if humped else "construction")
+        for price in prices
     }
 
 

@@ -1,35 +1,44 @@
-"""A comparison of two freight yards over a range of volumes."""
+"""A comparison of two stations: at their own traffic, and over a range of volumes to find the break-even."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from yardsim.batch.batch import Batch, Progress
 from yardsim.errors import InputError, require_within
-from yardsim.output import refuse_unusable, staged_folder, write_json
+from yardsim.operations.run import check
+from yardsim.output import claimed, staged_folder, write_json
 from yardsim.scenario.scenario import Scenario, load_scenario
 from yardsim.scenario.schema.traffic import MAX_WAGONS_PER_DAY
 from yardsim.settings import FORMAT
-from yardsim.studies.compare.break_even import break_even, rounded, sensitivity
-from yardsim.studies.compare.designs import DAYS, SIDES, Design, paired, price_warnings
-from yardsim.studies.compare.fleets import Capacity, Point, Search, find_capacity, find_point, together
+from yardsim.studies.compare.curves import cost_curves, cost_rows
+from yardsim.studies.compare.designs import (
+    DAYS,
+    SIDES,
+    Design,
+    as_they_are,
+    on_the_same_trains,
+    price_warnings,
+    refuse_idle_changes,
+    same_traffic,
+    why_not_scalable,
+)
+from yardsim.studies.compare.own_traffic import at_own_traffic
 from yardsim.studies.compare.verdict import verdict
-from yardsim.studies.findings import Findings, Row, estimate_columns, run_row
-from yardsim.studies.intervals import estimate
-from yardsim.studies.trials import open_ledger, replications, without_costs
-from yardsim.studies.yard_costs import PARTS, YEAR_DAYS, works_of
+from yardsim.studies.findings import Findings, Row, estimate_columns, failures
+from yardsim.studies.searches import Searcher
+from yardsim.studies.trials import open_ledger, without_costs
+from yardsim.studies.variants import NOTHING_RANDOM
+from yardsim.studies.yard_costs import works_of
 
 MAX_VOLUMES = 50
 MAX_RUNS_PER_VOLUME = 200
-MIN_OVERLOAD_WAGONS_PER_DAY = 800
-SHARES_OF_LOWER_CAPACITY = (0.25, 0.5, 0.7, 0.85, 0.95)  # the default volumes
-SHARES_OF_THE_WAY_TO_THE_HIGHER = (0.15, 0.7)
 
 _SUMMARY = "comparison.json"
-_FILES = (_SUMMARY, "runs.csv", "costs.csv", "costs.png", "report.html", *(f"{side}/scenario.toml" for side in SIDES))
+_TABLES = ("runs.csv", "costs.csv", "differences.csv")
+_FILES = (_SUMMARY, *_TABLES, "costs.png", "report.html", *(f"{side}/scenario.toml" for side in SIDES))
 
 
 def compare(
@@ -38,6 +47,8 @@ def compare(
     out: Path | str | None = None,
     *,
     volumes: Iterable[float] | None = None,
+    own_traffic: bool = False,
+    other_arrivals: bool = True,
     runs: int = 4,
     changes: Mapping[str, Any] | None = None,
     first_changes: Mapping[str, Any] | None = None,
@@ -46,73 +57,48 @@ def compare(
     scheduler: str | None = None,
     on_progress: Progress | None = None,
 ) -> Findings:
-    """Find which of two freight yards is cheaper at each volume, in wagons a day, and where that changes.
+    """Find which of two stations is cheaper at each volume, in wagons a day, and where that changes.
 
-    Without `volumes` they follow from the two capacities. `changes` sets dotted keys of both yards.
-    The other arguments are those of `study`. The result has the tables `runs` and `costs`.
+    Without `volumes` they follow from the two capacities. `other_arrivals` also finds the break-even for more and
+    less regular trains. With `own_traffic`, or when the two cannot be run on the same freight trains, they are only
+    compared as they are. `changes` sets dotted keys of both. The other arguments are those of `study`.
+    The result has the tables `runs`, `costs` and `differences`.
     """
     require_within("--runs", runs, 1, MAX_RUNS_PER_VOLUME, whole=True)
     runs, folder = int(runs), None if out is None else Path(out)
     listed = None if volumes is None else _checked(volumes)
-    given, own = [load_scenario(first), load_scenario(second)], [first_changes or {}, second_changes or {}]
-    designs, drawn_for, notes = paired(given, changes or {}, own)
-    changed = [scenario.changed({**(changes or {}), **keys}) for scenario, keys in zip(given, own, strict=True)]
-    warnings = price_warnings(changed, [design.name for design in designs])
-    if folder:
-        refuse_unusable(folder, _FILES)
-    ledger = open_ledger(folder, "compare", [without_costs(design.scenario) for design in designs])
-    rows: dict[tuple[Any, ...], Row] = {}
-    expected = 2 * (runs + 4) + (2 * len(listed) if listed else 12) * (runs + 1)
-    with Batch(ledger, jobs, scheduler, on_progress, expected) as batch:
-        offered = max(MIN_OVERLOAD_WAGONS_PER_DAY, round(2 * drawn_for))
-        capacities = _drive([find_capacity(design, offered, runs) for design in designs], designs, batch, rows)
-        listed = listed or default_volumes([capacity.wagons_per_day["mean"] for capacity in capacities])
-        searches = [
-            find_point(d, c, volume, runs) for d, c in zip(designs, capacities, strict=True) for volume in listed
-        ]
-        flat = _drive(searches, designs, batch, rows)
-        batch.expected = batch.done
-        batch.tell()
-    points, limits = [flat[: len(listed)], flat[len(listed) :]], [c.wagons_per_day for c in capacities]
-    found, period = rounded(break_even(listed, points, limits)), designs[0].scenario.settings.run
-    if period.days < DAYS:
-        warnings.append(f"Runs of under {DAYS} days measure capacity roughly and can miss a slowly growing queue.")
-    summary = {
-        "format": FORMAT,
-        "break_even_wagons_per_day": found["wagons_per_day"],
-        "break_even_interval": None if found["wagons_per_day"] is None else [found["low"], found["high"]],
-        "break_even_set_by": found["set_by"],
-        "cheaper": found["cheaper"],
-        "crossings": found["crossings"],
-        "currency": designs[0].scenario.settings.prices.currency,
-        "days": period.days,
-        "runs": runs,
-        "volumes": listed,
-        "designs": [_described(*own, listed) for own in zip(designs, capacities, points, strict=True)],
-        "sensitivity": sensitivity(listed, points, limits),
-        "failed": [
-            {"values": {key: row[key] for key in ("design", "wagons_per_day", "locomotives")}}
-            | {"seed": row["seed"], "cause": row["cause"]}
-            for _, row in sorted(rows.items())
-            if row["cause"]
-        ],
-        "notes": notes,
-        "warnings": warnings,
-    }
-    summary["verdict"] = verdict(summary)
-    findings = Findings(summary, {"runs": [row for _, row in sorted(rows.items())], "costs": _cost_rows(summary)})
-    if folder:
-        _write(findings, designs, folder)
+    if listed and own_traffic:
+        raise InputError("--volumes", "each station keeps its own volume with --own-traffic", "Give only one.")
+    common, own = changes or {}, [first_changes or {}, second_changes or {}]
+    scenarios = [load_scenario(s, {**common, **keys}) for s, keys in zip((first, second), own, strict=True)]
+    given = as_they_are(scenarios, common)
+    refuse_idle_changes(common, own, own_traffic=own_traffic or bool(why_not_scalable(given)))
+    fixed_plans = ["plan.sorting" in {**common, **keys} for keys in own]
+    designs, notes = (None, []) if own_traffic else _for_break_even(given, fixed_plans, listed)
+    if not designs:
+        for design in given:
+            check(design.scenario)
+    period = given[0].scenario.settings.run
+    expected = 2 * (runs + 4) + (2 * len(listed) if listed else 12) * (runs + 1) if designs else 2 * runs
+    with claimed(folder, _FILES):
+        ledger = open_ledger(folder, "compare", [without_costs(design.scenario) for design in designs or given])
+        with Batch(ledger, jobs, scheduler, on_progress, expected) as batch:
+            searcher, summary = Searcher(batch), {"format": FORMAT, **_no_curves(given), "own_traffic": None}
+            if not designs or (not listed and same_traffic(given)):
+                summary["own_traffic"] = searcher.find(at_own_traffic(given, runs))
+            if designs:
+                guesses = [max(1.5 * design.volumes.own, 100.0) for design in given]
+                options = {"days_given": "run.days" in common, "other_arrivals": other_arrivals}
+                summary |= searcher.find(cost_curves(designs, guesses, listed, runs, **options))
+            batch.finish()
+        summary |= {"currency": scenarios[0].settings.prices.currency, "days": period.days, "runs": runs}
+        summary |= {"failed": failures(searcher.rows, ("design", "wagons_per_day", "locomotives")), "notes": notes}
+        summary["warnings"] = price_warnings(scenarios, [design.name for design in given]) + _doubts(summary)
+        summary["verdict"] = verdict(summary)
+        findings = _findings(summary, searcher.rows)
+        if folder:
+            _write(findings, designs or given, folder)
     return findings
-
-
-def default_volumes(capacities: Sequence[float]) -> list[float]:
-    """Closer together toward the lower capacity, where costs rise fast, then up toward the higher one."""
-    low, high = sorted(capacities)
-    step = 10 if low >= 200 else 1
-    below = [step * math.floor(share * low / step) for share in SHARES_OF_LOWER_CAPACITY]
-    above = [step * math.ceil((low + share * (high - low)) / step) for share in SHARES_OF_THE_WAY_TO_THE_HIGHER]
-    return sorted({max(1, volume) for volume in below + above})
 
 
 def _checked(volumes: Iterable[float]) -> list[float]:
@@ -124,75 +110,73 @@ def _checked(volumes: Iterable[float]) -> list[float]:
     return sorted({int(volume) if volume == int(volume) else float(volume) for volume in listed})
 
 
-def _drive(searches: list[Search[Any]], designs: list[Design], batch: Batch, rows: dict[Any, Row]) -> list[Any]:
-    """Do the runs that the searches ask for, note each in `rows`, and give the searches' results."""
-    search = together(searches)
-    answers: Any = None
-    while True:
-        try:
-            requests = search.send(answers)
-        except StopIteration as stop:
-            return stop.value
-        trials = [replications(r.design.at(r.wagons_per_day, r.locomotives), r.runs) for r in requests]
-        batch.run([trial for own in reversed(trials) for trial in own])  # the busiest first, to finish together
-        answers = [batch.run(own) for own in trials]
-        for request, own, outcomes in zip(requests, trials, answers, strict=True):
-            labels: Row = {"design": request.design.name, "purpose": request.purpose}
-            labels |= {"wagons_per_day": request.wagons_per_day, "locomotives": request.locomotives}
-            for trial, outcome in zip(own, outcomes, strict=True):
-                rows[designs.index(request.design), *request[1:4], trial.work.seed] = run_row(
-                    labels, trial.work.seed, outcome
-                )
+def _for_break_even(
+    given: Sequence[Design], fixed_plans: Sequence[bool], volumes: Sequence[float] | None
+) -> tuple[list[Design] | None, list[str]]:
+    """The designs on the same trains, with notes. If that cannot be done and no volumes were asked for, only why."""
+    if cause := why_not_scalable(given):
+        if volumes:
+            raise InputError("--volumes", cause, "Give two freight yards, or leave the option out.")
+        return None, [f"No break-even is looked for, because {cause}."]
+    try:
+        designs, notes = on_the_same_trains(given, fixed_plans)
+    except InputError as error:
+        if volumes:
+            raise
+        return None, [f"No break-even is looked for, because the two cannot take the same trains: {error.cause}."]
+    for volume in volumes or ():
+        require_within("--volumes", volume, designs[0].volumes.least, designs[0].volumes.most)
+    return designs, notes
 
 
-def _described(design: Design, capacity: Capacity, points: Sequence[Point], volumes: Sequence[float]) -> dict[str, Any]:
-    return {
-        "name": design.name,
-        "method": design.scenario.settings.sorting.method,
-        "capacity_wagons_per_day": capacity.wagons_per_day,
-        "capacity_locomotives": capacity.locomotives,
-        "works": works_of(design.at(0, capacity.locomotives))._asdict(),
-        "points": [
-            {"wagons_per_day": volume, "status": point.status, **(_means(point, volume) if point.runs else {})}
-            for volume, point in zip(volumes, points, strict=True)
-        ],
+def _no_curves(designs: Sequence[Design]) -> dict[str, Any]:
+    """The keys that `cost_curves` gives, for a comparison without them."""
+    unknown = ("break_even_wagons_per_day", "break_even_interval", "break_even_set_by", "cheaper")
+    described = [
+        {"name": d.name, "method": d.scenario.settings.sorting.method, "works": works_of(d.scenario)._asdict()}
+        for d in designs
+    ]
+    return dict.fromkeys(unknown) | {
+        "crossings": 0,
+        "volumes": [],
+        "designs": [design | {"points": []} for design in described],
+        "differences": [],
+        "sensitivity": {},
+        "by_arrivals": [],
     }
 
 
-def _means(point: Point, volume: float) -> dict[str, Any]:
-    names = dict.fromkeys(name for run in point.runs for name in run)
-    quality = [name for name in names if name.startswith("rolling_")]
-    return {
-        "locomotives": point.locomotives,
-        "saturated_runs": sum(run["saturated"] for run in point.runs),
-        "cost_per_year": estimate(costs["total"] for costs in point.costs),
-        "cost_per_wagon": estimate(costs["total"] / (YEAR_DAYS * volume) for costs in point.costs),
-        "parts_per_year": {part: estimate(costs[part] for costs in point.costs)["mean"] for part in PARTS},
-        "means": {
-            name: estimate(run.get(name) for run in point.runs)["mean"]
-            for name in ("wagons_in", "mean_dwell_h", "fuel_kg_per_wagon", "utilization", *quality)
-        },
-    }
-
-
-def _cost_rows(summary: dict[str, Any]) -> list[Row]:
-    rows = []
+def _doubts(summary: dict[str, Any]) -> list[str]:
+    doubts = list(summary["own_traffic"]["warnings"]) if summary["own_traffic"] else []
+    if summary["volumes"] and summary["days"] < DAYS:
+        doubts.append(f"Runs of under {DAYS} days measure capacity roughly and can miss a slowly growing queue.")
+    if summary["differences"] and not summary["random"]:
+        doubts.append(f"Nothing is random. {NOTHING_RANDOM}")
     for design in summary["designs"]:
-        for point in design["points"]:
-            row = {"design": design["name"]} | {
-                key: point.get(key) for key in ("wagons_per_day", "status", "locomotives")
-            }
-            if point["status"] == "ok":
-                row |= estimate_columns({key: point[key] for key in ("cost_per_year", "cost_per_wagon")})
-                row |= {f"{part}_per_year": round(cost, 2) for part, cost in point["parts_per_year"].items()}
-                row |= {name: mean and round(mean, 4) for name, mean in point["means"].items()}
-            rows.append(row)
-    return rows
+        if filling := [f"{point['wagons_per_day']:,.0f}" for point in design["points"] if point.get("filling")]:
+            doubts.append(
+                f"{design['name']} is still filling at {', '.join(filling)} wagons a day, so that cost is too low. "
+                "Raise run.warmup_days."
+            )
+    return list(dict.fromkeys(doubts))
+
+
+def _findings(summary: dict[str, Any], runs: list[Row]) -> Findings:
+    differences = [
+        {"traffic": "shared", "wagons_per_day": found["wagons_per_day"]} | estimate_columns(found["figures"])
+        for found in summary["differences"]
+    ]
+    if own := summary["own_traffic"]:
+        differences.append({"traffic": "own", "wagons_per_day": None} | estimate_columns(own["difference"]["figures"]))
+    headers = {"costs": ["design", "wagons_per_day", "status"], "differences": ["traffic", "wagons_per_day"]}
+    names = [design["name"] for design in summary["designs"]]
+    runs = sorted(runs, key=lambda r: (names.index(r["design"]), r["purpose"], r["wagons_per_day"], r["locomotives"]))
+    return Findings(summary, {"runs": runs, "costs": cost_rows(summary), "differences": differences}, headers)
 
 
 def _write(found: Findings, designs: Sequence[Design], folder: Path) -> None:
     from yardsim.report.style import save_figure
-    from yardsim.studies.compare.figures import cost_curves_figure
+    from yardsim.studies.compare.figures import cost_curves_figure, own_traffic_figure
     from yardsim.studies.compare.page import comparison_page
 
     with staged_folder(folder, last=_SUMMARY) as stage:
@@ -201,5 +185,6 @@ def _write(found: Findings, designs: Sequence[Design], folder: Path) -> None:
             (stage / side).mkdir()
             design.scenario.save(stage / side, resolved=True)
         comparison_page(found.summary, [design.scenario for design in designs]).write(stage / "report.html")
-        save_figure(cost_curves_figure(found.summary), stage / "costs.png", dpi=110)
+        draw = cost_curves_figure if found.summary["volumes"] else own_traffic_figure
+        save_figure(draw(found.summary), stage / "costs.png", dpi=110)
         write_json(stage / _SUMMARY, found.summary)

@@ -1,29 +1,33 @@
-"""Two freight scenarios put on an equal footing: the same trains, destinations, prices and length of run."""
+"""Two scenarios put on an equal footing: the same prices and length of run, and for a break-even the same trains."""
 
 from __future__ import annotations
 
-import itertools
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from functools import cached_property
 from typing import Any
 
 from yardsim.errors import InputError
 from yardsim.operations.run import check
-from yardsim.scenario.scenario import Scenario, load_scenario
+from yardsim.scenario.effect import has_freight
+from yardsim.scenario.scenario import Scenario
+from yardsim.scenario.schema.costs import MONEY_KEYS
 from yardsim.scenario.schema.locomotives import MAX_LOCOMOTIVES
 from yardsim.scenario.traffic import Traffic
 from yardsim.sim.yard import Yard
-from yardsim.studies.volume import has_freight
+from yardsim.studies.swapped_files import with_files
+from yardsim.studies.volume import Volumes
 
 SIDES = ("first", "second")
 DAYS = 7  # of a run, unless a scenario asks for more; a day is too short to show saturation
 MIN_WARMUP_DAYS = 2.0
 
-_COMMON = ("traffic", "prices", "run")
-_SEARCHED = {"traffic.wagons_per_day": "Use --volumes.", "locomotives.count": "Leave it out."}
-_MONEY = ("track_km", "switch", "hump", "retarder_m", "retarder_mj", "staff_hour")
+_OWN = "add --own-traffic to compare the two as they are"
+_SEARCHED = {
+    "traffic.wagons_per_day": f"Use --volumes, or {_OWN}.",
+    "traffic.scale": f"Use --volumes, or {_OWN}.",
+    "locomotives.count": f"Leave it out, or {_OWN}.",
+}
 
 
 @dataclass(eq=False)
@@ -31,56 +35,102 @@ class Design:
     name: str
     scenario: Scenario
 
+    @cached_property
+    def volumes(self) -> Volumes:
+        return Volumes(self.scenario)
+
+    def with_fleet(self, locomotives: int) -> Scenario:
+        return self.scenario.changed({"locomotives.count": locomotives})
+
     def at(self, wagons_per_day: float, locomotives: int) -> Scenario:
-        return self.scenario.changed({"traffic.wagons_per_day": wagons_per_day, "locomotives.count": locomotives})
+        return self.with_fleet(locomotives).changed(self.volumes.keys(wagons_per_day))
 
     def takes(self, locomotives: int) -> bool:
         """Whether the yard can be worked with that many locomotives at all."""
         try:
-            return locomotives <= MAX_LOCOMOTIVES and bool(check(self.at(0, locomotives)))
+            return locomotives <= MAX_LOCOMOTIVES and bool(check(self.with_fleet(locomotives)))
         except InputError:
             return False
 
 
-def paired(
-    given: Sequence[Scenario | Path | str], common: Mapping[str, Any], own: Sequence[Mapping[str, Any]]
-) -> tuple[list[Design], float, list[str]]:
-    """The two designs, the larger of the volumes that they were drawn for, and notes on what was changed."""
-    _refuse_idle_changes(common, own)
-    scenarios = [load_scenario(scenario, {**common, **changes}) for scenario, changes in zip(given, own, strict=True)]
-    for scenario in scenarios:
-        if not has_freight(scenario):
-            raise scenario.error("passenger", "a passenger station cannot be compared", "Give two freight yards.")
-    names = _names(scenarios)
-    traffics = [Traffic(scenario) for scenario in scenarios]
-    donor = int(len(traffics[1].destinations) < len(traffics[0].destinations))
-    keys, destinations = _seeded(traffics[donor])
-    notes = [f"Both get the trains and the {len(destinations)} destinations of {names[donor]}."]
-    if traffics[donor].timetable:
-        notes.append("Its timetable was turned into seeded traffic with the same shares, cuts and mean train.")
-    run = scenarios[0].settings.run.model_dump() | {
-        "days": common.get("run.days", max(DAYS, *(s.settings.run.days for s in scenarios))),
-        "warmup_days": common.get(
-            "run.warmup_days", max(MIN_WARMUP_DAYS, *(s.settings.run.warmup_days for s in scenarios))
-        ),
+def as_they_are(scenarios: Sequence[Scenario], common: Mapping[str, Any]) -> list[Design]:
+    """Each with its own traffic and fleet, but with one length of run, one first seed and the prices of the first."""
+    runs, once = [s.settings.run for s in scenarios], not all(s.settings.traffic.repeat for s in scenarios)
+    run = runs[0].model_dump() | {
+        "days": common.get("run.days", max(1 if once else DAYS, *(own.days for own in runs))),
+        "warmup_days": common.get("run.warmup_days", max(MIN_WARMUP_DAYS, *(own.warmup_days for own in runs))),
     }
-    shared = {"traffic": keys, "run": run, "prices": scenarios[0].settings.prices.model_dump()}
+    shared = {"run": run, "prices": scenarios[0].settings.prices.model_dump()}
+    return [Design(name, s.changed(shared)) for name, s in zip(_names(scenarios), scenarios, strict=True)]
+
+
+def why_not_scalable(designs: Sequence[Design]) -> str:
+    """What keeps the two from being run at other volumes, or an empty text."""
+    for design in designs:
+        if not has_freight(design.scenario) or (design.volumes.timetabled and not design.volumes.own):
+            return f"{design.name} has no freight trains"
+        if not design.scenario.settings.traffic.repeat:
+            return f"the timetable of {design.name} runs only once"
+    return ""
+
+
+def same_traffic(designs: Sequence[Design]) -> bool:
+    """Whether the two scenarios describe the same freight trains and wagons, whatever their files are called."""
+
+    def traffic(scenario: Scenario) -> tuple[Any, ...]:
+        keys = scenario.settings.traffic.model_dump()
+        tables = [(name := keys.pop(key)) and scenario.files[name].data for key in ("timetable", "wagon_list")]
+        return keys, tables, [d.model_dump(exclude={"tracks"}) for d in scenario.settings.destinations]
+
+    return traffic(designs[0].scenario) == traffic(designs[1].scenario)
+
+
+def on_the_same_trains(given: Sequence[Design], fixed_plans: Sequence[bool]) -> tuple[list[Design], list[str]]:
+    """The two designs with the traffic of one of them, and notes on what was changed.
+
+    A user's timetable goes before seeded traffic, and fewer destinations before more. A generated layout gets
+    sorting tracks to match, unless the user has fixed their number, which `fixed_plans` tells for each design.
+    """
+    traffics = [Traffic(design.scenario) for design in given]
+    donor = min((0, 1), key=lambda k: (not traffics[k].timetable, len(traffics[k].destinations)))
+    source, needed = given[donor].scenario, len(traffics[donor].destinations)
+    notes = [f"Both get the trains and the {needed} destinations of {given[donor].name}."]
+    keys, files = source.settings.traffic.model_dump(), {}
+    if keys["timetable"]:
+        notes.append("At other volumes its freight trains run more or less often, each with its own wagons.")
+        files = {f"shared/{keys[key]}": source.files[keys[key]] for key in ("timetable", "wagon_list") if keys[key]}
+        keys |= {key: f"shared/{keys[key]}" for key in ("timetable", "wagon_list") if keys[key]}
+    listed = [] if same_traffic(given) and keys["timetable"] else _destinations(source, traffics[donor])
     designs = []
-    for name, scenario, traffic, changes in zip(names, scenarios, traffics, own, strict=True):
-        fitted: dict[str, Any] = shared | {"destinations": _placed(destinations, traffic)}
-        surplus, plan = len(traffic.destinations) - len(destinations), scenario.settings.plan
-        if surplus and not plan.nodes and "plan.sorting" not in {**common, **changes}:
-            fitted["plan.sorting"] = max(len(destinations), plan.sorting - surplus)
-            fitted["destinations"] = _placed(destinations, None)
-            notes.append(f"{name} is laid out with {fitted['plan.sorting']} sorting tracks, not {plan.sorting}.")
-        designs.append(Design(name, scenario.changed(fitted)))
-    rooms_m = []
-    for design in designs:
-        check(design.scenario)
-        rooms_m.append(max(stand.room_m for stand in Yard(design.scenario).with_role("receiving")))
-    for design in designs:
-        design.scenario = design.scenario.changed({"traffic.max_inbound_m": min(keys["max_inbound_m"], *rooms_m)})
-    return designs, max(traffic.wagons_per_day for traffic in traffics), notes
+    for design, traffic, fixed in zip(given, traffics, fixed_plans, strict=True):
+        fitted: dict[str, Any] = {"traffic": keys} | ({"destinations": _placed(listed, traffic)} if listed else {})
+        surplus, plan = len(traffic.destinations) - needed, design.scenario.settings.plan
+        if surplus and not plan.nodes and not fixed:
+            fitted |= {"plan.sorting": max(needed, plan.sorting - surplus), "destinations": _placed(listed, None)}
+            notes.append(f"{design.name} is laid out with {fitted['plan.sorting']} sorting tracks, not {plan.sorting}.")
+        designs.append(Design(design.name, with_files(design.scenario, files, fitted)))
+        check(designs[-1].scenario)
+    if not keys["timetable"]:
+        parks = [Yard(design.scenario).with_role("receiving", "receiving-departure") for design in designs]
+        longest_m = min(keys["max_inbound_m"], *(max(stand.room_m for stand in park) for park in parks))
+        designs = [Design(d.name, d.scenario.changed({"traffic.max_inbound_m": longest_m})) for d in designs]
+    return designs, notes
+
+
+def _destinations(scenario: Scenario, traffic: Traffic) -> list[dict[str, Any]]:
+    """The destinations of a scenario, spelt out so that another can take them."""
+    settings = scenario.settings
+    if not settings.traffic.timetable and not settings.sidings:
+        return [destination.model_dump(mode="json") for destination in traffic.destinations]
+    return [destination.model_dump(mode="json") for destination in settings.destinations] or [
+        {"name": d.name, "share": d.share or 1e-9} for d in traffic.destinations if d.name not in traffic.local
+    ]
+
+
+def _placed(destinations: Sequence[dict[str, Any]], own: Traffic | None) -> list[dict[str, Any]]:
+    """Each destination on the tracks that the design's own traffic gives to that name, if any."""
+    tracks = {destination.name: list(destination.tracks) for destination in own.destinations} if own else {}
+    return [destination | {"tracks": tracks.get(destination["name"], [])} for destination in destinations]
 
 
 def price_warnings(given: Sequence[Scenario], names: Sequence[str]) -> list[str]:
@@ -91,7 +141,7 @@ def price_warnings(given: Sequence[Scenario], names: Sequence[str]) -> list[str]
     if not 1 / 3 <= prices.fuel_kg <= 3:
         for name, scenario in zip(names, given, strict=True):
             costs = scenario.settings.costs
-            if left := [key for key in _MONEY if getattr(costs, key) == type(costs).model_fields[key].default]:
+            if left := [key for key in MONEY_KEYS if getattr(costs, key) == type(costs).model_fields[key].default]:
                 warnings.append(
                     f"A kg of fuel costs {prices.fuel_kg:g}, but {name} has the assumed [costs] of a currency in "
                     f"which it costs 1. Set {', '.join(left)} in your currency."
@@ -99,13 +149,17 @@ def price_warnings(given: Sequence[Scenario], names: Sequence[str]) -> list[str]
     return warnings
 
 
-def _refuse_idle_changes(common: Mapping[str, Any], own: Sequence[Mapping[str, Any]]) -> None:
+def refuse_idle_changes(common: Mapping[str, Any], own: Sequence[Mapping[str, Any]], *, own_traffic: bool) -> None:
+    """Refuse a key that the comparison would set again."""
     for option, changes in zip(("--set", "--set-first", "--set-second"), (common, *own), strict=True):
         for key in changes:
-            if key in _SEARCHED:
+            table = "" if option == "--set" else key.split(".")[0]
+            if key in _SEARCHED and not own_traffic:
                 raise InputError(f"{option} {key}", "a comparison varies this key itself", _SEARCHED[key])
-            if option != "--set" and key.split(".")[0] in _COMMON:
+            if table in ("prices", "run"):
                 raise InputError(f"{option} {key}", "both designs share this key", "Use --set.")
+            if table == "traffic" and not own_traffic:
+                raise InputError(f"{option} {key}", "both designs share this key", f"Use --set, or {_OWN}.")
 
 
 def _names(scenarios: Sequence[Scenario]) -> list[str]:
@@ -113,34 +167,3 @@ def _names(scenarios: Sequence[Scenario]) -> list[str]:
     if all(names) and names[0] != names[1]:
         return names
     return [f"{name or 'Yard'} ({side})" for name, side in zip(names, SIDES, strict=True)]
-
-
-def _seeded(traffic: Traffic) -> tuple[dict[str, Any], list[dict[str, Any]]]:
-    """The [traffic] keys and destinations of traffic that can be had at any volume."""
-    keys = traffic.keys.model_dump() | {"timetable": "", "wagon_list": ""}
-    destinations = [d.model_dump(mode="json") for d in traffic.destinations if d.share]
-    if not traffic.timetable:
-        return keys, destinations
-    loads = [load for train in traffic.timetable for load in train.loads]
-    axle_t = [load.vehicle.mass_t / load.vehicle.axles for load in loads]
-    loaded = [mass_t for mass_t in axle_t if mass_t > 6]
-    keys |= {
-        "inbound_wagons": min(200, round(len(loads) / len(traffic.timetable))),
-        "loaded_share": len(loaded) / len(loads),
-        "loaded_t_per_axle": min(30.0, sum(loaded) / len(loaded)) if loaded else keys["loaded_t_per_axle"],
-        "eight_axle_share": sum(load.vehicle.axles == 8 for load in loads) / len(loads),
-        "no_hump_share": sum(load.no_hump for load in loads) / len(loads),
-    }
-    cuts = Counter(
-        name for train in traffic.timetable for name, _ in itertools.groupby(load.destination for load in train.loads)
-    )
-    for destination in destinations:
-        wagons = destination["share"] * len(loads)
-        destination["mean_cut_wagons"] = min(100.0, max(1.0, round(wagons / cuts[destination["name"]], 3)))
-    return keys, destinations
-
-
-def _placed(destinations: Sequence[dict[str, Any]], own: Traffic | None) -> list[dict[str, Any]]:
-    """Each destination on the tracks that the design's own traffic gives to that name, if any."""
-    tracks = {destination.name: list(destination.tracks) for destination in own.destinations} if own else {}
-    return [destination | {"tracks": tracks.get(destination["name"], [])} for destination in destinations]

@@ -9,8 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter
 
-from yardsim.report.study_figures import MAX_TICKS, curve
+from yardsim.errors import InputError
+from yardsim.report.study_figures import MAX_TICKS, curve, interval_bars, shown_handles
 from yardsim.report.style import GREY, INK, colour, new_figure, styled
+from yardsim.studies.compare.own_traffic import shown_figures
+from yardsim.studies.intervals import NOT_SHOWN
 
 COST_PARTS = {
     "construction": "Construction",
@@ -20,14 +23,35 @@ COST_PARTS = {
     "wagons": "Wagon-hours",
     "fuel": "Fuel",
     "retarder_energy": "Retarder energy",
+    "fleet": "Fleet and chargers",
+    "electricity": "Electricity",
+    "damage": "Coupling damage",
 }
-PRICES = {"fuel": "Fuel", "wagon_hour": "A wagon-hour", "hump": "The hump", "construction": "Construction"}
+PRICES = {
+    "fuel": "Fuel",
+    "wagon_hour": "A wagon-hour",
+    "hump": "The hump",
+    "construction": "Construction",
+    "damage": "Coupling damage",
+    "electricity": "Electricity",
+}
 
 _Summary = dict[str, Any]
 
 
 def _handled(design: dict[str, Any]) -> list[dict[str, Any]]:
     return [point for point in design["points"] if point["status"] == "ok"]
+
+
+def paid_parts(summary: _Summary) -> dict[str, str]:
+    """Those of `COST_PARTS` that either design has."""
+    points = [point for design in summary["designs"] for point in _handled(design)]
+    return {part: label for part, label in COST_PARTS.items() if any(p["parts_per_year"].get(part) for p in points)}
+
+
+def _require_curves(summary: _Summary) -> None:
+    if not summary["volumes"]:
+        raise InputError("summary", "the stations were compared at their own traffic only", "Use own_traffic_figure.")
 
 
 def _money(summary: _Summary, title: str) -> str:
@@ -37,6 +61,7 @@ def _money(summary: _Summary, title: str) -> str:
 @styled()
 def cost_curves_figure(summary: _Summary) -> Figure:
     """Cost per year and per wagon against volume, with the capacities and the break-even."""
+    _require_curves(summary)
     figure, found = new_figure(height_in=4.2), summary["break_even_wagons_per_day"]
     for axes, name in zip(figure.subplots(1, 2), ("cost_per_year", "cost_per_wagon"), strict=True):
         handles = []
@@ -61,12 +86,13 @@ def cost_curves_figure(summary: _Summary) -> Figure:
 @styled()
 def cost_parts_figure(summary: _Summary) -> Figure:
     """The parts of the cost per wagon, for each design and volume."""
-    figure, volumes = new_figure(height_in=3.8), summary["volumes"]
+    _require_curves(summary)
+    figure, volumes, parts = new_figure(height_in=4.0), summary["volumes"], paid_parts(summary)
     panels = figure.subplots(1, 2, sharey=True)
     for axes, design in zip(panels, summary["designs"], strict=True):
         points = _handled(design)
         places, bottoms = [volumes.index(point["wagons_per_day"]) for point in points], [0.0] * len(points)
-        for k, part in enumerate(COST_PARTS):
+        for k, part in enumerate(parts):
             heights = [
                 p["cost_per_wagon"]["mean"] * p["parts_per_year"][part] / (p["cost_per_year"]["mean"] or 1)
                 for p in points
@@ -83,14 +109,15 @@ def cost_parts_figure(summary: _Summary) -> Figure:
     panels[0].set_ylabel(_money(summary, "Cost per wagon"))
     costs = [point["cost_per_wagon"]["mean"] for design in summary["designs"] for point in _handled(design)]
     panels[0].set_ylim(0, 1.05 * max(costs, default=0) or 1)
-    handles = [Line2D([], [], color=colour(k + 2), lw=7, label=label) for k, label in enumerate(COST_PARTS.values())]
-    figure.legend(handles=handles, loc="outside lower center", ncols=len(handles))
+    handles = [Line2D([], [], color=colour(k + 2), lw=7, label=label) for k, label in enumerate(parts.values())]
+    figure.legend(handles=handles, loc="outside lower center", ncols=5)
     return figure
 
 
 @styled()
 def sensitivity_figure(summary: _Summary) -> Figure:
     """The break-even and its interval against a factor on each price. Hollow points are set by capacity."""
+    _require_curves(summary)
     figure, cases = new_figure(height_in=3.2), summary["sensitivity"]
     panels = figure.subplots(1, len(cases), sharey=True)
     for axes, (price, own) in zip(panels, cases.items(), strict=True):
@@ -109,4 +136,24 @@ def sensitivity_figure(summary: _Summary) -> Figure:
         Line2D([], [], color=GREY, linewidth=3, label="interval"),
     ]
     figure.legend(handles=handles, loc="outside lower center", ncols=3)
+    return figure
+
+
+@styled()
+def own_traffic_figure(summary: _Summary) -> Figure:
+    """The second station minus the first, each at its own traffic, as a share of the first's figure."""
+    if not (own := summary.get("own_traffic")):
+        raise InputError("summary", "the stations were not compared as they are", "Compare with own_traffic=True.")
+    first, second = own["stations"]
+    bars, labels = [], []
+    for name, label in shown_figures(own).items():
+        found, base = own["difference"]["figures"].get(name), first["figures"].get(name, {}).get("mean")
+        if found and base:
+            shares = {end: None if value is None else 100 * value / base for end, value in found.items()}
+            bars.append((shares, own["difference"]["verdicts"][name] != NOT_SHOWN))
+            labels.append(label)
+    figure = new_figure(8.0, 1.4 + 0.3 * len(bars))
+    axes = figure.add_subplot(title=f"{second['name']} against {first['name']}", xlabel="Difference, %")
+    interval_bars(axes, bars, labels)
+    figure.legend(handles=shown_handles("a difference is shown", NOT_SHOWN), loc="outside lower center", ncols=2)
     return figure

@@ -1,36 +1,24 @@
 """Searches over the number of locomotives: a design's capacity, and its cheapest fleet at a volume.
 
-A search is a generator that yields the runs it needs next and is sent their outcomes, so that many
-searches can share the workers. Fleets are tried on the first seed, and the chosen one on all.
+Fleets are tried on the first seed, and the chosen one on all.
 """
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from yardsim.batch.trial import Figures, Outcome
 from yardsim.scenario.schema.locomotives import MAX_LOCOMOTIVES
-from yardsim.scenario.schema.traffic import MAX_WAGONS_PER_DAY, MAX_WAGONS_PER_RUN
-from yardsim.studies.compare.designs import Design
-from yardsim.studies.findings import all_failed
-from yardsim.studies.intervals import Estimate, estimate
-from yardsim.studies.yard_costs import works_of, yearly_costs
+from yardsim.studies.capacity.overload import Overloading, Throughput, no_throughput
+from yardsim.studies.compare.designs import DAYS, MIN_WARMUP_DAYS, Design
+from yardsim.studies.findings import Row
+from yardsim.studies.intervals import Estimate
+from yardsim.studies.searches import Request, Search, together
+from yardsim.studies.trials import was_stopped
+from yardsim.studies.yard_costs import locomotive_year, works_of, yearly_costs
 
-OVERLOAD = 1.25  # traffic offered over traffic sent out, at least, when capacity is measured
-WORTHWHILE_GAIN = 0.02  # of throughput, for a larger fleet to count as better
-
-
-class Request(NamedTuple):
-    design: Design
-    purpose: str  # capacity or cost
-    wagons_per_day: float
-    locomotives: int
-    runs: int
-
-
-_Found = TypeVar("_Found")
-Search = Generator[list[Request], list[list[Outcome]], _Found]
+WORTHWHILE_GAIN = 0.03  # of throughput, for a larger fleet to count as better; a single run tells no less
 
 
 class Capacity(NamedTuple):
@@ -50,81 +38,76 @@ class Point(NamedTuple):
     costs: Sequence[dict[str, float]] = ()
 
 
-def _sent_per_day(outcome: Outcome) -> float:
-    return outcome.figures["wagons_out"] / outcome.figures["days"]
+def run_labels(design: Design, purpose: str, wagons_per_day: float, locomotives: int) -> Row:
+    return {"design": design.name, "purpose": purpose, "wagons_per_day": wagons_per_day, "locomotives": locomotives}
 
 
-def find_capacity(design: Design, offered: float, runs: int) -> Search[Capacity]:
+def find_capacity(design: Design, guess: float, runs: int) -> Search[Capacity]:
     """Add locomotives to an overloaded yard until two more in a row bring nothing."""
-    period = design.scenario.settings.run
-    most = min(MAX_WAGONS_PER_DAY, MAX_WAGONS_PER_RUN // (period.days + period.warmup_days))
-    offered, own = min(offered, most), design.scenario.settings.locomotives.count
+    period, own = design.scenario.settings.run, len(design.scenario.fleet)
+    overloading = Overloading(
+        design.scenario,
+        period.days if period.days < DAYS else None,
+        period.warmup_days if period.warmup_days < MIN_WARMUP_DAYS else None,
+    )
+    pilot = yield from overloading.settle(design.with_fleet(own), run_labels(design, "capacity", 0, own), guess, 1)
+
+    def measure(count: int, runs: int) -> Search[Throughput]:
+        return overloading.repeat(design.with_fleet(count), run_labels(design, "capacity", 0, count), pilot.offer, runs)
+
     by_fleet: dict[int, float] = {}
-    failures: list[Outcome] = []
     best = tried = 0
-    while tried < min(max(own, best + 2), MAX_LOCOMOTIVES):
-        reach = min(max(own, best + 2), MAX_LOCOMOTIVES)
+    while tried < (reach := min(max(own, best + 2), MAX_LOCOMOTIVES)):
         fleets = [count for count in range(tried + 1, reach + 1) if design.takes(count)]
-        answers = yield [Request(design, "capacity", offered, count, 1) for count in fleets]
-        sent = {count: _sent_per_day(o) for count, (o,) in zip(fleets, answers, strict=True) if not o.cause}
-        if OVERLOAD * max(sent.values(), default=0) > offered and offered < most:
-            offered = min(2 * offered, most)
-            continue
-        failures += [outcome for (outcome,) in answers if outcome.cause]
-        for count, wagons in sent.items():
-            if not best or wagons > (1 + WORTHWHILE_GAIN) * by_fleet[best]:
-                best = count
-            by_fleet[count] = wagons
+        measured = yield from together([measure(count, 1) for count in fleets])
+        for count, found in zip(fleets, measured, strict=True):
+            if found.mean:
+                if not best or found.mean > (1 + WORTHWHILE_GAIN) * by_fleet[best]:
+                    best = count
+                by_fleet[count] = found.mean
         tried = reach
     if not best:
-        raise all_failed(failures, design.name)
-    (outcomes,) = yield [Request(design, "capacity", offered, best, runs)]
-    found = estimate(_sent_per_day(outcome) for outcome in outcomes if not outcome.cause)
-    return Capacity(found, best, by_fleet | {best: found["mean"] or 0.0})
+        raise no_throughput(pilot, design.name)
+    found = yield from measure(best, runs)
+    return Capacity(found.wagons_per_day, best, by_fleet | {best: found.mean})
 
 
-def find_point(design: Design, capacity: Capacity, volume: float, runs: int) -> Search[Point]:
+def find_point(design: Design, capacity: Capacity, volume: float, runs: int, purpose: str = "cost") -> Search[Point]:
     """From the smallest fleet that can carry the volume, add locomotives while they pay for themselves."""
     if volume >= capacity.by_fleet[capacity.locomotives]:
         return Point("saturated")
+
+    def request(count: int, runs: int) -> list[Request]:
+        return [Request(run_labels(design, purpose, volume, count), design.at(volume, count), runs, stop_hopeless=True)]
 
     def priced(count: int, outcomes: Sequence[Outcome]) -> list[dict[str, float]]:
         scenario = design.at(volume, count)
         works = works_of(scenario)
         return [yearly_costs(scenario, works, outcome.figures) for outcome in outcomes]
 
+    def another_may_pay() -> bool:
+        """The largest fleet so far is the cheapest, and its unsorted wagons cost more than a locomotive would."""
+        cheapest = min(pilots, key=lambda count: pilots[count]["total"])
+        return cheapest == max(pilots) and pilots[cheapest]["of_queue"] > locomotive_year(design.scenario)
+
     untried = [count for count, wagons in sorted(capacity.by_fleet.items()) if wagons > volume]
-    totals: dict[int, float] = {}
+    pilots: dict[int, dict[str, float]] = {}
     status = "failed"
-    while untried or totals:
-        while untried and (not totals or min(totals, key=totals.__getitem__) == max(totals)):
+    while untried or pilots:
+        while untried and (not pilots or another_may_pay()):
             count = untried.pop(0)
-            ((pilot,),) = yield [Request(design, "cost", volume, count, 1)]
-            if not pilot.cause:
-                totals[count] = priced(count, [pilot])[0]["total"]
-        if totals:
-            del totals[count := min(totals, key=totals.__getitem__)]
-            (outcomes,) = yield [Request(design, "cost", volume, count, runs)]
+            ((pilot,),) = yield request(count, 1)
+            if was_stopped(pilot.figures):
+                status = "saturated"
+            elif not pilot.cause:
+                pilots[count] = priced(count, [pilot])[0]
+        if pilots:
+            del pilots[count := min(pilots, key=lambda count: pilots[count]["total"])]
+            (outcomes,) = yield request(count, runs)
             if any(outcome.cause for outcome in outcomes):
                 continue
-            if 2 * sum(outcome.figures["saturated"] for outcome in outcomes) <= runs:
-                return Point("ok", count, [outcome.figures for outcome in outcomes], priced(count, outcomes))
+            figures = [outcome.figures for outcome in outcomes]
+            if 2 * sum(run["saturated"] for run in figures) <= runs and not any(map(was_stopped, figures)):
+                return Point("ok", count, figures, priced(count, outcomes))
             status = "saturated"
     return Point(status)
-
-
-def together(searches: Sequence[Search[Any]]) -> Search[list[Any]]:
-    """One search that takes a step of each at a time, and gives all their results."""
-    results: list[Any] = [None] * len(searches)
-    answers: dict[int, Any] = dict.fromkeys(range(len(searches)))
-    while True:
-        asked = {}
-        for k, answer in answers.items():
-            try:
-                asked[k] = searches[k].send(answer)
-            except StopIteration as stop:
-                results[k] = stop.value
-        if not asked:
-            return results
-        outcomes = iter((yield [request for requests in asked.values() for request in requests]))
-        answers = {k: [next(outcomes) for _ in requests] for k, requests in asked.items()}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from yardsim.studies.intervals import clearly_above
+from yardsim.studies.intervals import NOT_SHOWN, clearly_above
 
 
 def interval_text(low: float | None, high: float | None) -> str:
@@ -16,6 +16,32 @@ def interval_text(low: float | None, high: float | None) -> str:
 
 
 def verdict(summary: dict[str, Any]) -> str:
+    """On the break-even if one was looked for, and otherwise on the two stations as they are."""
+    if not summary["volumes"]:
+        return summary["own_traffic"]["verdict"]
+    text = _on_the_break_even(summary)
+    unsure = [f"{d['wagons_per_day']:,.0f}" for d in summary["differences"] if NOT_SHOWN in d["verdicts"].values()]
+    if summary["runs"] == 1:
+        text += " One run gives no interval, so no difference is shown."
+    elif unsure and summary["cheaper"] is not None:
+        text += f" No difference is shown at {'; '.join(unsure)} wagons a day."
+    return text
+
+
+def arrival_rows(summary: dict[str, Any]) -> list[list[str]]:
+    """A header, then the break-even for each pattern of arrivals."""
+    rows = [["Trains come", "Break-even, wagons a day", "Interval"]]
+    for case in summary["by_arrivals"]:
+        cells = [NOT_SHOWN, ""]
+        if case["wagons_per_day"] is not None and case["cheaper"] == summary["cheaper"]:
+            cells = [f"{case['wagons_per_day']:,.0f}", interval_text(case["low"], case["high"])]
+        elif case["cheaper"] is not None:
+            cells = [f"{'above' if case['cheaper'] == summary['cheaper'] else 'below'} the volumes tried", ""]
+        rows.append([case["arrivals"] + " (as given)" * case["as_given"], *cells])
+    return rows
+
+
+def _on_the_break_even(summary: dict[str, Any]) -> str:
     designs, found = summary["designs"], summary["break_even_wagons_per_day"]
     both = [
         pair for pair in zip(*(d["points"] for d in designs), strict=True) if all(p["status"] == "ok" for p in pair)
@@ -23,7 +49,9 @@ def verdict(summary: dict[str, Any]) -> str:
     if not both:
         return "There is no volume among these that both designs handle, so their costs cannot be compared."
     if summary["cheaper"] is None:
-        return "The two designs cost the same at every volume that both handle."
+        if not any(found["figures"]["cost_per_year"]["mean"] for found in summary["differences"]):
+            return "No difference is shown: the two designs cost the same at every volume that both handle."
+        return "No difference is shown in cost at any volume that both designs handle. More runs may show one."
     cheaper, other = designs[summary["cheaper"]], designs[1 - summary["cheaper"]]
     first, last = (f"{both[k][0]['wagons_per_day']:,.0f}" for k in (0, -1))
     if found is None:

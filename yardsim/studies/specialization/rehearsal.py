@@ -86,11 +86,11 @@ class Rehearsal:
             count = fitting(wagons, most_m)
             if not count:
                 raise MovementError(f"No wagon can be moved from {source.name} to {goal.name}.")
-            light += self._move([Goal((way,), None, face_m, closing=True)], times.couple_s)
+            light += self._move([Goal((way,), None, face_m, closing=True)], times.coupling_s)
             loco.wagons, wagons, cut_m = wagons[:count], wagons[count:], length_m(wagons[:count])
             loco.position = Position(self.yard.lines[(way,)], face_m + cut_m, loco.own_m + cut_m, False, True)
             self._start = hauling_out(way)
-            moved = self._move(loco.goals_on(goal, cut_m, hauling=hauling), times.uncouple_s)
+            moved = self._move(loco.goals_on(goal, cut_m, hauling=hauling), times.uncoupling_s)
             loaded += moved * [1, 1, count / total, count / total]
             at, loco.wagons = loco.position, []
             loco.position = at._replace(head_m=at.head_m - cut_m * (not at.loco_leads), length_m=loco.own_m)
@@ -111,7 +111,7 @@ class Rehearsal:
         loco.position = planned[-1].end
         time_s = planned[-1].start_s + planned[-1].run.time_s + then_s
         standing_s = time_s - sum(part.run.time_s for part in planned)
-        fuel_kg = standing_s * yard.model.idle_kg_s + sum(part.run.fuel_kg for part in planned)
+        fuel_kg = standing_s * loco.model.idle_kg_s + sum(part.run.fuel_kg for part in planned)
         half_m = loco.position.length_m / 2  # the middle of the consist stands for all of it
         curves = [curve_sums(yard.plan, p.leg.line, p.start.head_m - half_m, p.leg.to_m - half_m) for p in planned]
         return np.array([time_s / 60, fuel_kg, *np.sum(curves, axis=0)])

@@ -10,6 +10,7 @@ import numpy as np
 from yardsim.operations.sorting.hump import Hump
 from yardsim.operations.sorting.push_back import PushBack
 from yardsim.operations.station import Station
+from yardsim.scenario.effect import has_freight
 from yardsim.scenario.scenario import Scenario
 from yardsim.sim.leads import Lead
 from yardsim.sim.stands import Stand
@@ -27,7 +28,7 @@ Group = tuple[Vehicle, ...]
 
 class Survey:
     def __init__(self, scenario: Scenario) -> None:
-        if scenario.settings.passenger is not None:
+        if not has_freight(scenario):
             raise scenario.error("passenger", "a passenger station has no sorting tracks", "Give a freight yard.")
         self.yard = Yard(scenario)
         self.station = Station(self.yard).sorting_yard()

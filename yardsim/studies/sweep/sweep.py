@@ -16,7 +16,7 @@ from yardsim.settings import FORMAT
 from yardsim.studies.findings import Findings, Row, all_failed, estimate_columns, failures, run_row
 from yardsim.studies.sweep.first_release import earlier_outcomes
 from yardsim.studies.sweep.precision import FEWEST_RUNS, MOST_GROWTH, parse_targets, runs_for
-from yardsim.studies.sweep.variation import combinations, label, variant_name
+from yardsim.studies.sweep.variation import combinations, label, refuse_idle_keys, variant_name
 from yardsim.studies.trials import open_ledger, replications, seeds
 from yardsim.studies.variants import described, paired, warnings_about
 from yardsim.studies.yard_costs import with_yearly_cost
@@ -64,6 +64,7 @@ def study(
     base, folder = load_scenario(scenario, changes), None if out is None else Path(out)
     points = combinations(vary or {}, runs)
     variants, most = [base.changed(point) for point in points], min(int(max_runs), MAX_RUNS // len(points))
+    refuse_idle_keys(points[0], variants)
     with claimed(folder, _FILES):
         ledger = open_ledger(folder, "study", [base])
         earlier = None if targets else earlier_outcomes(ledger, variants, runs)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import itertools
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from yardsim.batch.batch import MAX_RUNS
 from yardsim.errors import InputError
-from yardsim.scenario.scenario import parse_value
+from yardsim.scenario.effect import idle_keys, why_idle
+from yardsim.scenario.scenario import Scenario, parse_value
 
 MAX_VARIANTS = 1000
 
@@ -47,6 +49,22 @@ def combinations(vary: Mapping[str, Iterable[Any]], runs: int) -> list[dict[str,
         cause = f"{count * runs:,} runs in all, and the limit is {MAX_RUNS:,}"
         raise InputError("--runs", cause, "Give fewer runs or values, or split the study.")
     return [dict(zip(listed, values, strict=True)) for values in itertools.product(*listed.values())]
+
+
+def refuse_idle_keys(keys: Iterable[str], variants: Sequence[Scenario], option: str = "--vary") -> None:
+    """Refuse a key that has no effect in any variant. Runs that are all alike would look like a finding."""
+
+    @cache
+    def idle_in(variant: Scenario) -> dict[str, str]:
+        try:
+            return idle_keys(variant)
+        except InputError:  # the runs of this variant will fail and say why
+            return {}
+
+    for key in keys:
+        if all(why_idle(key, idle_in(variant)) for variant in variants):
+            cause = f"the key has no effect here, as {why_idle(key, idle_in(variants[0]))}"
+            raise InputError(f"{option} {key}", cause, "Choose a key that this scenario uses.")
 
 
 def label(value: Any) -> Any:
