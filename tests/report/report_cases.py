@@ -1,10 +1,29 @@
 """What the tests of pages, stories and workbooks share."""
 
 import shutil
+from functools import cache
 
 from support import ROOT
 
+import yardsim
+
 RELEASED = ROOT / "tests" / "fixtures" / "format-1" / "result"
+
+
+@cache
+def mixed_station():
+    """A day of `district` with a closure, a crew that is short of a gang, and a battery locomotive."""
+    steps = [{"at": at, "name": "Огляд", "crew": "Оглядачі", "min": 25} for at in ("arrival", "transit", "departure")]
+    changes = {
+        "run.warmup_days": 0,
+        "closures": [{"track": "9", "day": 1, "from": "14:00", "to": "17:00"}],
+        "crews": [{"name": "Оглядачі", "count": 1}],
+        "steps": steps,
+        "times.steps": "",
+        "fleet": [{"name": "Diesel", "model": "tem2"}, {"name": "Electric", "model": "battery"}],
+        "locomotives.stop_after_min": 10,
+    }
+    return yardsim.run("district", changes=changes)
 
 
 def released_copy(folder, **replacements):

@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from report_cases import RELEASED
+from report_cases import RELEASED, mixed_station
 
 import yardsim
 from yardsim.api.reports import trace_wagon
@@ -141,6 +141,23 @@ def test_the_script_speaks_the_page_s_language_and_the_schedule_prints_on_a3(bro
     boxes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)", page.pdf(prefer_css_page_size=True))
     sizes_mm = [[round(float(size_pt) * 25.4 / 72) for size_pt in box] for box in boxes]
     assert sizes_mm.count([420, 297]) == 1 and sizes_mm.count([210, 297]) == len(sizes_mm) - 1
+
+
+def test_the_replay_shows_every_train_and_road_locomotive(browser, tmp_path):
+    page, result = browser.new_page(), mixed_station()
+    page.goto(yardsim.write_report(result, tmp_path / "page.html").as_uri())
+    movers_at = "(times) => times.map((t) => replay.vehicles.at(t).map((vehicle) => vehicle.move?.mover))"
+    trains = result.table("activities").query("kind == 'track' and operation in ('passing', 'stopping', 'arrival')")
+    engines = result.table("moves").query("kind == 'engine'").groupby("mover").start_s.agg(["min", "max"])
+    wanted = [
+        *zip(trains.subject, (trains.from_s + trains.to_s) / 2, strict=True),
+        *(engines.mean(axis=1) + 0.01).items(),
+    ]
+    wanted = [(mover, time_s) for mover, time_s in wanted if time_s < 86000]
+    shown = page.evaluate(movers_at, [time_s for _, time_s in wanted])
+    assert [mover for (mover, _), movers in zip(wanted, shown, strict=True) if mover not in movers] == []
+    assert len(trains) > 60 and len(engines) > 20
+    assert engines.index[0] not in page.evaluate(movers_at, [engines["max"].iloc[0] + 900])[0]
 
 
 def test_names_stay_text(visit):

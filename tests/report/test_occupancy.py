@@ -30,7 +30,9 @@ def counted_shares(run):
     return occupied.mean(axis=1)
 
 
-def test_sections_are_occupied_for_as_long_as_a_vehicle_is_on_them():
+@pytest.mark.parametrize("part_rows", [7, 1000])
+def test_sections_are_occupied_for_as_long_as_a_vehicle_is_on_them(part_rows, monkeypatch):
+    monkeypatch.setattr("yardsim.report.run_tables.PART_ROWS", part_rows)
     run = Tables(RELEASED)
     counted = counted_shares(run)
     assert section_shares(run) == pytest.approx(counted, abs=10 / 86400)

@@ -64,6 +64,12 @@ def test_the_page_from_the_files_is_the_one_that_the_run_wrote(folder, copy):
     assert (copy / "report.html").read_bytes() == (folder / "report.html").read_bytes()
 
 
+def test_reading_the_records_in_small_parts_gives_the_same_page(tmp_path, monkeypatch):
+    whole = yardsim.write_report(RELEASED, tmp_path / "whole.html").read_bytes()
+    monkeypatch.setattr("yardsim.report.run_tables.PART_ROWS", 13)
+    assert yardsim.write_report(RELEASED, tmp_path / "parts.html").read_bytes() == whole
+
+
 def test_the_parts_add_up_to_the_summary(folder):
     run = Tables(folder)
     wagons, parts_h = measures.dwell_by_flow(run)["sorted"]

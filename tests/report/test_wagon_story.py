@@ -3,8 +3,9 @@
 from collections import Counter
 from itertools import pairwise
 
+import pandas as pd
 import pytest
-from report_cases import RELEASED, released_copy
+from report_cases import RELEASED, mixed_station, released_copy
 from support import cli, cli_json
 
 import yardsim
@@ -13,15 +14,17 @@ from yardsim.report.run_tables import Tables
 from yardsim.report.story.steps import steps_of
 
 CASES = {
-    "flat": {"run.warmup_days": 0.3, "plan.receiving": 1, "plan.useful_m": 600, "traffic.wagons_per_day": 450},
+    "flat": {"run.warmup_days": 0.3, "plan.receiving": 1, "plan.useful_m": 600, "traffic.wagons_per_day": 900},
     "hump": {"run.warmup_days": 0.2, "traffic.wagons_per_day": 500},
     "passenger": {"run.warmup_days": 0, **{f"passenger.{k}": 4 for k in ("sets", "through", "mail", "repair", "wash")}},
 }
 
 
-@pytest.fixture(scope="module", params=CASES)
+@pytest.fixture(scope="module", params=[*CASES, "mixed"])
 def told(request):
-    run = Tables(yardsim.run(request.param, changes=CASES[request.param]))
+    run = Tables(
+        yardsim.run(request.param, changes=CASES[request.param]) if request.param in CASES else mixed_station()
+    )
     wagons = run.result.table("wagons")
     return run, wagons, steps_of(run, wagons)
 
@@ -66,6 +69,18 @@ def test_a_wait_that_holds_up_a_whole_train_is_told_of_each_of_its_wagons(told):
     assert told_s > 0 or run.summary["name"] != "Flat yard"
     recorded = set(zip(run["waits"].kind, run["waits"].cause, strict=True))
     assert Counter(step[4:] for steps in stories for step in steps if step.wait).keys() <= recorded
+
+
+def test_the_places_agree_with_the_number_of_wagons_on_each_track(told):
+    run, _, stories = told
+    steps = pd.DataFrame([step for steps in stories for step in steps])
+    # Wagons that are only pushed along their sorting track leave tracks.csv for a moment, but not their story.
+    tracks = [name for name, role in run.roles.items() if role not in ("sorting", "overflow", "loading")]
+    for time_s in range(1234, 86400, 3000):
+        counts = run["tracks"][run["tracks"].time_s <= time_s].groupby("track").wagons.last()
+        places = steps.place[(steps.from_s <= time_s) & (steps.to_s > time_s)].value_counts()
+        assert [places.get(name, 0) for name in tracks] == [counts.get(name, 0) for name in tracks]
+        assert all(places.get(name, 0) >= count for name, count in counts.items())
 
 
 def test_a_wagon_that_comes_twice_has_two_visits(tmp_path):

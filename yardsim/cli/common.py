@@ -11,6 +11,8 @@ from typing import Annotated, Any
 
 import typer
 
+from yardsim import errors
+
 ScenarioArgument = Annotated[
     str,
     typer.Argument(metavar="SCENARIO", help="A folder, its scenario.toml, or a bundled name such as flat."),
@@ -35,7 +37,7 @@ def show(as_json: bool, data: dict[str, Any], lines: Iterable[str]) -> None:
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+        errors.warn(warning)
 
 
 def aligned(rows: Iterable[Sequence[object]]) -> list[str]:

@@ -58,6 +58,7 @@ def _summary_lines(summary: dict[str, Any]) -> list[str]:
         f"Half-runs    {runs['total']:,}: {runs['working']:,} working, {runs['light']:,} light, "
         f"{runs['extra_working'] + runs['extra_light']:,} extra",
         f"Fuel         {s['fuel_kg']:,.0f} kg, of which {s['idle_fuel_kg']:,.0f} kg standing{per_wagon}",
+        *([f"Electricity  {s['electricity_kwh']:,.0f} kWh"] if s["electricity_kwh"] else []),
         f"Locomotives  {s['locomotives']}, at work {s['utilization']:.0%} of the time",
         *(
             f"Crew         {name}: {crew['gangs']} gang{'s' * (crew['gangs'] > 1)}, at work {crew['utilization']:.0%} "
@@ -83,6 +84,7 @@ def check(
     """Find unreachable tracks and impossible roles before a run."""
     from yardsim.api import runs
     from yardsim.scenario.scenario import parse_changes
+    from yardsim.scenario.understood import understood_lines
 
     found = runs.check(scenario, parse_changes(changes or ()), plugins=plugins or ())
     warn(found.warnings)
@@ -90,8 +92,9 @@ def check(
     lines = [
         f"{role:<{width}} {', '.join(names[:24])}{', …' * (len(names) > 24)}" for role, names in found.tracks.items()
     ]
-    head = f"A {found.kind.replace('station', 'mixed')} station with {found.track_km:g} km of track and {found.switches} switches; it can be run."
-    show(as_json, {"ok": True, **found._asdict()}, [head, *lines])
+    kind = found.kind.replace("station", "mixed")
+    head = f"A {kind} station with {found.track_km:g} km of track and {found.switches} switches; it can be run."
+    show(as_json, {"ok": True, **found._asdict()}, [head, *understood_lines(getattr(found, "traffic", {})), *lines])
 
 
 @app.command()

@@ -9,11 +9,13 @@ from pydantic import BaseModel
 
 from yardsim.physics.consist import CLOSING_KMH
 from yardsim.physics.forces import RAMP_M
+from yardsim.physics.halfrun import KWH_IN_KG_OF_FUEL
 from yardsim.report.labels import key_label, key_unit
 from yardsim.report.language import number, term, tr, tr_count, translatable
 from yardsim.scenario.effect import idle_keys, why_idle
 from yardsim.scenario.scenario import FILE_KEYS, Scenario
 from yardsim.scenario.steps import procedures
+from yardsim.sim.cuts import USUAL_AIM_KMH
 from yardsim.stock.locomotive import BUNDLED
 from yardsim.stock.vehicles import ROTATING_T_PER_AXLE
 
@@ -29,11 +31,21 @@ _VOLUME_KEYS = [f"passenger.{name}" for name in ("sets", "through", "mail", "rep
 _DEFAULT_SOURCES = {
     **dict.fromkeys(_VOLUME_KEYS, PUBLISHED),
     **{f"times.{kind}_{act}_s": PUBLISHED for kind in ("screw", "dac") for act in ("couple", "uncouple")},
-    **dict.fromkeys(("plan.spacing_m", "passenger.occupied_kmh"), STANDARD),
+    **dict.fromkeys(("plan.spacing_m", "passenger.occupied_kmh", "emissions.co2_kg_per_kg"), STANDARD),
     **dict.fromkeys(("locomotives.light_kmh", "locomotives.hauling_kmh", "locomotives.propelling_kmh"), STANDARD),
 }
 _STATED_ELSEWHERE = ("run.seed", "run.days", "locomotives.model")
-_CHOICES = ("at", "arrivals", "coupler", "driving", "hold", "method", "serves", "vehicles")  # words, not names
+_CHOICES = (
+    "at",
+    "arrivals",
+    "coupler",
+    "driving",
+    "equipment",
+    "hold",
+    "method",
+    "serves",
+    "vehicles",
+)  # words, not names
 _FIRST_TABLES = ("prices", "locomotives", "times")  # the others follow in the order of the schema
 
 
@@ -55,9 +67,15 @@ class Listing(NamedTuple):
 def assumed_inputs(scenario: Scenario) -> tuple[dict[str, list[Input]], list[Listing]]:
     """The scenario's tables by their titles, and its lists. Keys that have no effect in it are left out."""
     settings, idle = scenario.settings, idle_keys(scenario)
-    groups, listings = {tr("Physics"): _physics(scenario)}, []
+    groups, listings = {tr("Physics"): _physics(), **_models(scenario)}, []
+    # A result folder renames its copy of a locomotive's file, so the fleet's models go by their own names.
+    fleet = [
+        keys.model_copy(update={"model": member.label})
+        for keys, member in zip(settings.fleet, scenario.fleet, strict=False)
+    ]
+    resolved = {"steps": _steps(scenario), "fleet": tuple(fleet)}
     for name in dict.fromkeys([*_FIRST_TABLES, *type(settings).model_fields]):
-        value = _steps(scenario) if name == "steps" else getattr(settings, name)
+        value = resolved.get(name, getattr(settings, name))
         if name in STUDY_TABLES or why_idle(name, idle):
             continue
         if isinstance(value, BaseModel):
@@ -91,22 +109,34 @@ def _listing(name: str, items: Sequence[BaseModel], idle: Mapping[str, str]) -> 
     return Listing(name, header, [list(row) for row in zip(*columns, strict=True)])
 
 
-def _physics(scenario: Scenario) -> list[Input]:
-    model, bundled = scenario.locomotive, scenario.settings.locomotives.model.lower() in BUNDLED
+def _models(scenario: Scenario) -> dict[str, list[Input]]:
+    """A group for each class of locomotive in the fleet."""
+    groups = {}
+    for member in scenario.fleet:
+        model, key, bundled = member.model, f"{member.key}.model", member.label in BUNDLED
+        standard, assumed = (STANDARD, ASSUMED) if bundled else (SET, SET)
+        notches = (tr("derived from a data sheet"), ASSUMED) if model.derived else (tr("a table"), PUBLISHED)
+        inputs = [
+            Input(tr("Effort and fuel by notch"), notches[0], notches[1] if bundled else SET, key),
+            Input(
+                tr("Locomotive mass"),
+                _with_unit(model.vehicle.mass_t, "mass_t"),
+                assumed if model.battery else standard,
+                key,
+            ),
+        ]
+        if model.battery:
+            inputs.append(Input(tr("Battery"), _with_unit(model.battery.capacity_kwh, "capacity_kwh"), assumed, key))
+        else:
+            inputs.append(
+                Input(tr("Fuel at idle"), _with_unit(round(3600 * model.idle_kg_s, 2), "idle_kg_h"), assumed, key)
+            )
+        groups.setdefault(model.name, inputs)
+    return groups
+
+
+def _physics() -> list[Input]:
     return [
-        Input(tr("Effort and fuel by notch"), model.name, PUBLISHED if bundled else SET, "locomotives.model"),
-        Input(
-            tr("Locomotive mass"),
-            _with_unit(model.vehicle.mass_t, "mass_t"),
-            STANDARD if bundled else SET,
-            "locomotives.model",
-        ),
-        Input(
-            tr("Fuel at idle"),
-            _with_unit(3600 * model.idle_kg_s, "idle_kg_h"),
-            ASSUMED if bundled else SET,
-            "locomotives.model",
-        ),
         Input(tr("Wagon resistance"), tr("by axle load"), PUBLISHED),
         Input(tr("Switch and curve resistance"), tr("reconstructed"), ASSUMED),
         Input(tr("Rotating mass per axle"), _with_unit(ROTATING_T_PER_AXLE, "mass_t"), ASSUMED),
@@ -120,11 +150,24 @@ def _inputs(table: BaseModel, prefix: str) -> Iterator[Input]:
         key, value = f"{prefix}.{name}", getattr(table, name)
         if isinstance(value, BaseModel):
             yield from _inputs(value, key)
+        elif value is None and (text := _unset(table, key)):
+            yield Input(key_label(key), text, ASSUMED, key)
         elif value not in ("", (), None) and key not in _STATED_ELSEWHERE:
             source = SET if value != field.default else _DEFAULT_SOURCES.get(key, ASSUMED)
             # A result folder renames its copies of files, so their names would differ from page to page.
             text = tr("from a file") if key in FILE_KEYS and source == SET else _with_unit(value, key)
             yield Input(key_label(key), text, source, key)
+
+
+def _unset(table: BaseModel, key: str) -> str:
+    """What holds where a key has no value."""
+    weighed = getattr(table, "hard_coupling_weight", None)
+    return {
+        "chargers.count": tr("one for each battery"),
+        "locomotives.stop_after_min": tr("never"),
+        "prices.electricity_kwh": tr("{share:g} of a kg of fuel", share=KWH_IN_KG_OF_FUEL),
+        "rolling.aim_kmh": tr("chosen by the weight") if weighed else _with_unit(USUAL_AIM_KMH, key),
+    }.get(key, "")
 
 
 def _with_unit(value: Any, key: str) -> str:

@@ -30,6 +30,7 @@ _WAIT_COLOURS = {
     "locomotive": GREEN,
     "crew": "#25aec2",
     "closure": RED,
+    "path": "#8d5b3f",
 }
 _NORM_COUNTS = {
     "working": translatable("Working, a day"),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 from yardsim.report import measures
 from yardsim.report.language import number, tr, tr_count
 from yardsim.report.language.vocabulary import recorded
@@ -18,10 +20,13 @@ def title(run: Tables) -> str:
 
 def subtitle(run: Tables) -> str:
     s = run.summary
-    model = run.result.scenario.locomotive.name
+    models = Counter(member.model.name for member in run.result.scenario.fleet)
     facts = [
         tr_count("{count:,} day", "{count:,} days", s["days"]),
-        tr_count("{count} {model} locomotive", "{count} {model} locomotives", s["locomotives"], model=model),
+        *(
+            tr_count("{count} {model} locomotive", "{count} {model} locomotives", count, model=model)
+            for model, count in models.items()
+        ),
         tr("seed {seed}", seed=s["seed"]),
     ]
     return " · ".join(facts)
@@ -44,13 +49,18 @@ def totals(run: Tables) -> list[Card]:
         ),
         (
             tr("Fuel per wagon"),
-            tr("{fuel} kg", fuel=amount(s["fuel_kg"] / out)) if out else None,
+            tr("{mass} kg", mass=amount(s["fuel_kg"] / out)) if out else None,
             tr("{fuel:,.0f} kg in all", fuel=s["fuel_kg"]),
         ),
         (
             tr("Fuel per hour"),
-            tr("{fuel} kg", fuel=amount(s["fuel_kg"] / s["locomotive_hours"])),
+            tr("{mass} kg", mass=amount(s["fuel_kg"] / s["locomotive_hours"])),
             tr("per locomotive, idling included"),
+        ),
+        *(
+            [(tr("Electricity"), tr("{energy:,.0f} kWh", energy=s["electricity_kwh"]), tr("from the grid"))]
+            if s.get("electricity_kwh")
+            else []
         ),
         (
             tr("Cost"),
@@ -66,6 +76,16 @@ def totals(run: Tables) -> list[Card]:
                 s["halfruns"]["total"],
             ),
         ),
+    ]
+
+
+def emissions(run: Tables) -> list[Card]:
+    """Of a run that has them in its summary."""
+    s = run.summary
+    return [
+        ("CO₂", tr("{mass} kg", mass=amount(s["co2_kg"])), tr("from fuel and electricity")),
+        (tr("Nitrogen oxides"), tr("{mass} kg", mass=amount(s["nox_kg"])), tr("from the engines")),
+        (tr("Particles"), tr("{mass} kg", mass=amount(s["particles_kg"])), tr("from the engines")),
     ]
 
 
@@ -126,6 +146,8 @@ def rolling(run: Tables) -> list[Card]:
     cuts = run["cuts"]
     speeds, windows = cuts.coupling_kmh.dropna(), measures.window_lengths_m(run)
     fast, missorted = int((speeds > SAFE_COUPLING_KMH).sum()), int((cuts.track != cuts.wanted_track).sum())
+    closing = cuts.catch_up_kmh.dropna()
+    hard = tr("{count:,} of them above 5 km/h", count=int((closing > SAFE_COUPLING_KMH).sum()))
     return [
         (tr("Cuts"), number(len(cuts)), tr("{wagons:.1f} wagons each on average", wagons=cuts.wagons.mean())),
         (
@@ -143,5 +165,6 @@ def rolling(run: Tables) -> list[Card]:
             number(len(windows)),
             tr("{length:.0f} m long on average", length=windows.mean()) if len(windows) else "",
         ),
+        *([(tr("Catch-ups"), number(len(closing)), hard)] if "catch_ups" in run.summary["rolling"] else []),
         (tr("Missorted cuts"), number(missorted), tr("{share:.1%} of all", share=missorted / len(cuts))),
     ]

@@ -39,7 +39,7 @@ _LABELS = {
     "plan.useful_m": "Least useful length",
     "plan.lead_m": "Lead length",
     "plan.spacing_m": "Track spacing",
-    "locomotives.notch": "Notch (0 is rational driving)",
+    "locomotives.notch": "Notch (0 leaves it to the driving)",
     "locomotives.hold": "Holding a speed",
     "locomotives.light_kmh": "Limit running light",
     "locomotives.hauling_kmh": "Limit hauling",
@@ -87,6 +87,8 @@ _LABELS = {
     "traffic.form_ahead_min": "Allowed for making up",
     "traffic.path_tolerance_min": "A path lapses after",
     "traffic.connection_min": "Least time to catch a path",
+    "times.walk_min_per_m": "Walking a metre, min",
+    "times.skid_min": "Laying or lifting a skid",
     "times.repair_h": "Repair of a wagon",
     "destinations.to": "Line",
     "destinations.outbound_wagons": "Most wagons",
@@ -96,6 +98,13 @@ _LABELS = {
     "steps.at": "Stage",
     "steps.min": "Time, min",
     "steps.min_per_wagon": "Per wagon, min",
+    "locomotives.stop_after_min": "Engine stopped after",
+    "locomotives.keep_running_below_c": "Kept running below",
+    "chargers.below_share": "Charged when idle below",
+    "emissions.co2_kg_per_kg": "CO₂ of a kg of fuel, kg",
+    "emissions.co2_kg_per_kwh": "CO₂ of a kWh, kg",
+    "hump.point_retarders_per_m": "Point retarders per metre",
+    "prices.electricity_kwh": "A kWh",
     "prices.fuel_kg": "A kg of fuel",
     "prices.wagon_hour": "A wagon-hour",
     "prices.locomotive_hour": "A locomotive-hour, without fuel",
@@ -122,8 +131,9 @@ def field_label(name: str) -> str:
 
 
 def _unit_suffix(key: str) -> str:
-    """The name of a price says what is priced, not its own unit."""
-    return next((suffix for suffix in _UNITS if key.endswith(suffix) and not key.startswith("prices.")), "")
+    """The name of a price, or of so much per something, does not end in its own unit."""
+    suffix = next((suffix for suffix in _UNITS if key.endswith(suffix)), "")
+    return "" if key.startswith("prices.") or key.removesuffix(suffix).endswith("_per") else suffix
 
 
 def _words(name: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from yardsim.report.language import number, term, tr, translatable
+from yardsim.report.lettering import sentence_case
 from yardsim.report.measures import amount, locomotive_names
 from yardsim.report.run_tables import Tables
 
@@ -68,9 +69,11 @@ def crews(run: Tables) -> Rows:
 
 
 def locomotives(run: Tables) -> Rows:
+    """The work of each. A folder of the first release has no locomotives.csv, so this comes from other tables."""
     log, jobs = run["halfruns"], run["activities"]
     jobs = jobs[(jobs.kind == "loco") & ~jobs.operation.isin(["shift change", "refuelling"])]
-    working_s = (jobs.to_s - jobs.from_s).groupby(jobs.place).sum()
+    working_s = (jobs.to_s - jobs.from_s).groupby(jobs.place).sum().to_dict()
+    working_s |= dict(zip(run["locomotives"].loco, run["locomotives"].working_s, strict=True))
     return [
         {
             tr("Locomotive"): name,
@@ -83,4 +86,42 @@ def locomotives(run: Tables) -> Rows:
         }
         for name in locomotive_names(run)
         for own in [log[log.loco == name]]
+    ]
+
+
+def energy(run: Tables) -> Rows:
+    """What each locomotive used and cost. Batteries and stopped engines have columns only if the fleet has any."""
+    fleet, rows = run["locomotives"], []
+    names = {member.name: member.model.name for member in run.result.scenario.fleet}
+    for loco in fleet.itertuples():
+        row: dict[str, object] = {
+            tr("Locomotive"): loco.loco,
+            tr("Model"): names.get(loco.loco, loco.model),
+            tr("Fuel, kg"): amount(loco.fuel_kg),
+            tr("Of it standing, kg"): amount(loco.idle_fuel_kg),
+        }
+        if fleet.capacity_kwh.notna().any():
+            row[tr("Electricity, kWh")] = amount(loco.electricity_kwh)
+            row[tr("Lowest charge")] = number(loco.lowest_charge_share, ".0%") if loco.capacity_kwh > 0 else None
+        if fleet.engine_off_s.any():
+            row |= {tr("Engine stopped, h"): amount(loco.engine_off_s / 3600), tr("Restarts"): loco.restarts}
+        rows.append(row | {tr("CO₂, kg"): amount(loco.co2_kg), tr("Cost"): amount(loco.cost)})
+    return rows
+
+
+def norm_times(run: Tables) -> Rows:
+    """The time in motion beside the norm's, for the half-runs that have a norm."""
+    log = run["halfruns"]
+    log = log[log.norm_s > 0]
+    return [
+        {
+            tr("Operation"): sentence_case(term(operation)),
+            tr("Kind"): term("working" if loaded else "light"),
+            tr("Half-runs"): number(len(own)),
+            tr("Simulated, h"): amount(moving_s / 3600),
+            tr("By the norm, h"): amount(own.norm_s.sum() / 3600),
+            tr("Share of the norm"): number(moving_s / own.norm_s.sum(), ".0%"),
+        }
+        for (operation, loaded), own in log.groupby(["operation", log.wagons > 0])
+        for moving_s in [(own.end_s - own.start_s).sum()]
     ]

@@ -63,7 +63,7 @@ def _shade(share: float) -> str:
 
 
 def _name_tracks(axes: Axes, run: Tables, lines: list[np.ndarray], shares: np.ndarray, height_pt: float) -> None:
-    """Each working track that has room, with the share of its longest section in view. A short one is named past its stop."""
+    """Each working track that has room, with the share of its longest section. A short one is named past its end."""
     taken: list[tuple[float, float, float]] = []
     stops = {node["name"] for node in run.plan["nodes"] if node["kind"] == "buffer"}
     for track in run.plan["tracks"]:

@@ -24,7 +24,7 @@ MAX_SEARCHED_WAGONS = 5000  # of a larger run, the page's search knows only the 
 _LONGEST_MOVE_S = DAY_S  # of a train, with its stop, that may still be on the plan when the detail begins
 _LOG_COLUMNS = [
     *("no", "loco", "start_s", "end_s", "operation", "step", "from_track", "to_track", "wagons", "direction"),
-    *("length_m", "mass_t", "max_speed_kmh", "notch", "coast_m", "fuel_kg", "type", "kind"),
+    *("length_m", "mass_t", "max_speed_kmh", "notch", "coast_m", "fuel_kg", "type", "kind", "norm_s"),
 ]
 
 

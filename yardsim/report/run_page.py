@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from yardsim.report import charts, headlines, listings, measures
 from yardsim.report.assumptions import SOURCES, assumed_inputs
+from yardsim.report.charge_figure import charge_figure
 from yardsim.report.labels import key_label
 from yardsim.report.language import tr
 from yardsim.report.language.vocabulary import recorded
@@ -12,6 +13,7 @@ from yardsim.report.page import Page
 from yardsim.report.replay import Detail, detail_from, replay_data, search_data
 from yardsim.report.run_tables import Run, Tables, tables
 from yardsim.report.schedule import page_sheets
+from yardsim.report.traffic_text import traffic_text
 
 _SCRIPTS = (
     *("common.js", "vehicles.js", "view.js", "painting.js", "replay.js"),
@@ -61,6 +63,8 @@ def run_page(result: Run, day: int = 1) -> Page:
 
 def _headline(page: Page, run: Tables) -> None:
     s, waits = run.summary, measures.waits(run)
+    if "traffic" in s:
+        page.text(traffic_text(s["traffic"]))
     page.headline(headlines.totals(run))
     if len(flows := headlines.dwell(run)) > 1:
         page.headline(flows)
@@ -121,5 +125,11 @@ def _replay(page: Page, run: Tables, detail: Detail) -> None:
 
 def _locomotives(page: Page, run: Tables) -> None:
     page.heading(tr("Fuel and locomotives"))
+    if "co2_kg" in run.summary:
+        page.headline(headlines.emissions(run))
     page.figure(charts.fuel_and_notches(run))
-    page.records(listings.locomotives(run))
+    page.records(listings.locomotives(run), tr("Work"))
+    page.records(listings.energy(run), tr("Energy and cost"))
+    if charge := charge_figure(run.result):
+        page.figure(charge)
+    page.records(listings.norm_times(run), tr("Time in motion against the norm"))

@@ -10,11 +10,12 @@ import pandas as pd
 from yardsim.clock import DAY_S
 from yardsim.records.result import Records, open_result
 
+PART_ROWS = 20_000
 # Of the long tables, the columns that the figures of the whole run need.
 _KEPT_COLUMNS = {
     "halfruns": [
         *("loco", "operation", "start_s", "end_s", "wagons", "direction"),
-        *("from_track", "to_track", "length_m", "fuel_kg"),
+        *("from_track", "to_track", "length_m", "fuel_kg", "norm_s"),
     ],
     "moves": ["mover", "kind", "start_s"],
     "tracks": ["track", "time_s", "wagons"],
@@ -57,13 +58,10 @@ class Tables:
         if name in self._short:
             yield self._short[name]
             return
-        done = 0
-        for part in [self.result.table(name)]:
-            part.index = pd.RangeIndex(done, done + len(part))
-            done += len(part)
+        for part in self.result.parts(name, PART_ROWS):
+            if len(part) < PART_ROWS and part.index.start == 0:
+                self._short[name] = part
             yield part
-        if done == len(part):
-            self._short[name] = part
 
 
 Run = Tables | Records | Path | str

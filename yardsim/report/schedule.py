@@ -23,6 +23,7 @@ from yardsim.report.style import GREY, INK, MUTED, PAGE_WIDTH_IN, RULE, new_figu
 _OCCUPIED, _ACCUMULATED = "#dfe5eb", "#b5d3ee"
 _LABEL_PT, _NOTE_PT, _BAR_PT = 8.0, 6.2, 9.5
 _RIGHT_PT, _AXIS_PT, _KEY_PT = 44.0, 18.0, 13.0
+_THIN = ("engine stopped",)  # goes on beside other work in the same row
 _TRAIN_OPERATIONS = ("arrival", "inspection", "departure", "passing")
 
 # A figure of the page is printed on A3, upright if it is tall. Its rows go on to a further sheet beyond this height.
@@ -167,7 +168,10 @@ class _Sheet:
         closed = []
         for bar in self.day.bars.itertuples():
             if row := row_of.get((bar.kind, bar.place)):
-                to_h, tall_pt = min(bar.to_h, 24.0), 4.0 if row.group in ACCUMULATING else _BAR_PT
+                to_h, tall_pt = (
+                    min(bar.to_h, 24.0),
+                    4.0 if row.group in ACCUMULATING or bar.operation in _THIN else _BAR_PT,
+                )
                 boxes[bar.operation].append(
                     self._box(bar.from_h, max(to_h, bar.from_h + 1 / self.hour_pt), row, tall_pt)
                 )
@@ -176,7 +180,7 @@ class _Sheet:
                 closed.append(self._box(bar.from_h, min(bar.to_h, 24.0), row, _BAR_PT))
         self.axes.add_collection(PolyCollection(closed, facecolors=self.colours.get("closure"), alpha=0.45, zorder=1.5))
         # A job may still hold a track that it has emptied when the next train runs in, so trains are drawn last.
-        for name, found in sorted(boxes.items(), key=lambda item: item[0] in _TRAIN_OPERATIONS):
+        for name, found in sorted(boxes.items(), key=lambda item: item[0] in _TRAIN_OPERATIONS + _THIN):
             style = {"facecolors": self.colours[name], "edgecolors": "white", "linewidths": 0.2, "zorder": 2}
             self.axes.add_collection(PolyCollection(found, **style))
 

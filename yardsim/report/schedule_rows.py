@@ -20,13 +20,14 @@ from yardsim.track.parts import STANDING_ROLES
 # A row's group is its track's role, or else the kind of its activities. Groups that are not listed come at "other".
 _GROUPS = (
     *("line", "main", "running", "platform", "receiving", "receiving-departure", "hump", "lead", "sorting", "overflow"),
-    *("departure", "loading", "other", "closure", "loco", "crew"),
+    *("departure", "loading", "other", "closure", "loco", "charger", "crew"),
 )
 _TITLES = {
     "line": translatable("Lines"),
     "loading": translatable("Sidings"),
     "closure": translatable("Closures"),
     "loco": translatable("Locomotives"),
+    "charger": translatable("Chargers"),
     "crew": translatable("Crews"),
 }
 ACCUMULATING = ("sorting", "overflow")
@@ -71,6 +72,7 @@ def day_of(run: Tables, day: int) -> Day:
     bars = rows[(rows.to_s > from_s) & (rows.from_s < from_s + DAY_S)]
     closed = bars.kind == "closure"  # a switch and a track may have one name; the subject says which is closed
     bars = bars.assign(place=bars.place.mask(closed, bars.subject), subject=bars.subject.mask(closed, ""))
+    bars = bars.assign(kind=bars.kind.mask(bars.kind == "engine-off", "loco"))
     bars = pd.concat([_on_leads(run, bars, from_s), bars])
     bars = bars.assign(from_h=(bars.from_s - from_s).clip(lower=0) / 3600, to_h=(bars.to_s - from_s) / 3600)
     counts = _wagon_counts(run["tracks"], from_s)

@@ -6,7 +6,7 @@ class Log {
   /** `chosen` is told each row that the reader picks. */
   constructor(data, chosen) {
     const day = (time_s) => (data.to_s - data.from_s > 86400 ? `${tr("d{day}", { day: Math.floor(Math.round(time_s) / 86400) + 1 })} ` : "");
-    const number = (title, key, digits = 0) => ({ title, key, number: true, text: (value) => (key === "no" ? String(value) : fixed(value, digits)) });
+    const number = (title, key, digits = 0) => ({ title, key, number: true, text: (value) => (key === "no" || value === null ? String(value ?? "") : fixed(value, digits)) });
     const words = (title, key) => ({ title, key, text: String });
     this.columns = [
       number(tr("No."), "no"),
@@ -18,6 +18,7 @@ class Log {
       number(tr("Wagons"), "wagons"),
       number(tr("Way, m"), "length_m"),
       number(tr("Time, s"), "time_s"),
+      ...(data.log.norm_s.some(Boolean) ? [number(tr("Norm, s"), "norm_s")] : []),
       number(tr("km/h"), "max_speed_kmh", 1),
       number(tr("Fuel, kg"), "fuel_kg", 2),
     ];
@@ -52,7 +53,7 @@ class Log {
     this.sorted?.heading.removeAttribute("aria-sort");
     this.sorted = column;
     column.heading.setAttribute("aria-sort", this.sign > 0 ? "ascending" : "descending");
-    this.rows.sort((a, b) => this.sign * (typeof a[key] === "number" ? a[key] - b[key] : compare(a[key], b[key])) || a.no - b.no);
+    this.rows.sort((a, b) => this.sign * (typeof a[key] === "string" ? compare(a[key], b[key]) : a[key] - b[key]) || a.no - b.no);
     this.refresh();
   }
 

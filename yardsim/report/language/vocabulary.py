@@ -10,6 +10,7 @@ OPERATIONS = (
     *("arrival", "inspection", "sorting", "humping", "re-sorting", "trimming", "forming", "ordering", "departure"),
     *("alighting", "boarding", "home trainset", "through coaches", "mail and baggage", "repair", "washing"),
     *("passing", "stopping", "setting out", "placing", "handling", "repairing", "collecting", "closure"),
+    *("to charger", "charging", "engine stopped", "securing", "releasing"),
     *("parking", "refuelling", "shift change", "standing idle"),
 )
 STEPS = (
@@ -26,6 +27,8 @@ OTHER_WORDS = (
     *("break-up", "pass", "stop", "transit", "exchange", "path", "formed", "home", "through", "sorted", "local"),
     *("used", "too few wagons", "not made up in time", "passing and stopping trains", "bad-order wagons"),
     *("line", "crew", "engine", "station", "slots", "poisson", "automatic", "screw", "dac", "all", "wagons", "coaches"),
+    *("diesel", "battery", "hybrid", "charger", "engine-off", "rational", "norm"),
+    *("none", "second-retarder", "point-retarders", "skids"),
     *("blend", "step", "buffer stop", "entry", "crest"),
 )
 TERMS = (*OPERATIONS, *STEPS, *CAUSES, *OTHER_WORDS)
@@ -39,7 +42,8 @@ SUMMARY_KEYS = """
     operations sets through mail repair wash volumes day_shift_share formula per_shift per_locomotive simulated
     day_shift_per_locomotive working_by_operation
     dwell_by_flow_h transit sorted local late_by_kind lapsed_paths wagons_that_missed_a_path steps crews crew_cost gangs
-    duty_h busy_h waited_h
+    duty_h busy_h waited_h electricity_cost hard_couplings catch_ups hard_catch_ups impact_mj traffic freight
+    trains_per_day kinds_per_day wagons_per_day sorted_per_day cycle_days first_date repeats share
 """.split()  # noqa: SIM905
 
 # The names of the bundled scenarios, and the warnings of a run with a field for each part that varies.
@@ -50,6 +54,14 @@ SENTENCES = (
     "District station",
     "Inbound trains are cut to the {length} m of the receiving tracks.",
     "Trains for {destination} leave short: their tracks take {length} m.",
+    "Trains for {destination} leave by any line. Give the destination the key to.",
+    "The run reports only {days} of the timetable's {cycle} days; see run.days.",
+    "Train {train} stops away from the platforms, as none suits its lines and length.",
+    "Road locomotives have no way from track {track} to an engine track at one end.",
+    "No wagons come for the siding {siding}.",
+    "No step needs the crew {crew}.",
+    "The closure of {place} lies after the end of the run.",
+    "The closure of {place} on day {day} at {time} began {minutes} min late, as shunting had not cleared it.",
     "These trains will wait outside for room on the {roles} tracks: {trains}.",
     "These trains will leave late, as their turnaround is shorter than passenger.servicing_h: {trains}.",
 )
