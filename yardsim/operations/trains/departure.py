@@ -46,6 +46,7 @@ class Departures:
         `uncoupling` is the run of the road locomotive that brought it, if that is still under way.
         """
         yard, staff, stand, name = self.yard, self.context.staff, train.stand, train.name
+        yard.want(stand)
         self._trains += 1
         turn, ready_s = self._trains, yard.env.now + staff.time_s(stage, stand.count)
         due_s = ready_s if train.planned_s is None else train.planned_s
@@ -57,7 +58,9 @@ class Departures:
         yield from staff.perform(stage, Subject(name, stand.name, stand.count, due_s))
         due_s = yard.env.now if train.planned_s is None else due_s
         if last_move := engine or uncoupling:
+            since_s = yard.env.now
             yield last_move
+            yard.recorder.wait(name, "locomotive", "road locomotive", since_s, yard.env.now, stand.count)
         yield from yard.securing.release(stand, name)
         if due_s > yard.env.now:
             yard.recorder.wait(name, "path", "paths", yard.env.now, due_s, stand.count)
