@@ -6,6 +6,7 @@ import re
 import shutil
 from collections import Counter
 from itertools import combinations
+from xml.etree import ElementTree
 
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -18,6 +19,7 @@ from yardsim.report import measures
 from yardsim.report.language import in_language
 from yardsim.report.replay import MAX_DETAIL_DAYS
 from yardsim.report.run_tables import Tables
+from yardsim.report.schedule import page_sheets
 
 SMALL = {"run.warmup_days": 0.5, "traffic.wagons_per_day": 150}
 INSPECTION = (0xF2 / 255, 0xC1 / 255, 0x4E / 255)
@@ -98,18 +100,31 @@ def test_a_long_run_shows_a_few_days_and_says_so(folder, tmp_path):
 
 def test_the_schedule_draws_each_operation_for_as_long_as_it_took(folder):
     axes = figures.plan_schedule(folder, day=2).axes[0]
-    drawn_h = sum(
+    drawn_pt = sum(
         path.get_extents().width
         for bars in axes.collections
-        if bars.get_zorder() == 2 and len(bars.get_facecolor()) and tuple(bars.get_facecolor()[0][:3]) == INSPECTION
+        if len(bars.get_facecolor()) and tuple(bars.get_facecolor()[0][:3]) == INSPECTION
         for path in bars.get_paths()
+        if path.get_extents().height > 9  # not the legend's sample
     )
+    hours = {text.get_text(): text.get_position()[0] for text in axes.texts}
+    drawn_h = drawn_pt / (hours["24:00"] - hours["00:00"]) * 24
     spans = [
         (float(r["from_s"]), float(r["to_s"])) for r in rows(folder, "activities") if r["operation"] == "inspection"
     ]
     assert drawn_h == pytest.approx(sum(max(0, min(b, 172800) - max(a, 86400)) for a, b in spans) / 3600, abs=0.05)
     assert drawn_h > 1
     assert {"R3", "Lead W", "S1 · Dest 1", "D2", "L1", "L2"} <= {text.get_text() for text in axes.texts}
+
+
+def test_a_picture_has_the_same_lettering_and_shapes_on_the_page_as_in_python():
+    canvas = page_sheets(Tables(RELEASED), 1)[0]
+    svg, axes = ElementTree.fromstring(canvas.svg()), canvas.figure().axes[0]
+    assert [text.text for text in svg.iter("text")] == [text.get_text() for text in axes.texts]
+    on_page = [float(x) for path in svg.iter("path") for x in re.findall(r"[\d.]+", path.get("d"))]
+    shapes = [path for collection in axes.collections for path in collection.get_paths()]
+    drawn = [x for path in shapes for x in (path.vertices if path.codes is None else path.vertices[:-1]).flat]
+    assert on_page == pytest.approx(drawn, abs=0.051) and len(drawn) > 300
 
 
 def test_the_days_add_up_to_the_run(folder):

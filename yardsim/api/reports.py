@@ -97,7 +97,7 @@ def _write_schedule(run: Tables, file: Path, day: int) -> Path:
     with writing(file):
         if file.exists() and file.stat().st_size and b"/Creator (yardsim)" not in file.read_bytes():
             refuse_foreign(file.parent, [file.name])
-    save_sheets(a3_sheets(run, day), file)
+    save_sheets([sheet.figure() for sheet in a3_sheets(run, day)], file)
     return file
 
 

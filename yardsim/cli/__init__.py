@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
+import gc
 import io
 import logging
 import os
 import pkgutil
 import sys
+from collections.abc import Iterator
 from importlib import import_module
 from typing import Annotated
 
@@ -14,6 +17,9 @@ import typer
 
 from yardsim import __version__
 from yardsim.errors import YardsimError, interruptible, once_each
+
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Python's own threshold is 700
 
 
 def _print_version(wanted: bool) -> None:
@@ -46,6 +52,21 @@ def build_app() -> typer.Typer:
     return app
 
 
+@contextlib.contextmanager
+def _rare_collections(*, whole_process: bool) -> Iterator[None]:
+    """Keep the garbage collector from searching our many long-lived objects again and again, and once more at exit.
+
+    A command that is called from another program leaves that program's collector alone.
+    """
+    if whole_process:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        if whole_process:
+            gc.freeze()
+
+
 def main(args: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -56,7 +77,7 @@ def main(args: list[str] | None = None) -> None:
     handler.addFilter(once_each())
     log.addHandler(handler)
     try:
-        with interruptible():
+        with interruptible(), _rare_collections(whole_process=args is None):
             build_app()(args, prog_name="yardsim")
     except KeyboardInterrupt:
         sys.exit(130)

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
+from bisect import bisect_left
+from typing import TYPE_CHECKING
 
+import numpy as np
+
+from yardsim.report.canvas import Canvas, box, disc
 from yardsim.report.geometry import TRACK_SPACING_M, WORKING_ROLES, Drawing, at_share
 from yardsim.report.language import tr
 from yardsim.report.lettering import shortened, width_pt
 from yardsim.report.occupancy import section_shares, switch_shares
 from yardsim.report.run_tables import Run, Tables, tables
-from yardsim.report.style import INK, MUTED, PAGE_WIDTH_IN, new_figure, styled
-from yardsim.track.parts import JUNCTION_KINDS
+from yardsim.report.style import INK, MUTED, PAGE_WIDTH_IN
 from yardsim.track.ways import section_index
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _EDGES = (0.0, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0)  # finer at the low end, where the switches are
 _UNUSED = "#d5dbe1"
@@ -25,33 +28,29 @@ _SWITCHES_NAMED = 8
 _PLACES = (0.5, 0.35, 0.65, 0.2, 0.8)  # shares of a track's length at which its name may stand
 
 
-@styled()
 def track_occupancy(result: Run) -> Figure:
-    """A track counts as occupied while any vehicle is on it, and a switch while a route holds it."""
-    run = tables(result)
+    """The plan by occupancy: a track counts while any vehicle is on it, and a switch while a route holds it."""
+    return occupancy_canvas(tables(result)).figure()
+
+
+def occupancy_canvas(run: Tables) -> Canvas:
     drawing, sections, held = Drawing(run.plan), section_shares(run), switch_shares(run)
     left, bottom, right, top = drawing.box
     height_pt = float(np.clip((top - bottom) * (_NAME_PT + 5) / TRACK_SPACING_M, *_HEIGHT_PT))
-    scale = np.array([_PAGE_PT / (right - left), height_pt / (top - bottom)])
-
-    def placed(points: np.ndarray) -> np.ndarray:
-        return (points - [left, bottom]) * scale
-
-    figure = new_figure(PAGE_WIDTH_IN, (height_pt + _FOOT_PT) / 72, layout=None)
-    axes = figure.add_axes((0, 0, 1, 1))
-    axes.set(xlim=(0, _PAGE_PT), ylim=(-_FOOT_PT, height_pt))
-    axes.set_axis_off()
-    order = sections.argsort(kind="stable")
-    lines, shades = [placed(drawing.lines[k]) for k in order], [_shade(sections[k]) for k in order]
-    axes.add_collection(LineCollection(lines, colors=shades, linewidths=np.where(sections[order] > 0, 2.4, 0.9)))
-    axes.fill_between([0, _PAGE_PT], -_FOOT_PT, 0, color="white", zorder=4)  # hides lines that leave the plan
-    switches = {n["name"]: placed(drawing.nodes[n["name"]]) for n in run.plan["nodes"] if n["kind"] in JUNCTION_KINDS}
-    if used := sorted((name for name in switches if name in held), key=held.__getitem__):
-        x, y = np.array([switches[name] for name in used]).T
-        axes.scatter(x, y, 26, [_shade(held[name]) for name in used], edgecolors=INK, linewidths=0.4, zorder=3)
-    _name_tracks(axes, run, [placed(line) for line in drawing.lines], sections, height_pt)
-    _draw_key(axes, [f"{shortened(name, 12)} ({_percent(held[name])})" for name in used[::-1][:_SWITCHES_NAMED]])
-    return figure
+    scale = np.array([_PAGE_PT / (right - left), -height_pt / (top - bottom)])
+    lines = [(line - [left, top]) * scale for line in drawing.lines]
+    used = sorted((name for name in held if name in drawing.nodes), key=lambda name: -held[name])
+    canvas = Canvas(_PAGE_PT, height_pt + _FOOT_PT)
+    for shade in _SHADES:
+        own = [line for line, share in zip(lines, sections, strict=True) if _shade(share) == shade]
+        canvas.lines(own, shade, 0.9 if shade == _UNUSED else 2.4)
+    for shade in _SHADES:
+        places = [(drawing.nodes[name] - [left, top]) * scale for name in used if _shade(held[name]) == shade]
+        canvas.polygons([disc(x, y, 2.6) for x, y in places], shade, INK, 0.4)
+    canvas.polygons([box(0, height_pt, _PAGE_PT, canvas.height_pt)], "white")  # hides lines that leave the plan
+    _name_tracks(canvas, run, lines, sections, height_pt)
+    _draw_key(canvas, [f"{shortened(name, 12)} ({_percent(held[name])})" for name in used[:_SWITCHES_NAMED]])
+    return canvas
 
 
 def _percent(share: float) -> str:
@@ -59,10 +58,10 @@ def _percent(share: float) -> str:
 
 
 def _shade(share: float) -> str:
-    return _SHADES[min(int(np.searchsorted(_EDGES, share)), len(_SHADES) - 1)]
+    return _SHADES[min(bisect_left(_EDGES, share), len(_SHADES) - 1)]
 
 
-def _name_tracks(axes: Axes, run: Tables, lines: list[np.ndarray], shares: np.ndarray, height_pt: float) -> None:
+def _name_tracks(canvas: Canvas, run: Tables, lines: list[np.ndarray], shares: np.ndarray, height_pt: float) -> None:
     """Each working track that has room, with the share of its longest section. A short one is named past its end."""
     taken: list[tuple[float, float, float]] = []
     stops = {node["name"] for node in run.plan["nodes"] if node["kind"] == "buffer"}
@@ -75,23 +74,23 @@ def _name_tracks(axes: Axes, run: Tables, lines: list[np.ndarray], shares: np.nd
         line, places = lines[section], at_share(lines[section], np.array(_PLACES)).tolist()
         for end, other, node in ((line[0], line[-1], "start"), (line[-1], line[0], "end")):
             if run.plan["sections"][section][node] in stops and abs(end[0] - other[0]) < 5 * half_pt:
-                places.insert(0, [end[0] + np.copysign(half_pt + 2, end[0] - other[0]), end[1] - 5.5])
+                places.insert(0, [end[0] + np.copysign(half_pt + 2, end[0] - other[0]), end[1] + 5.5])
         for x, y in places:
             x = min(max(x, half_pt), _PAGE_PT - half_pt)
-            if 0 < y < height_pt - 9 and all(abs(x - a) > half_pt + w or abs(y - b) > _NAME_PT for a, b, w in taken):
+            if 9 < y < height_pt and all(abs(x - a) > half_pt + w or abs(y - b) > _NAME_PT for a, b, w in taken):
                 taken.append((x, y, half_pt))
-                axes.text(x, y + 3, text, size=_NAME_PT, ha="center", zorder=5)
+                canvas.text(x, y - 3, text, _NAME_PT, align="center")
                 break
 
 
-def _draw_key(axes: Axes, busiest: list[str]) -> None:
+def _draw_key(canvas: Canvas, busiest: list[str]) -> None:
     title = tr("Share of the time occupied:")
     labels = [tr("never"), *(tr("up to {share:.0%}", share=edge) for edge in _EDGES[1:])]
     lefts_pt = np.cumsum([width_pt(title, 8) + 12, *(width_pt(label, 8) + 30 for label in labels[:-1])])
-    axes.text(0, -17, title, size=8, color=MUTED, zorder=5)
-    axes.hlines([-14] * len(labels), lefts_pt, lefts_pt + 14, colors=_SHADES, linewidths=6, zorder=5)
-    for left_pt, label in zip(lefts_pt, labels, strict=True):
-        axes.text(left_pt + 18, -17, label, size=8, zorder=5)
+    y = canvas.height_pt - 27
+    canvas.text(0, y, title, 8, MUTED)
+    for left_pt, label, shade in zip(lefts_pt.tolist(), labels, _SHADES, strict=True):
+        canvas.polygons([box(left_pt, y - 6, left_pt + 14, y)], shade)
+        canvas.text(left_pt + 18, y, label, 8)
     if busiest:
-        text = tr("The busiest switches: {switches}", switches=", ".join(busiest))
-        axes.text(0, -34, text, size=8, color=MUTED, zorder=5)
+        canvas.text(0, y + 17, tr("The busiest switches: {switches}", switches=", ".join(busiest)), 8, MUTED)

@@ -15,6 +15,7 @@ import jinja2
 from markupsafe import Markup
 
 from yardsim.output import refuse_foreign, replacing, writing
+from yardsim.report.canvas import Canvas
 from yardsim.report.language import current_language, number, tr
 from yardsim.report.style import inline_svg
 
@@ -62,10 +63,13 @@ class Page:
         if rows:
             self.table(list(rows[0]), [list(row.values()) for row in rows], caption)
 
-    def figure(self, figure: Figure, caption: str = "", *, paper: str = "") -> None:
+    def figure(self, figure: Figure | Canvas, caption: str = "", *, paper: str = "") -> None:
         """With `paper`, a class of the style sheet, the figure is printed on a sheet of its own."""
-        svg = Markup(inline_svg(figure, f"f{len(self._blocks)}-"))
-        self._add("figure", svg, round(figure.get_figwidth() * _PIXELS_PER_INCH), caption, paper)
+        if isinstance(figure, Canvas):
+            svg, width_in = figure.svg(), figure.width_pt / 72
+        else:
+            svg, width_in = inline_svg(figure, f"f{len(self._blocks)}-"), figure.get_figwidth()
+        self._add("figure", Markup(svg), round(width_in * _PIXELS_PER_INCH), caption, paper)
 
     def template(self, name: str, **values: Any) -> None:
         """A block from a template in the assets folder."""

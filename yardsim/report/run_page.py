@@ -1,14 +1,16 @@
-"""report.html: the page of one run, made from its records. It has a part for whatever the records hold."""
+"""report.html: the page of one run, made from its records. It has a part for whatever the records hold.
+
+Charts that need Matplotlib's figures are imported only for a page that has them, since loading those is slow.
+"""
 
 from __future__ import annotations
 
-from yardsim.report import charts, headlines, listings, measures
+from yardsim.report import bar_charts, headlines, listings, measures
 from yardsim.report.assumptions import SOURCES, assumed_inputs
-from yardsim.report.charge_figure import charge_figure
 from yardsim.report.labels import key_label
 from yardsim.report.language import tr
 from yardsim.report.language.vocabulary import recorded
-from yardsim.report.occupancy_figure import track_occupancy
+from yardsim.report.occupancy_figure import occupancy_canvas
 from yardsim.report.page import Page
 from yardsim.report.replay import Detail, detail_from, replay_data, search_data
 from yardsim.report.run_tables import Run, Tables, tables
@@ -35,23 +37,27 @@ def run_page(result: Run, day: int = 1) -> Page:
         page.heading(tr("Crews"))
         page.records(listings.crews(run))
     if run.summary["days"] > 1:
+        from yardsim.report.charts import day_by_day
+
         page.heading(tr("Day by day"))
-        page.figure(charts.day_by_day(run))
+        page.figure(day_by_day(run))
     page.heading(tr("Occupancy"))
     caption = tr("A track is occupied while any vehicle is on it, and a switch while a route holds it.")
-    page.figure(track_occupancy(run), caption)
+    page.figure(occupancy_canvas(run), caption)
     _schedule(page, run, detail)
     _replay(page, run, detail)
     _locomotives(page, run)
     if len(run["cuts"]):
+        from yardsim.report.charts import coupling_and_windows
+
         page.heading(tr("Rolling cuts"))
         page.headline(headlines.rolling(run))
-        page.figure(charts.coupling_and_windows(run))
+        page.figure(coupling_and_windows(run))
     if "passenger" in run.summary:
         page.heading(tr("Passenger work"))
         page.headline(headlines.norm(run))
         caption = tr("The formula allows four working and four light half-runs for each operation.")
-        page.figure(charts.norm_and_count(run), caption)
+        page.figure(bar_charts.norm_and_count(run), caption)
     page.heading(tr("Assumed inputs"))
     notes = [recorded(note) for note in scenario.settings.notes]
     groups, lists = assumed_inputs(scenario)
@@ -80,7 +86,7 @@ def _headline(page: Page, run: Tables) -> None:
         page.template("warnings.html", shown=warnings[:_WARNINGS_SHOWN], folded=warnings[_WARNINGS_SHOWN:])
     if s["wagons_out"] or waits:
         caption = tr("Dwell is that of the wagons sent out. Waiting is time in which due work could not go on.")
-        page.figure(charts.dwell_and_waiting(run), caption)
+        page.figure(bar_charts.dwell_and_waiting(run), caption)
 
 
 def _trains(page: Page, run: Tables) -> None:
@@ -108,7 +114,7 @@ def _schedule(page: Page, run: Tables, detail: Detail) -> None:
     for day in range(detail.first, detail.last + 1):
         caption = tr("Day {day}. At the right is the largest number of vehicles that stood on each track.", day=day)
         for figure in page_sheets(run, day):
-            upright = figure.get_figheight() > _UPRIGHT_ABOVE * figure.get_figwidth()
+            upright = figure.height_pt > _UPRIGHT_ABOVE * figure.width_pt
             page.figure(figure, caption, paper="a3-tall" if upright else "a3-wide")
 
 
@@ -127,9 +133,12 @@ def _locomotives(page: Page, run: Tables) -> None:
     page.heading(tr("Fuel and locomotives"))
     if "co2_kg" in run.summary:
         page.headline(headlines.emissions(run))
-    page.figure(charts.fuel_and_notches(run))
+    page.figure(bar_charts.fuel_and_notches(run))
     page.records(listings.locomotives(run), tr("Work"))
     page.records(listings.energy(run), tr("Energy and cost"))
-    if charge := charge_figure(run.result):
-        page.figure(charge)
+    if run["locomotives"].capacity_kwh.notna().any():
+        from yardsim.report.charge_figure import charge_figure
+
+        if charge := charge_figure(run.result):
+            page.figure(charge)
     page.records(listings.norm_times(run), tr("Time in motion against the norm"))

@@ -8,17 +8,17 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib
-from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.text import Text
-from matplotlib.ticker import LogFormatter, LogFormatterMathtext, ScalarFormatter, StrMethodFormatter
 
 from yardsim.errors import InputError
 from yardsim.output import replacing
-from yardsim.report.language import current_language, in_language, localized
+from yardsim.report.language import current_language
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 INK, MUTED, RULE = "#1c2733", "#5d6b7a", "#dde3e9"
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#2a6fb0", "#e08a1e", "#2f9467", "#cc4440", "#8462b5", "#9aa6b2"
@@ -72,39 +72,12 @@ def styled() -> Iterator[None]:
         yield
 
 
-class _LocalTicks(ScalarFormatter):
-    """Numbers on an axis, with the decimal sign of the current language."""
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return localized(super().__call__(x, pos))
-
-
-class _PlainTextFigure(Figure):
-    """A figure whose labels are never read as formulas, whoever saves it. A notebook shows it as it is."""
-
-    language = "en"  # the one in which it was made, which may no longer be the current one when it is saved
-
-    def draw(self, renderer: Any) -> None:
-        with styled(), in_language(self.language):
-            for axis in (axis for axes in self.axes for axis in (axes.xaxis, axes.yaxis)):
-                if self.language != "en" and type(axis.get_major_formatter()) is ScalarFormatter:
-                    axis.set_major_formatter(_LocalTicks())
-                if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
-                    axis.set_major_formatter(StrMethodFormatter("{x:g}"))
-                if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
-                    axis.set_minor_formatter(LogFormatter())
-            for text in self.findobj(Text):
-                text.set_parse_math(False)
-            super().draw(renderer)
-
-    def _repr_png_(self) -> bytes:
-        return _render(self, "png", dpi=100)
-
-
 @styled()
 def new_figure(width_in: float = PAGE_WIDTH_IN, height_in: float = 3.6, *, layout: Any = "constrained") -> Figure:
     """An empty figure; add axes with `figure.subplots(...)`. The default width fills a page."""
-    figure = _PlainTextFigure(figsize=(width_in, height_in), layout=layout, facecolor="white")
+    from yardsim.report.plain_figure import PlainTextFigure
+
+    figure = PlainTextFigure(figsize=(width_in, height_in), layout=layout, facecolor="white")
     figure.language = current_language()
     return figure
 
@@ -123,7 +96,7 @@ def figure_format(path: Path | str) -> str:
 
 def save_figure(figure: Figure, path: Path | str, *, dpi: int = 150) -> Path:
     """Write a figure as PNG, SVG or PDF, whole or not at all."""
-    data = _render(figure, figure_format(path), dpi=dpi)
+    data = rendered(figure, figure_format(path), dpi=dpi)
     with replacing(Path(path)) as scratch:
         scratch.write_bytes(data)
     return Path(path)
@@ -142,7 +115,7 @@ def save_sheets(figures: Iterable[Figure], path: Path) -> None:
 def inline_svg(figure: Figure, prefix: str) -> str:
     """A figure as an element of a page. Its text stays text, and its ids start with `prefix`."""
     with matplotlib.rc_context({"svg.fonttype": "none"}):
-        svg = _render(figure, "svg", dpi=150).decode()
+        svg = rendered(figure, "svg", dpi=150).decode()
     svg = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])
     svg = re.sub(r"<style.*?</style>| xmlns(:xlink)?=\"[^\"]*\"", "", svg, flags=re.DOTALL)
 
@@ -155,7 +128,7 @@ def inline_svg(figure: Figure, prefix: str) -> str:
 
 
 @styled()
-def _render(figure: Figure, kind: str, *, dpi: int) -> bytes:
+def rendered(figure: Figure, kind: str, *, dpi: int) -> bytes:
     stream = io.BytesIO()
     figure.savefig(stream, format=kind, dpi=dpi, metadata=_FORMATS[kind])
     return stream.getvalue()

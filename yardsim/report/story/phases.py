@@ -34,7 +34,7 @@ def phases_of(run: Tables, wagon: Any, stay: Stay) -> list[Phase]:
     if wagon.flow == "passenger":
         return [Phase(*during, tr("standing"), left_alone=not role)]
     if role == "loading":
-        return _at_a_siding(stay, wagon.siding or wagon.destination, getattr(wagon, "handled_s", None))
+        return _at_a_siding(stay, wagon.siding or wagon.destination, wagon.handled_s)
     if role == "repair":
         return _at_a_siding(stay, BAD_ORDER, wagon.repaired_s)
     if role and role not in GATHERING_ROLES:
