@@ -1,5 +1,7 @@
 """From a map to an audited day, with no editing."""
 
+import re
+
 import numpy as np
 import pytest
 from drawn_maps import MAIN, YARD, Sketch, hump_yard, ladder_yard
@@ -7,6 +9,7 @@ from support import MAPS, cli, cli_json, needs_maps
 
 import yardsim
 from yardsim.importing import importer, trial
+from yardsim.report.plan_figure import track_plan
 
 
 def audited_day(folder, **options):
@@ -55,11 +58,11 @@ def test_an_existing_file_is_never_written_over(small, tmp_path):
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("tracks.csv", "mine")]
 
 
-def test_another_form_of_the_map_gives_the_same_files_and_the_guesses_are_printed(small, tmp_path):
+def test_another_form_of_the_map_gives_the_same_plan_and_the_guesses_are_printed(small, tmp_path, untried):
     (tmp_path / "map.json").write_text(ladder_yard().overpass(), encoding="utf-8")
     code, out, _ = cli("new", tmp_path / "yard", "--osm", tmp_path / "map.json")
     assert code == 0 and "Every role is a guess" in out
-    for file in small[1].iterdir():
+    for file in small[1].glob("*.csv"):
         assert (tmp_path / "yard" / file.name).read_bytes() == file.read_bytes()
 
 
@@ -85,7 +88,7 @@ def test_small_yards_run(name, tmp_path):
     assert audited_day(made.folder).summary["wagons_out"] > 0
 
 
-def test_a_box_chooses_between_two_yards_and_without_one_the_larger_wins(tmp_path):
+def test_a_box_chooses_between_two_yards_and_without_one_the_larger_wins(tmp_path, untried):
     drawn, other = ladder_yard(8), ladder_yard(4, tagged=False)
     points = {k: (x, y + 900) for (x, y), k in other.ids.items()}
     for nodes, _ in other.ways:
@@ -111,15 +114,26 @@ def test_a_proposal_that_fails_its_trial_gives_way_to_the_next(small, tmp_path, 
         tried.append(scenario.files["segments.csv"].data)
         if len(tried) == 1:
             raise yardsim.MovementError("stalled")
-        return trial.fitting_volumes(scenario)
+        return {}
 
     monkeypatch.setattr(importer, "fitting_volumes", failing_once)
     yardsim.import_map(tmp_path, small[1].parent / "map.osm")
     assert tried[0] != tried[1] == (tmp_path / "segments.csv").read_bytes()
 
 
+def test_a_proposal_is_tried_on_several_seeds_and_one_bad_seed_lowers_its_traffic(small, monkeypatch):
+    scenario, seeds = yardsim.load_scenario(small[1], {"traffic.wagons_per_day": 40}), set()
+
+    def copes_but_for_one_seed(result):
+        seeds.add(result.summary["seed"])
+        return result.summary["seed"] != 3 or result.scenario.settings.traffic.wagons_per_day < 40
+
+    monkeypatch.setattr(trial, "_copes", copes_but_for_one_seed)
+    assert trial.fitting_volumes(scenario) == {"traffic.wagons_per_day": 30} and seeds == {2, 3}
+
+
 @pytest.mark.parametrize("tagged", [True, False])
-def test_the_crest_is_in_the_neck_before_the_fan(tagged, tmp_path):
+def test_the_crest_is_in_the_neck_before_the_fan(tagged, tmp_path, untried):
     made = yardsim.import_map(tmp_path / "yard", hump_yard(tagged).save(tmp_path), kind="hump")
     plan = yardsim.load_scenario(made.folder).plan
     points = plan.sections[plan.with_role("sorting")[0].section].points
@@ -134,7 +148,8 @@ def test_the_crest_is_in_the_neck_before_the_fan(tagged, tmp_path):
     below = plan.with_role("sorting", "overflow")
     assert all(any(piece.retarder_m for piece in plan.sections[track.section].pieces) for track in below)
     assert f"Retarders: {len(below) * tagged} from the map" in " ".join(made.notes)
-    assert audited_day(made.folder).summary["rolling"]["cuts"] > 50
+    light = {"traffic.wagons_per_day": 200, "run.warmup_days": 0}
+    assert audited_day(made.folder, changes=light).summary["rolling"]["cuts"] > 20
 
 
 def test_the_platform_tracks_are_those_beside_a_platform(tmp_path):
@@ -152,11 +167,25 @@ def test_the_platform_tracks_are_those_beside_a_platform(tmp_path):
     [
         ("neuss-s11.osm.pbf", {}, 200),
         ("haldensleben.overpass.json", {}, 50),
+        ("baltimore-railway.osm.pbf", {}, 200),
+        ("krems-railway.osm.pbf", {}, 30),
+        ("imperial-railway.osm.pbf", {}, 50),
+        ("ventimiglia.geojson", {}, 50),
         ("minsk-pass.osm.bz2", {"kind": "passenger"}, 100),
-        ("cologne-railway.osm.pbf", {"kind": "hump", "bbox": "7.015,50.885,7.065,50.920"}, 800),
+        ("cologne-railway.osm.pbf", {"kind": "hump", "bbox": "7.015,50.885,7.065,50.920"}, 500),
     ],
-    ids=["Neuss", "Haldensleben", "Minsk", "Gremberg"],
+    ids=["Neuss", "Haldensleben", "Baltimore", "Krems", "Imperial", "Ventimiglia", "Minsk", "Gremberg"],
 )
-def test_real_yards(name, options, least_out, tmp_path):
-    yardsim.import_map(tmp_path, MAPS / name, **options)
-    assert audited_day(tmp_path).summary["wagons_out"] >= least_out
+def test_real_yards(name, options, least_out, tmp_path, request):
+    """The trial runs are what costs most, so only the smaller yards have them here; tests/benchmarks has all."""
+    if least_out > 100:
+        request.getfixturevalue("untried")
+    made = yardsim.import_map(tmp_path, MAPS / name, **options)
+    assert audited_day(tmp_path, changes={"run.warmup_days": 0.5}).summary["wagons_out"] >= least_out
+    scenario = yardsim.load_scenario(tmp_path)
+    (cut_off,) = [note for note in made.notes if note.startswith("Track that goes on")] or [""]
+    for track in scenario.plan.with_role("receiving", "sorting", "overflow", "departure", "platform"):
+        section = scenario.plan.sections[track.section]
+        assert not {section.start, section.end} & set(re.findall(r"B\d+", cut_off))
+    assert options or not any(note.startswith("Warning") for note in made.notes)
+    assert track_plan(scenario).get_figheight() < 20

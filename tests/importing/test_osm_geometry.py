@@ -7,13 +7,16 @@ import pytest
 from drawn_maps import MAIN, YARD, Sketch
 
 from yardsim.importing.network import points as network
-from yardsim.importing.network.survey import BUFFER_END, LOOSE_END, MAIN_END, Survey, speed_kmh
-from yardsim.importing.sources import osm as reading
+from yardsim.importing.network.survey import BUFFER_END, LOOSE_END, MAIN_END, Survey
+from yardsim.importing.network.tags import speed_kmh
+from yardsim.importing.network.windows import window
+from yardsim.importing.sources import formats as reading
+from yardsim.track.ways import opposite
 
 
 def surveyed(drawn, folder):
     graph = network.rail_graph(reading.read_map(drawn.save(folder)), None)
-    return Survey(network.window(graph, 1))
+    return Survey(window(graph, 1))
 
 
 def through_moves(survey, drawn):
@@ -23,7 +26,7 @@ def through_moves(survey, drawn):
         frozenset(point.get(name) for name in (plan.end_of(start), plan.end_of(end)))
         for start in survey.outlets
         for end in survey.outlets
-        if nx.has_path(plan.turns, start ^ 1, end)
+        if nx.has_path(plan.turns, opposite(start), end)
     }
 
 
@@ -100,7 +103,7 @@ def test_a_curve_keeps_its_angle_place_and_limit(tmp_path):
     assert {piece.speed_kmh for piece in pieces} == {80, 40.2}
 
 
-@pytest.mark.parametrize("text", ["none", "signals", "0", "nan", "9999", "40;60", ""])
+@pytest.mark.parametrize("text", ["none", "signals", "0", "nan", "9999", ""])
 def test_a_limit_that_is_no_plausible_number_is_left_out(text):
     assert speed_kmh({"maxspeed": text}) is None
 

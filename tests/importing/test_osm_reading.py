@@ -11,11 +11,13 @@ from support import MAPS, cli, needs_maps
 
 from yardsim import InputError
 from yardsim.importing.network import points as network
-from yardsim.importing.sources import osm as reading
+from yardsim.importing.sources import formats as reading
+from yardsim.importing.sources import railmap
+from yardsim.importing.sources.surfaces import Globe
 
 
 def counts(file, bbox=None):
-    graph = network.rail_graph(reading.read_map(file), bbox and network.Box.parse(bbox))
+    graph = network.rail_graph(reading.read_map(file), bbox and network.Box.parse(bbox, Globe()))
     return graph.size("length_m"), sum(legs > 2 for _, legs in graph.degree)
 
 
@@ -83,7 +85,7 @@ WAY = {"type": "way", "tags": {"railway": "rail"}}
     [
         (b"", "is empty"),
         (b"track,role\n1,lead\n", "not an OpenStreetMap file"),
-        (b"<html><body>Too many requests</body></html>", "damaged"),
+        (b"<html><body>Too many requests</body></html>", "a web page"),
         (XML[:-300], "damaged"),
         (XML.replace(b'lat="50.0', b'lat="95.0'), "not on the globe"),
         (XML.replace(b'lat="50.0', b'lat="north'), "damaged"),
@@ -93,7 +95,9 @@ WAY = {"type": "way", "tags": {"railway": "rail"}}
         (gzip.compress(XML)[:60] + bytes(200), "archive is damaged"),
         (b"\0\0\0\x0d\x0a\x09OSMHeader\x18\x7f" + bytes(50), "damaged"),
         (JSON[:-9], "JSON is damaged"),
-        (b'{"type": "FeatureCollection"}', "not Overpass JSON"),
+        (b'{"type": "FeatureCollection"}', "no list of `features`"),
+        (b'{"type": "LineString", "coordinates": [[1], [2]]}', "feature 1"),
+        (b'{"tracks": []}', "neither Overpass JSON nor GeoJSON"),
         (b'{"elements": [], "remark": "runtime error: Query timed out"}', "broke its answer off"),
         (b'{"elements": [3]}', "element 1"),
         (JSON.replace(b'"node"', b'"Node"', 1), "neither node nor way"),
@@ -148,7 +152,7 @@ def test_map_options_need_a_map(tmp_path):
 )
 def test_limits(limit, value, data, cause, tmp_path, monkeypatch):
     (tmp_path / "map").write_bytes(data)
-    monkeypatch.setattr(reading, limit, value)
+    monkeypatch.setattr(reading if hasattr(reading, limit) else railmap, limit, value)
     with pytest.raises(InputError, match=cause):
         reading.read_map(tmp_path / "map")
 

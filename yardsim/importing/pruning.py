@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,16 +12,18 @@ import networkx as nx
 import numpy as np
 from scipy.spatial import KDTree
 
+from yardsim.importing.heights import settle_heights
 from yardsim.importing.network.cutting import divided, xy
 from yardsim.importing.network.survey import MAIN_END
 from yardsim.importing.roles.proposal import Proposal
-from yardsim.track.parts import ROLES, Node, Parts, Point, Segment, TrackRow
+from yardsim.track.parts import ROLES, Node, Parts, Segment, TrackRow
 from yardsim.track.sections import flipped
-from yardsim.track.ways import is_reversed, section_index, ways_of
+from yardsim.track.ways import is_reversed, opposite, section_index, ways_of
 
 BESIDE_M = 100.0  # a siding this near to the tracks with a role belongs to the yard
 MAIN_BESIDE_M = 25.0  # so does a main line this near
 APPROACH_M = 700.0  # of a line, beyond the last switch that is kept
+THROAT_M = 1000.0  # of the way from a track with a role to the main line
 STUB_M = 60.0  # of any other track that is cut off, beyond its fouling point
 
 _TRACK_PREFIX = {"parking": "P", "platform": "Pl", "stabling": "St", "depot": "Dp", "repair": "Rp", "washer": "Wash"}
@@ -28,22 +31,31 @@ _NODE_PREFIX = {"buffer": "B", "entry": "X", "joint": "J"}
 
 
 class Pruned:
-    """`parts` is the plan; `node_names` gives the new name of each of the survey's nodes that is kept."""
+    """`parts` is the plan; `node_names` gives the new name of each of the survey's nodes that is kept.
+
+    `kept` are the survey's sections that make up the yard, and `shown` are these with the stubs of their neighbours.
+    `cut_off` names the buffer stops that stand where the map goes on.
+    """
 
     def __init__(self, proposal: Proposal) -> None:
         self.proposal, self.survey, self.plan = proposal, proposal.survey, proposal.survey.plan
-        self.parts = Parts()
-        self._nodes = {name: replace(node) for name, node in self.plan.nodes.items()}
+        self.parts, heights_m = Parts(), self.survey.heights_m
+        self._nodes = {name: replace(node, height_m=heights_m.get(name)) for name, node in self.plan.nodes.items()}
+        self._cut_off: list[str] = []
+        self.shown: list[int] = []
         ends = [way for way, rank in self.survey.outlets.items() if rank == MAIN_END]
         outward = (way for layer in nx.bfs_layers(self.plan.turns.reverse(copy=False), ends) for way in layer)
         self._entries = {
             way for way in outward if self.survey.traits[section_index(way)].main
         }  # if the plan ends on them
-        self._kept = self._neighbourhood()
+        self.kept = self._neighbourhood()
         self._keep_lines()
+        self._keep_throats()
         self._names = self._track_names()
         self._add_sections()
         self.node_names = self._number()
+        self.cut_off = [new for old, new in self.node_names.items() if old in self._cut_off]
+        self.heights_note = settle_heights(self.parts)
         self.parts = proposal.finish(self.parts)
 
     def _neighbourhood(self) -> set[int]:
@@ -55,7 +67,8 @@ class Pruned:
         near = {
             index
             for index, trait in enumerate(self.survey.traits)
-            if np.median(tree.query(self.survey.probes(index))[0]) < (MAIN_BESIDE_M if trait.main else BESIDE_M)
+            if self.survey.whole
+            or np.median(tree.query(self.survey.probes(index))[0]) < (MAIN_BESIDE_M if trait.main else BESIDE_M)
         }
         graph = nx.MultiGraph([(plan.sections[k].start, plan.sections[k].end) for k in sorted(needed | near)])
         joined = nx.node_connected_component(graph, plan.sections[min(own)].start)
@@ -63,7 +76,7 @@ class Pruned:
 
     def _keep_lines(self) -> None:
         """Follow each line for trains out of the yard and some way along the main line; it ends there as an entry."""
-        inside = set(self._kept)
+        inside = set(self.kept)
         for line in self.proposal.lines:
             last = max(k for k, way in enumerate(line.ways) if section_index(way) in inside)
             beyond_m = 0.0
@@ -71,8 +84,21 @@ class Pruned:
                 beyond_m += self.plan.length_m(way) * (section_index(way) not in inside)
                 if beyond_m > APPROACH_M / 2 and self.survey.traits[section_index(way)].main:
                     break
-            self._kept |= {section_index(before) for before in line.ways[: line.ways.index(way)]}
+            self.kept |= {section_index(before) for before in line.ways[: line.ways.index(way)]}
         self._entries |= {way for line in self.proposal.lines for way in line.ways[1:]}
+
+    def _keep_throats(self) -> None:
+        """A through track with a role keeps the way from each of its ends to the main line, needed or not."""
+        plan, traits = self.plan, self.survey.traits
+        for way in [way for index in self.proposal.roles for way in ways_of(index)]:
+            _, paths = nx.single_source_dijkstra(
+                plan.turns,
+                way,
+                cutoff=THROAT_M,
+                weight=lambda before, _, __, way=way: plan.length_m(before) * (before != way),
+            )
+            path = next((path for last, path in paths.items() if traits[section_index(last)].main), [])
+            self.kept.update(section_index(step) for step in path[:-1])
 
     def _track_names(self) -> dict[int, str]:
         """The map's refs where it has them. Of the sections that share one, that with a role or the longest gets it."""
@@ -92,15 +118,19 @@ class Pruned:
             return (name for k in itertools.count(1) if (name := f"{prefix}{k}") not in refs)
 
         for lead in self.proposal.leads:
-            add([section_index(way) for way in lead], "lead", itertools.chain(["Lead"], numbered("Lead ")))
+            own = [traits[section_index(way)] for way in sorted(lead, key=plan.length_m, reverse=True)]
+            refs = [trait.ref for trait in own if self.survey.drawn and not trait.main]
+            add([section_index(way) for way in lead], "lead", itertools.chain(refs, ["Lead"], numbered("Lead ")))
         across = self._across()
         for index in sorted(roles, key=lambda index: (ROLES.index(roles[index]), across[index])):
             prefix = _TRACK_PREFIX.get(roles[index], roles[index][0].upper())
             add([index], roles[index], itertools.chain([traits[index].ref], numbered(prefix)))
         if self.proposal.parking_on_lead_m:
             add([-1], "parking", numbered("P"))
-        for index in sorted(self._kept - set(names), key=lambda index: (-plan.sections[index].useful_m, index)):
-            if traits[index].ref.casefold() not in {"", *taken} and plan.sections[index].useful_m > STUB_M:
+        for index in sorted(self.kept - set(names), key=lambda index: (-plan.sections[index].useful_m, index)):
+            if traits[index].ref.casefold() not in {"", *taken} and (
+                self.survey.drawn or plan.sections[index].useful_m > STUB_M
+            ):
                 add([index], plan.sections[index].role, iter([traits[index].ref]))
         self.parts.tracks = rows
         return names
@@ -113,12 +143,13 @@ class Pruned:
         return {index: float(line.mean(axis=0) @ (north, -east)) for index, line in lines.items()}
 
     def _add_sections(self) -> None:
-        plan, lead_end = self.plan, self.proposal.leads[0][0] ^ 1 if self.proposal.leads else None
-        reached = {node for index in self._kept for node in (plan.sections[index].start, plan.sections[index].end)}
+        plan, lead_end = self.plan, opposite(self.proposal.leads[0][0]) if self.proposal.leads else None
+        reached = {node for index in self.kept for node in (plan.sections[index].start, plan.sections[index].end)}
         for section in plan.sections:
             index, main = section.index, self.survey.traits[section.index].main
             name = self._names.get(index, "main" if main else "")
             outward = [way for way in ways_of(index) if plan.start_of(way) in reached]
+            self.shown += [index] * bool(outward)
             ends = [way for way in outward if not plan.onward[way] and plan.end_of(way) not in plan.switches]
             if lead_end in ends and self.proposal.parking_on_lead_m:
                 near, far = self._split(lead_end, section.length_m - self.proposal.parking_on_lead_m)
@@ -130,18 +161,23 @@ class Pruned:
                 way = (ends or outward)[0]
                 entry = index not in self.proposal.roles and way in self._entries
                 most_m = plan.clear_m(way) + (APPROACH_M if entry else STUB_M)
-                if index in self._kept and (not entry or index in self.proposal.shunted or name != "main"):
+                if index in self.kept and (not entry or index in self.proposal.shunted or name != "main"):
                     most_m = max(most_m, 3 * APPROACH_M)
+                if self.survey.whole or index in self.proposal.roles:
+                    most_m = math.inf
                 self._add_stub(way, most_m, name, "entry" if entry else "buffer")
         if any(segment.track == "main" for segment in self.parts.segments):
             self.parts.tracks.append(TrackRow("main", "main"))
 
     def _add(self, pieces: list[Segment], track: str) -> None:
-        self.parts.segments += [replace(piece, track=track, grade_permille=None) for piece in pieces]
+        self.parts.segments += [replace(piece, track=track) for piece in pieces]
 
     def _add_stub(self, way: int, most_m: float, track: str, kind: str) -> None:
         pieces = self._split(way, min(most_m, self.plan.length_m(way)))[0]
-        end = self._new_node(xy(self._nodes[pieces[-1].end]), kind)
+        last, end = self._nodes[pieces[-1].end], f"new{len(self._nodes)}"
+        self._nodes[end] = Node(end, *xy(last), kind, last.height_m)
+        goes_on = last.name != self.plan.end_of(way) or last.name in self.survey.cut_ends or self.plan.onward[way]
+        self._cut_off += [end] * bool(goes_on and kind == "buffer")
         self._add([*pieces[:-1], replace(pieces[-1], end=end, end_leg="", end_clear_m=None)], track)
 
     def _split(self, way: int, at_m: float) -> tuple[list[Segment], list[Segment]]:
@@ -156,11 +192,6 @@ class Pruned:
                 return [*pieces[:k], near], [far, *pieces[k + 1 :]]
             at_m -= piece.length_m
         return pieces, []
-
-    def _new_node(self, at: Point, kind: str) -> str:
-        name = f"new{len(self._nodes)}"
-        self._nodes[name] = Node(name, *at, kind)
-        return name
 
     def _number(self) -> dict[str, str]:
         """Switches keep the map's numbers where those are unique; all else is numbered from west to east."""

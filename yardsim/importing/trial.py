@@ -13,7 +13,9 @@ from yardsim.records.result import Result
 from yardsim.scenario.scenario import Scenario
 
 # All assumed.
-TRIAL_DAYS = 2
+TRIAL_SEEDS = (2, 3)  # besides the scenario's own
+TRIAL_DAYS = 2  # for each seed
+BUSY_WAGONS_PER_DAY = 600  # with this much traffic, one day for each seed tells enough
 MARGIN = 1.2  # the trial has this much more traffic than is proposed
 STEP = 0.75  # what is left of the traffic after a failed trial
 MAX_QUEUE_H = 0.75  # mean wait outside the yard
@@ -42,10 +44,12 @@ def fitting_volumes(scenario: Scenario) -> dict[str, int]:
     margin = 1.0 if passenger else MARGIN  # a timetable is the same every day, and so are its peaks
     cause = "the yard is saturated even by a little traffic"
     for trial in range(MAX_TRIALS):
-        days = {"run.days": TRIAL_DAYS, "run.warmup_days": 1}
+        volumes = scaled(STEP**trial)
+        days = 1 if volumes.get("traffic.wagons_per_day", 0) >= BUSY_WAGONS_PER_DAY else TRIAL_DAYS
+        busier = scaled(margin * STEP**trial) | {"run.days": days, "run.warmup_days": 1}
         try:
-            volumes, busier = scaled(STEP**trial), scenario.changed(scaled(margin * STEP**trial) | days)
-            if _copes(audited(busier)) and not audited(scenario.changed(volumes)).summary["saturated"]:
+            copes = all(_copes(audited(scenario.changed(busier | {"run.seed": seed}))) for seed in TRIAL_SEEDS)
+            if copes and not audited(scenario.changed(volumes)).summary["saturated"]:
                 return volumes
         except ImpossibleError as error:  # a timetable that cannot be planned onto the tracks
             cause = error.cause

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from yardsim.report.squeezing import find_squeeze
 from yardsim.report.straightening import densified, find_spine, straightened
 from yardsim.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from yardsim.track.parts import STANDING_ROLES
@@ -15,17 +16,20 @@ from yardsim.track.ways import direction, section_index
 WORKING_ROLES = (*STANDING_ROLES, "lead")
 ROLE_COLOURS = {
     "receiving": BLUE,
+    "receiving-departure": "#5a5fcf",
     "sorting": GREEN,
     "overflow": "#8f9416",
     "departure": PURPLE,
-    "platform": BLUE,
+    "loading": "#b8860b",
+    "platform": "#17a2c4",
     "stabling": GREEN,
     "depot": PURPLE,
     "repair": RED,
-    "washer": "#1a9bb0",
+    "washer": "#0f766e",
     "mail": "#c2569a",
     "lead": ORANGE,
     "parking": "#8d5b3f",
+    "engine": "#d1495b",
     "main": "#46525f",
     "running": GREY,
     "closed": "#d5dbe1",
@@ -41,7 +45,10 @@ class Drawing:
     """
 
     def __init__(self, plan: Mapping[str, Any], *, straighten: bool = True) -> None:
-        """A curved yard is unbent if `straighten` allows it and that makes it much narrower."""
+        """A curved yard is unbent, and spurs that leave sideways are shortened, where that makes it much narrower.
+
+        Without `straighten`, the plan is only turned.
+        """
         self.plan = plan
         lines = [np.array(section["points"], dtype=float) @ [1, 1j] for section in plan["sections"]]
         chosen = {k for k, s in enumerate(plan["sections"]) if s["role"] in WORKING_ROLES} or set(range(len(lines)))
@@ -49,6 +56,7 @@ class Drawing:
         self.turned_deg = -round(_axis_deg(working), 2)
         self._turn = np.exp(1j * np.radians(self.turned_deg))
         self._spine, self._origin = None, np.zeros(2)
+        self._squeeze: np.ndarray | None = None
         points = np.concatenate(working)
         if straighten:
             others = [line * self._turn for k, line in enumerate(lines) if k not in chosen]
@@ -56,7 +64,9 @@ class Drawing:
             self._spine = find_spine([line * self._turn for line in working], others)
             if np.ptp(self._placed(points)[:, 1]) > _WORTH_STRAIGHTENING * turned_m:
                 self._spine = None
-        self.straightened = self._spine is not None
+            self._squeeze = find_squeeze([self._placed(densified(line)) for line in working])
+        self.unbent, self.squeezed = self._spine is not None, self._squeeze is not None
+        self.straightened = self.unbent or self.squeezed  # so it is not the true shape
         self._origin = self._placed(points).min(axis=0)
         self.lines = [self._placed(densified(line) if self.straightened else line) for line in lines]
         self.nodes = {node["name"]: self.point(node["x_m"], node["y_m"]) for node in plan["nodes"]}
@@ -79,7 +89,8 @@ class Drawing:
 
     def _placed(self, points: np.ndarray) -> np.ndarray:
         drawn = points * self._turn if self._spine is None else straightened(points * self._turn, self._spine)
-        return np.column_stack([drawn.real, drawn.imag]) - self._origin
+        across_m = drawn.imag if self._squeeze is None else np.interp(drawn.imag, *self._squeeze)
+        return np.column_stack([drawn.real, across_m]) - self._origin
 
     def _box(self, working: np.ndarray) -> tuple[float, float, float, float]:
         """The working tracks, the throats beside them, and loops such as a bypass that keep close."""

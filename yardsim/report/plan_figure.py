@@ -21,7 +21,7 @@ from yardsim.scenario.scenario import Scenario, load_scenario
 from yardsim.track.parts import JUNCTION_KINDS
 from yardsim.track.plan import Plan
 
-_WIDTH_PT, _HEIGHT_PT = (940.0, 2600.0), (270.0, 2800.0)  # the least and the most for the plan itself
+_WIDTH_PT, _HEIGHT_PT = (940.0, 2600.0), (270.0, 1600.0)  # the least and the most for the plan itself
 _LEFT_PT, _RIGHT_PT, _HEAD_PT, _FOOT_PT = 68.0, 20.0, 78.0, 42.0
 _PROFILE_PT, _STRIP_PT, _GAP_PT = 115.0, 50.0, 46.0
 _MARKERS: dict[str, dict[str, Any]] = {
@@ -79,7 +79,8 @@ def track_plan(scenario: Scenario | Path | str) -> Figure:
         f"{len(plan.switches)} switch{'es' * (len(plan.switches) != 1)}",
         *([f"widths stretched {scale[1] / scale[0]:.1f} times"] if scale[1] > 1.05 * scale[0] else []),
         *([f"turned by {abs(drawing.turned_deg):.0f}°"] if abs(drawing.turned_deg) >= 1 else []),
-        *(["curves straightened"] if drawing.straightened else []),
+        *(["curves straightened"] if drawing.unbent else []),
+        *(["wide gaps across the yard shortened"] if drawing.squeezed else []),
         *([f"no room for {counted(unnamed, 'name')}"] if unnamed else []),
     ]
     x, line = _LEFT_PT / sheet[0], 1 / sheet[1]

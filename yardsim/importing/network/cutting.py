@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -42,7 +43,8 @@ def divided(piece: Segment, at_m: float, nodes: dict[str, Node]) -> tuple[Segmen
 def carve(parts: Parts, at: Point, length_m: float) -> Segment:
     """Make the track nearest to a place a segment of its own, from half of `length_m` before it if there is room."""
     nodes = {node.name: node for node in parts.nodes}
-    piece = min(parts.segments, key=lambda segment: polylines.gaps_m(np.array([at]), _points(segment, nodes))[0])
+    near = [s for s in parts.segments if math.dist(at, xy(nodes[s.start])) <= s.length_m + 1] or parts.segments
+    piece = min(near, key=lambda segment: polylines.gaps_m(np.array([at]), _points(segment, nodes))[0])
     steps_m, k = np.arange(0.0, piece.length_m), parts.segments.index(piece)
     middle_m = steps_m[np.linalg.norm(polylines.sampled(_points(piece, nodes), steps_m) - at, axis=1).argmin()]
     from_m = float(min(middle_m - length_m / 2, piece.length_m - length_m))

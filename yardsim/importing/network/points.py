@@ -1,7 +1,8 @@
-"""The map's tracks as a graph of points: cut to a box, counted, and searched for yards.
+"""The map's tracks as a graph of points, cut to a box.
 
-Points carry `at` (lon, lat), `tags`, and `cut` where the track goes on beyond what is known.
-Edges carry their way's `tags` and `length_m`.
+Points carry `at` (their position), `tags`, and `cut` where the track goes on beyond what is known.
+Edges carry their way's `tags`, `length_m`, and `heading`, the step in the direction in which the way is drawn.
+The graph carries the map's `surface`, `drawn`, `platforms` and `notes`, and the `findings` made on it.
 """
 
 from __future__ import annotations
@@ -12,19 +13,26 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import networkx as nx
-import numpy as np
-import pyproj
-from scipy.spatial import KDTree
 
 from yardsim.errors import InputError
-from yardsim.importing.network import polylines
-from yardsim.importing.sources.osm import LonLat, RailMap, Tags
+from yardsim.importing.network.tags import clean_name
+from yardsim.importing.sources.railmap import RailMap
+from yardsim.importing.sources.surfaces import Plane, Position, Surface
 
-YARD_RADIUS_M = 350.0  # sidings this near each other count as one group
-WINDOW_M = 4000.0  # along the track from a group's middle: all that its yard can need
-MARK_M = 3000.0  # a crest, a retarder or a platform weighs as much as this length of siding
-MARKS = {"hump": ("hump_yard", "rail_brake"), "passenger": ("stop",)}
-_GLOBE = pyproj.Geod(ellps="WGS84")
+
+class Finding(NamedTuple):
+    """Something that was mended or left out at a place or along a line. It gets a note if it is near the yard."""
+
+    kind: str
+    line: list[Position]
+    detail: str = ""
+
+
+def found_at(graph: nx.Graph, kind: str, point: int, detail: str = "") -> None:
+    """Record a finding at a point, with the names of the tracks there."""
+    refs = sorted({edge["tags"].get("railway:track_ref", "") for edge in graph[point].values()} - {""})
+    details = [*(f"track {clean_name(ref)}" for ref in refs), *filter(None, [detail])]
+    graph.graph["findings"].append(Finding(kind, [graph.nodes[point]["at"]], ", ".join(details)))
 
 
 class Box(NamedTuple):
@@ -34,7 +42,8 @@ class Box(NamedTuple):
     north: float
 
     @classmethod
-    def parse(cls, given: str | Sequence[float]) -> Box:
+    def parse(cls, given: str | Sequence[float], surface: Surface) -> Box:
+        """A box in degrees, or in the units of a drawing."""
         words = given.split(",") if isinstance(given, str) else given
         place = f"--bbox {','.join(map(str, words))}"
         remedy = "Give west,south,east,north in degrees with decimal points, like 7.015,50.885,7.065,50.920."
@@ -42,13 +51,15 @@ class Box(NamedTuple):
             box = cls(*map(float, words))
         except (TypeError, ValueError):
             raise InputError(place, "not four numbers", remedy) from None
-        if not (all(abs(lon) <= 180 for lon in box[::2]) and all(abs(lat) <= 90 for lat in box[1::2])):
+        if isinstance(surface, Plane):
+            box = cls(*(value * surface.unit_m for value in box))
+        elif not (all(abs(lon) <= 180 for lon in box[::2]) and all(abs(lat) <= 90 for lat in box[1::2])):
             raise InputError(place, "not on the globe", remedy)
-        if box.west >= box.east or box.south >= box.north:
+        if not (box.west < box.east and box.south < box.north):
             raise InputError(place, "west must be less than east, and south less than north", remedy)
         return box
 
-    def inside(self, start: LonLat, end: LonLat) -> tuple[float, float]:
+    def inside(self, start: Position, end: Position) -> tuple[float, float]:
         """The shares of a straight step between which it lies in the box; the first is not less if it misses."""
         enters, leaves = 0.0, 1.0
         for a, b, low, high in zip(start, end, self[:2], self[2:], strict=True):
@@ -60,8 +71,10 @@ class Box(NamedTuple):
         return enters, leaves
 
 
-def rail_graph(rails: RailMap, box: Box | None) -> nx.Graph:
-    graph, fresh = nx.Graph(), itertools.count(max(rails.where) + 1)
+def rail_graph(rails: RailMap, box: Box | None, kinds: Sequence[str] = ("rail",)) -> nx.Graph:
+    """The ways whose tag `railway` is one of `kinds`."""
+    graph = nx.Graph(surface=rails.surface, drawn=rails.drawn, notes=list(rails.notes), findings=[])
+    fresh = itertools.count(max(rails.where) + 1)
 
     def point(node: int, toward: int, share: float) -> int:
         (lon, lat), (to_lon, to_lat) = rails.where[node], rails.where[toward]
@@ -72,19 +85,23 @@ def rail_graph(rails: RailMap, box: Box | None) -> nx.Graph:
         graph.add_node(node := next(fresh), at=at, tags={}, cut=True)
         return node
 
-    loose = []
+    loose = {}
     for nodes, tags in rails.ways:
-        for a, b in pairwise(nodes):
+        for a, b in pairwise(nodes) if tags["railway"] in kinds else ():
             if a not in rails.where or b not in rails.where:
-                loose += [node for node in (a, b) if node in rails.where]
+                loose[a if a in rails.where else b] = b if a in rails.where else a
             elif a != b:
-                enters, leaves = box.inside(rails.where[a], rails.where[b]) if box else (0.0, 1.0)
+                start, end = rails.where[a], rails.where[b]
+                enters, leaves = box.inside(start, end) if box else (0.0, 1.0)
                 if enters < leaves:
-                    graph.add_edge(point(a, b, enters), point(b, a, 1 - leaves), tags=tags)
+                    heading = (end[0] - start[0], end[1] - start[1])
+                    graph.add_edge(point(a, b, enters), point(b, a, 1 - leaves), tags=tags, heading=heading)
     graph.graph["platforms"] = [[rails.where[n] for n in nodes if n in rails.where] for nodes in rails.platforms]
-    nx.set_node_attributes(graph, dict.fromkeys(loose, True), "cut")
+    for node in [node for node in loose if node in graph]:
+        graph.nodes[node]["cut"] = True
+        found_at(graph, "missing", node, f"before node {loose[node]}")
     for a, b, edge in graph.edges(data=True):
-        edge["length_m"] = _GLOBE.inv(*graph.nodes[a]["at"], *graph.nodes[b]["at"])[2]
+        edge["length_m"] = rails.surface.distance_m(graph.nodes[a]["at"], graph.nodes[b]["at"])
     return graph
 
 
@@ -104,75 +121,3 @@ def chains(graph: nx.Graph) -> Iterator[list[int]]:
                     chain.append(next(point for point in graph[chain[-1]] if point != chain[-2]))
                 done.add((chain[-1], chain[-2]))
                 yield chain
-
-
-def is_main(tags: Tags) -> bool:
-    return tags.get("usage") in ("main", "branch") and "service" not in tags
-
-
-def freight_worth(tags: Tags) -> float:
-    """How likely a track so tagged is to hold freight wagons, from 0 to 1 (assumed)."""
-    worth = 0.1 if is_main(tags) else {"yard": 1.0, "siding": 0.9, "spur": 0.5}.get(tags.get("service", ""), 0.7)
-    if tags.get("railway:traffic_mode") == "passenger" or tags.get("covered", tags.get("tunnel", "no")) != "no":
-        worth *= 0.3
-    return worth * (0.8 if tags.get("usage") == "industrial" else 1.0)
-
-
-def yard_centres(graph: nx.Graph, kind: str) -> Iterator[int]:
-    """A point in each group of sidings, the largest first. Crests or platforms count most where they are wanted."""
-    middles, weights = [], []
-    for chain in chains(graph):
-        edges = [graph.edges[pair] for pair in pairwise(chain)]
-        ends_m = np.cumsum([edge["length_m"] for edge in edges])
-        if ends_m[-1] > 60:
-            k = int(np.searchsorted(ends_m, ends_m[-1] / 2))
-            (lon, lat), (to_lon, to_lat) = (graph.nodes[point]["at"] for point in chain[k : k + 2])
-            back = (ends_m[k] - ends_m[-1] / 2) / edges[k]["length_m"]
-            middles.append((chain[k], to_lon + back * (lon - to_lon), to_lat + back * (lat - to_lat)))
-            weights.append(min(ends_m[-1] - 60, 700) * freight_worth(edges[k]["tags"]))
-            if any(graph.nodes[point]["tags"].get("railway") in MARKS.get(kind, ()) for point in chain):
-                weights[-1] += MARK_M
-    if not middles:
-        return
-    points, lons, lats = zip(*middles, strict=True)
-    tree, left = KDTree(np.column_stack(projection((lons[0], lats[0]))(lons, lats))), np.array(weights)
-    if kind == "passenger" and len(edges_xy := _platform_points(graph, (lons[0], lats[0]))):
-        left += MARK_M * (KDTree(edges_xy).query(tree.data)[0] < 20)
-    piece_of = {point: k for k, piece in enumerate(nx.connected_components(graph)) for point in piece}
-    piece = np.array([piece_of[point] for point in points])
-    groups = tree.query_ball_point(tree.data, YARD_RADIUS_M)
-    sizes = [left[group][piece[group] == piece[k]].sum() + left[k] for k, group in enumerate(groups)]
-    for k in np.argsort(sizes, kind="stable")[::-1]:
-        if left[k]:
-            yield points[k]
-            left[[j for j in tree.query_ball_point(tree.data[k], 0.55 * WINDOW_M) if piece[j] == piece[k]]] = 0
-
-
-def window(graph: nx.Graph, centre: int) -> nx.Graph:
-    """The tracks around a point, with `xy` in metres east and north of it."""
-    near = nx.single_source_dijkstra_path_length(graph, centre, WINDOW_M, "length_m")
-    part, fresh = nx.Graph(origin=graph.nodes[centre]["at"]), itertools.count(max(graph) + 1)
-    part.add_nodes_from((point, graph.nodes[point]) for point in sorted(near))
-    for point in sorted(near):
-        for other, edge in graph[point].items():
-            if other not in near:
-                beyond = graph.nodes[other] if len(graph[other]) == 1 else {"tags": {}, "cut": True}
-                part.add_node(end := next(fresh), **{**beyond, "at": graph.nodes[other]["at"]})
-            part.add_edge(point, other if other in near else end, **edge)
-    lons, lats = zip(*(at for _, at in part.nodes(data="at")), strict=True)
-    xs, ys = projection(part.graph["origin"])(lons, lats)
-    nx.set_node_attributes(part, dict(zip(part, zip(xs, ys, strict=True), strict=True)), "xy")
-    part.graph["platforms"] = _platform_points(graph, part.graph["origin"])
-    return part
-
-
-def _platform_points(graph: nx.Graph, origin: LonLat) -> np.ndarray:
-    project, points = projection(origin), [np.empty((0, 2))]
-    for line in filter(None, graph.graph["platforms"]):
-        flat = [project(lon, lat) for lon, lat in line]
-        points.append(polylines.sampled(flat, np.arange(0, min(polylines.along_m(flat)[-1], 3000) + 1, 5)))
-    return np.vstack(points)
-
-
-def projection(origin: LonLat) -> pyproj.Proj:
-    return pyproj.Proj(proj="aeqd", lon_0=origin[0], lat_0=origin[1], ellps="WGS84")

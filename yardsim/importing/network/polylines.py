@@ -11,6 +11,8 @@ import numpy as np
 from yardsim.track.junctions import between_deg
 from yardsim.track.parts import Point
 
+_COMPLEX = np.array([1, 1j])  # turns rows of x and y into complex numbers
+
 
 def along_m(points: Sequence[Point]) -> list[float]:
     return [0.0, *accumulate(math.dist(a, b) for a, b in pairwise(points))]
@@ -22,6 +24,13 @@ def sampled(points: Sequence[Point], at_m: Sequence[float] | np.ndarray) -> np.n
     return np.column_stack([np.interp(at_m, known_m, axis) for axis in zip(*points, strict=True)])
 
 
+def strewn(lines: Sequence[Sequence[Point]], step_m: float) -> np.ndarray:
+    """Points at most a step apart along all of some lines, with their ends."""
+    counts = [2 + int(along_m(line)[-1] // step_m) for line in lines]
+    points = [sampled(line, np.linspace(0, along_m(line)[-1], n)) for line, n in zip(lines, counts, strict=True)]
+    return np.vstack([np.empty((0, 2)), *points])
+
+
 def between(points: Sequence[Point], from_m: float, to_m: float) -> list[Point]:
     first, last = ((x, y) for x, y in sampled(points, [from_m, to_m]).tolist())
     inner = [point for point, at_m in zip(points, along_m(points), strict=True) if from_m + 0.1 < at_m < to_m - 0.1]
@@ -30,10 +39,17 @@ def between(points: Sequence[Point], from_m: float, to_m: float) -> list[Point]:
 
 def gaps_m(probes: np.ndarray, points: Sequence[Point]) -> np.ndarray:
     """How far each probe is from the line."""
-    line = np.array(points)
-    steps, offsets = np.diff(line, axis=0), probes[:, None] - line[:-1]
-    shares = np.clip((offsets * steps).sum(2) / np.maximum((steps**2).sum(1), 1e-12), 0, 1)
-    return np.linalg.norm(offsets - shares[..., None] * steps, axis=2).min(1)
+    line = np.array(points) @ _COMPLEX
+    steps, offsets = line[1:] - line[:-1], (probes @ _COMPLEX)[:, None] - line[:-1]
+    shares = ((offsets * steps.conj()).real / np.maximum(abs(steps) ** 2, 1e-12)).clip(0, 1)
+    return abs(offsets - shares * steps).min(1)
+
+
+def crosses(start: np.ndarray, end: np.ndarray, steps: np.ndarray) -> bool:
+    """Whether the straight line between two points crosses any of some steps, each given by its two ends."""
+    a, b, c, d = (point @ _COMPLEX for point in (start, end, steps[:, 0], steps[:, 1]))
+    astride = ((c - a) * np.conj(b - a)).imag * ((d - a) * np.conj(b - a)).imag < 0
+    return bool((astride & (((a - c) * np.conj(d - c)).imag * ((b - c) * np.conj(d - c)).imag < -1e-6)).any())
 
 
 def thinned(points: Sequence[Point], tolerance_m: float) -> list[Point]:

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from yardsim.importing.network import polylines
-from yardsim.importing.sources.osm import Tags
+from yardsim.importing.sources.railmap import Tags
 from yardsim.track.junctions import LOOK_AHEAD_M, bearing_deg, between_deg, infer_legs
 from yardsim.track.parts import FOULING_GAP_M, SWITCH_TYPES, Node, Point
 

@@ -13,6 +13,8 @@ from yardsim.track.ways import opposite, section_index
 THROAT_M = 900.0  # assumed: no track of a fan begins farther than this from its lead
 GOOD_ROOM_M = 600.0  # assumed: a longer track is no better
 GOOD_LEAD_M = 500.0  # assumed, likewise
+MAIN_LEAD_LOSS = 0.8  # assumed: how much worse a lead is that lies on a running line or at a platform
+ONE_FAN_M = 250.0  # assumed: a track farther than this from the others belongs to another group
 MIN_LEAD_M = 50.0  # a locomotive and two wagons
 
 
@@ -30,6 +32,21 @@ def track_value(survey: Survey, index: int) -> float:
     """From 0 to 1: how good a section is for wagons to stand on."""
     own_m = room_m(survey, index)
     return survey.traits[index].worth * min(own_m / GOOD_ROOM_M, 1.0) if own_m >= MIN_ROOM_M else 0.0
+
+
+def is_for_trains(survey: Survey, index: int) -> bool:
+    """Whether a section is a running line or lies at a platform, so that shunting should keep off it."""
+    return survey.traits[index].main or survey.traits[index].platform
+
+
+def compact(survey: Survey, fan: list[FanTrack]) -> list[FanTrack]:
+    """The best group of a fan's tracks that lie side by side: not across a main line, and not far away."""
+
+    def beside(index: int, other: int) -> bool:
+        return survey.gap_m(index, other) < ONE_FAN_M and not survey.crosses_main(index, other)
+
+    groups = [[track for track in fan if beside(track.section, middle.section)] for middle in fan[:8:2]]
+    return max(groups, key=lambda group: sum(track.value for track in group), default=[])
 
 
 def fan_of(survey: Survey, apex: int, values: list[float], throat_m: float = THROAT_M) -> list[FanTrack]:
@@ -64,8 +81,8 @@ def lead_to(survey: Survey, apex: int, taken: set[int], wanted_m: float = GOOD_L
             break
         ways = stack.pop()
         useful_m, whole_m = plan.useful_m(ways), sum(map(plan.length_m, ways))
-        main_m = sum(plan.length_m(way) for way in ways if survey.traits[section_index(way)].main)
-        quality = min(useful_m / wanted_m, 1.0) ** 0.6 * (1 - 0.55 * main_m / whole_m) * 0.99 ** len(ways)
+        main_m = sum(plan.length_m(way) for way in ways if is_for_trains(survey, section_index(way)))
+        quality = min(useful_m / wanted_m, 1.0) ** 0.6 * (1 - MAIN_LEAD_LOSS * main_m / whole_m) * 0.99 ** len(ways)
         if useful_m >= MIN_LEAD_M and quality > best[0]:
             best = (quality, ways)  # type: ignore[assignment]
         if useful_m < wanted_m:

@@ -3,27 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice
+from functools import partial
 
 from yardsim.importing.network.survey import Survey
-from yardsim.importing.roles.fans import GOOD_LEAD_M, FanTrack, fan_of, lead_to, sections_of, track_value
+from yardsim.importing.roles.choosing import Candidate, Kind, place_of
+from yardsim.importing.roles.fans import GOOD_LEAD_M, FanTrack, compact, fan_of, lead_to, sections_of, track_value
 from yardsim.importing.roles.freight import FreightRoles, propose_traffic
 from yardsim.importing.roles.proposal import Proposal
 
 # All assumed.
 MAX_DESTINATIONS = 12
 MAX_WAGONS_PER_DAY = 400
-LEADS_TRIED = 6
+LEADS_TRIED = 18
 
 
-def flat_proposals(survey: Survey) -> list[Proposal]:
-    """A yard for each of the most promising leads."""
+def _candidates(survey: Survey) -> Iterator[Candidate]:
     values = [track_value(survey, section.index) for section in survey.plan.sections]
-    yards = (_flat_yard(survey, lead, fan, values) for lead, fan in _leads(survey, values))
-    return list(islice(filter(None, yards), LEADS_TRIED))
+    for promise, lead, fan in leads(survey, values):
+        yield Candidate(promise, place_of(survey, lead[-1]), partial(_flat_yard, survey, lead, fan, values))
 
 
-def _leads(survey: Survey, values: list[float]) -> Iterator[tuple[tuple[int, ...], list[FanTrack]]]:
+FLAT = Kind(_candidates, 6, "a lead with at least three tracks for wagons, two of which trains can reach")
+
+
+def leads(survey: Survey, values: list[float]) -> Iterator[tuple[float, tuple[int, ...], list[FanTrack]]]:
+    """The most promising leads, each with its promise and its fan. No fan is offered more than three times."""
     plan, found = survey.plan, []
     for apex in [way for way in plan.turns if len(plan.onward[way]) > 1]:
         fan = fan_of(survey, apex, values)
@@ -32,11 +36,11 @@ def _leads(survey: Survey, values: list[float]) -> Iterator[tuple[tuple[int, ...
             worth = sum(track.value * (1 if k < MAX_DESTINATIONS + 2 else 0.3) for k, track in enumerate(fan))
             found.append((quality * worth, lead, fan))
     offered: list[set[int]] = []
-    for _, lead, fan in sorted(found, key=lambda option: -option[0]):
+    for promise, lead, fan in sorted(found, key=lambda option: -option[0]):
         ways = {track.ways[-1] for track in fan}
-        if sum(len(ways & other) > 0.7 * len(ways | other) for other in offered) < 3 and len(offered) < 3 * LEADS_TRIED:
+        if sum(len(ways & other) > 0.7 * len(ways | other) for other in offered) < 3 and len(offered) < LEADS_TRIED:
             offered.append(ways)
-            yield lead, fan
+            yield promise, lead, compact(survey, fan)
 
 
 def _flat_yard(survey: Survey, lead: tuple[int, ...], fan: list[FanTrack], values: list[float]) -> Proposal | None:

@@ -6,7 +6,7 @@ import math
 import statistics
 from collections.abc import Iterable
 
-from yardsim.importing.roles.fans import GOOD_LEAD_M, FanTrack, sections_of
+from yardsim.importing.roles.fans import GOOD_LEAD_M, FanTrack, is_for_trains, sections_of
 from yardsim.importing.roles.proposal import Proposal, distances_m, locomotive_m, room_m
 from yardsim.scenario.schema.traffic import TrafficSettings
 from yardsim.scenario.traffic import TRAIN_SIZE_SPREAD, WAGON_M
@@ -16,7 +16,9 @@ from yardsim.track.ways import opposite, section_index
 
 # All assumed.
 AMPLE_FAN = 14  # tracks; a fan this large can spare some for trains
-WORTH_BY_OUTLET = (1.0, 0.7, 0.35, 0.15)  # by the rank of the track end that trains would use
+LEVEL_PERMILLE = 2.5  # on a steeper grade, the locomotive's own brake may not hold a train
+ACROSS_WORTH = 0.35  # of a track from which every shunting move crosses a main line
+WORTH_BY_OUTLET = (1.0, 0.7, 0.08, 0.04)  # by the rank of the track end that trains would use
 
 _TRAFFIC = TrafficSettings()
 MEAN_WAGON_M = WAGON_M[4] + _TRAFFIC.eight_axle_share * (WAGON_M[8] - WAGON_M[4])
@@ -72,6 +74,10 @@ class FreightRoles:
         tagged = 1.2 if self.survey.traits[index].tags.get("service") == "siding" else 1.0
         return self.values[index] * self._price(index) * tagged * (0.7 + 0.3 / (1 + beside_m / 20))
 
+    def is_across(self, index: int) -> bool:
+        """Whether a main line lies between a section and the yard."""
+        return self.survey.crosses_main(index, next(iter(self.fan)))
+
     def _loss(self, sections: Iterable[int]) -> float:
         return math.prod(0.8 * self._price(k) for k in set(sections) & self.proposal.spared - self.proposal.through)
 
@@ -82,7 +88,7 @@ class FreightRoles:
             index: self._fitness(index, role) / (1 + near_m / 2500)
             for index, near_m in self.nearness_m(role).items()
             if proposal.is_free(index) and room_m(self.survey, index) >= shortest_m
-            if (index, role) not in self._hopeless and (first or not self.survey.traits[index].main)
+            if (index, role) not in self._hopeless and (first or not is_for_trains(self.survey, index))
         }
         best_merit, best, rated = 0.0 if first else 0.5 * self.merits[proposal.with_role(role)[0]], None, 0
         for index in sorted(hopes, key=lambda index: -hopes[index])[: 40 if first else 12]:
@@ -94,6 +100,7 @@ class FreightRoles:
             (routes, share), rated = found, rated + 1
             merit = self._fitness(index, role) * WORTH_BY_OUTLET[lines[0].rank] * share**0.5
             merit *= self._loss([*routes[0].through, *(section_index(way) for way in lines[0].ways[1:])]) ** 0.5
+            merit *= ACROSS_WORTH if self.is_across(index) else 1.0
             if (merit := merit / (1 + routes[0].cost_m / 2500)) > best_merit:
                 best_merit, best = merit, (index, role, routes, lines)
         if best and (first or len(self.good_fan()) > len(self.merits) + 2 or self._price(best[0]) == 1):
@@ -108,7 +115,8 @@ class FreightRoles:
 
         def cost_m(index: int) -> float:
             stub = len(self.survey.open_ways(index)) == 1
-            detour_m = 600 * self.values[index] + 700 * (not stub) + 3000 * self.survey.traits[index].main
+            detour_m = 600 * self.values[index] + 700 * (not stub) + 3000 * is_for_trains(self.survey, index)
+            detour_m += 1000 * self.is_across(index)
             return self.near_m[index] + detour_m + 4000 * (1 - self._price(index))
 
         for index in sorted((k for k in self.near_m if proposal.is_free(k)), key=cost_m)[:30]:
@@ -151,6 +159,20 @@ class FreightRoles:
         return sorting * math.prod(trains) ** 0.3
 
 
+def locomotive_keys(proposal: Proposal, count: int) -> dict[str, int | bool]:
+    """The keys of [locomotives]. Where the map has steep track, wagons are shunted with their brakes connected."""
+    survey, steepest = proposal.survey, 0.0
+    for section in (survey.plan.sections[index] for index in {*proposal.roles, *proposal.shunted}):
+        steepest = max(steepest, *(abs(piece.grade_permille or 0) for piece in section.pieces))
+        heights_m = [survey.heights_m[n] for p in section.pieces for n in (p.start, p.end) if n in survey.heights_m]
+        if heights_m:
+            steepest = max(steepest, 1000 * (max(heights_m) - min(heights_m)) / section.length_m)
+    if steepest <= LEVEL_PERMILLE:
+        return {"count": count}
+    proposal.notes.append(f"Shunting uses the train brakes, since the map has grades of up to {steepest:.0f}‰ here.")
+    return {"count": count, "train_brakes": True}
+
+
 def propose_traffic(proposal: Proposal, locomotives: int, most_per_day: float, train_wagons: int = 40) -> None:
     """Trains that fit the tracks, and as many wagons a day as they can be expected to take."""
     sorting_m, receiving_m = proposal.rooms_m("sorting"), proposal.rooms_m("receiving")
@@ -158,7 +180,7 @@ def propose_traffic(proposal: Proposal, locomotives: int, most_per_day: float, t
     outbound_m = min(0.9 * statistics.median(sorting_m), *sorting_m, *proposal.rooms_m("departure"))
     outbound = int(min(train_wagons, outbound_m / MEAN_WAGON_M))
     per_day = min(most_per_day, 6 * inbound * len(receiving_m), 2 * outbound * (len(sorting_m) + 1))
-    proposal.keys["locomotives"] = {"count": locomotives}
+    proposal.keys["locomotives"] = locomotive_keys(proposal, locomotives)
     proposal.keys["traffic"] = {
         "wagons_per_day": max(5, 5 * round(per_day / 5)),
         "destinations": len(sorting_m),

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from collections.abc import Iterator
+from functools import cached_property, partial
 
 from yardsim.importing.network import polylines
 from yardsim.importing.network.cutting import carve
 from yardsim.importing.network.survey import Survey
+from yardsim.importing.roles.choosing import Candidate, Kind, place_of
 from yardsim.importing.roles.fans import FanTrack, fan_of, lead_to, sections_of, track_value
 from yardsim.importing.roles.freight import FreightRoles, propose_traffic
 from yardsim.importing.roles.proposal import Move, Proposal, distances_m, locomotive_m, room_m
@@ -24,7 +26,7 @@ MIN_FAN = 4
 HUMP_THROAT_M = 550.0  # a cut cannot be relied on to roll farther before it is in its track
 CREST_TO_SWITCH_M = 35.0
 TAGGED_WORTH = 3.0  # how much more a crest counts that the map tags
-CRESTS_TRIED = 3
+CRESTS_TRIED = 12
 
 
 class HumpProposal(Proposal):
@@ -58,21 +60,19 @@ class HumpProposal(Proposal):
         descent = ", ".join(f"{length_m:g} m at {permille:g}‰" for length_m, permille in self.profile.descent)
         self.notes += [
             f"The hump's profile is assumed: from the crest it falls {descent}, then at "
-            f"{self.profile.track_permille:g}‰. The other tracks are graded to join up with it.",
+            f"{self.profile.track_permille:g}‰. The other tracks are graded to join up with it, whatever the map says.",
             f"Retarders: {len(self.retarders)} from the map, {max(added, 0)} added; their power is assumed.",
         ]
         return laid
 
 
-def hump_proposals(survey: Survey) -> list[Proposal]:
+def _candidates(survey: Survey) -> Iterator[Candidate]:
     values = [track_value(survey, section.index) for section in survey.plan.sections]
-    proposals: list[Proposal] = []
-    enough = 0.0
-    for promise, lead, fan in _necks(survey, values)[: 4 * CRESTS_TRIED]:
-        if promise > enough and len(proposals) < CRESTS_TRIED and (yard := _hump_yard(survey, lead, fan, values)):
-            proposals.append(yard)
-            enough = enough or 0.6 * promise
-    return proposals
+    for promise, lead, fan in _necks(survey, values)[:CRESTS_TRIED]:
+        yield Candidate(promise, place_of(survey, lead[-1]), partial(_hump_yard, survey, lead, fan, values))
+
+
+HUMP = Kind(_candidates, 2, "a fan of at least four tracks behind one neck, and two tracks that trains can reach")
 
 
 def _marked(survey: Survey, sections: set[int], mark: str) -> list[tuple[int, Point]]:
@@ -154,8 +154,12 @@ class _HumpRoles(FreightRoles):
     def _from_tail_m(self) -> dict[int, float]:
         return distances_m(self.survey, self._exits)
 
+    @cached_property
+    def _from_crest_m(self) -> dict[int, float]:
+        return distances_m(self.survey, [self.lead[-1], opposite(self.lead[-1])])
+
     def nearness_m(self, role: str) -> dict[int, float]:
-        near_m = self.near_m if role == "receiving" else self._from_tail_m
+        near_m = self._from_crest_m if role == "receiving" else self._from_tail_m
         return {index: cost_m for index, cost_m in near_m.items() if role == "departure" or index not in self.fan}
 
     def access(self, index: int, role: str) -> tuple[list[Route], float] | None:

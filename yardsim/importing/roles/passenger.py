@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import statistics
+from collections.abc import Iterator
+from functools import partial
 
-from scipy.spatial import KDTree
-
-from yardsim.importing.network.survey import Survey
+from yardsim.importing.network.survey import CUT_END, Survey
+from yardsim.importing.roles.choosing import Candidate, Kind, place_of
 from yardsim.importing.roles.freight import WORTH_BY_OUTLET
 from yardsim.importing.roles.proposal import MIN_ROOM_M, Move, Proposal, distances_m, locomotive_m, room_m
 from yardsim.scenario.schema.passenger import PassengerSettings
@@ -14,13 +15,12 @@ from yardsim.track.routing import Route
 from yardsim.track.ways import opposite, ways_of
 
 # All assumed.
-BESIDE_PLATFORM_M = 8.0  # from a track's centre to a platform drawn as a line or an area
 UNMAPPED_WORTH = 0.08  # of a platform track without a platform on the map
 THROAT_KMH = 40
 MIN_PLATFORM_M = 100.0
 GROUP_M = 100.0  # room for a group of coaches
 MAX_SIDING_M = 1000.0  # a longer track is a line
-STATIONS_TRIED = 4
+STATIONS_TRIED = 12
 
 _FULL = PassengerSettings()  # the largest station that is proposed has these volumes and tracks
 _LOCOMOTIVES = 5
@@ -36,29 +36,32 @@ _TRACKS = {
 _SET_M = _FULL.set_coaches * _FULL.coach_length_m
 
 
-def passenger_proposals(survey: Survey) -> list[Proposal]:
+def _candidates(survey: Survey) -> Iterator[Candidate]:
     """A station around each of the most promising platform tracks."""
     worths = _platform_worths(survey)
     longest = sorted(worths, key=lambda index: -worths[index])[:60]
     around = {k: sum(worths[j] for j in longest if survey.gap_m(k, j) < 80) * worths[k] ** 0.5 for k in longest}
-    proposals, tried = [], list[int]()
+    tried: list[int] = []
     for first in sorted(around, key=lambda index: -around[index]):
-        if len(tried) < 3 * STATIONS_TRIED and all(survey.gap_m(first, other) > 12 for other in tried):
+        if len(tried) < STATIONS_TRIED and all(survey.gap_m(first, other) > 12 for other in tried):
             tried.append(first)
-            if proposal := _Station(survey, first, worths).propose():
-                proposals.append(proposal)
-                if len(proposals) == STATIONS_TRIED:
-                    break
-    return proposals
+            place = place_of(survey, ways_of(first)[0])
+            yield Candidate(around[first], place, partial(_propose, survey, first, worths))
+
+
+def _propose(survey: Survey, first: int, worths: dict[int, float]) -> Proposal | None:
+    return _Station(survey, first, worths).propose()
+
+
+PASSENGER = Kind(_candidates, 4, "a platform track that trains can reach, and sidings for coaches")
 
 
 def _platform_worths(survey: Survey) -> dict[int, float]:
-    tree, worths = KDTree(survey.platforms) if len(survey.platforms) else None, {}
+    worths = {}
     for section in survey.plan.sections:
         index = section.index
-        if (own_m := room_m(survey, index)) >= MIN_PLATFORM_M:
-            beside = tree and (tree.query(survey.probes(index))[0] < BESIDE_PLATFORM_M).sum() > 2
-            mapped = beside or any(mark == "stop" for mark, _ in survey.traits[index].marks)
+        if (own_m := room_m(survey, index)) >= MIN_PLATFORM_M and not survey.traits[index].fringe:
+            mapped = survey.traits[index].platform
             through = len(survey.open_ways(index)) == 2
             unmapped = UNMAPPED_WORTH * (0.5 if survey.traits[index].main else 1) * (1 if through else 0.5)
             if not any(survey.outlets.get(way, 9) < 2 for way in ways_of(index)):
@@ -76,7 +79,8 @@ class _Station:
         self.near_m = distances_m(survey, [opposite(way) for way in survey.open_ways(first)])
         self.near_m.pop(first, None)
         self.beside = [k for k in worths if worths[k] > 0.4 * worths[first] and survey.gap_m(k, first) < 150]
-        self.sidings = [k for k in self.near_m if not survey.traits[k].main and room_m(survey, k) < MAX_SIDING_M]
+        self.sidings = [k for k in self.near_m if room_m(survey, k) < MAX_SIDING_M]
+        self.sidings = [k for k in self.sidings if not survey.traits[k].main and not survey.traits[k].fringe]
         self.proposal.spared = frozenset([*self.beside, *(k for k in self.sidings if room_m(survey, k) > GROUP_M)])
         self.set_m = min(_SET_M, room_m(survey, first))
         self._costs_m: list[float] = []
@@ -126,7 +130,8 @@ class _Station:
         wasted_m = 2 * min(own_m, _SET_M) * (self._length_m(role) < self.set_m)
         through = len(survey.open_ways(index)) == 2
         wrong_m = 500 * (through != (role == "washer")) * (role in ("parking", "washer"))
-        return self.near_m[index] + min(2 * beside_m, 300) + wasted_m + wrong_m + 3000 * (index in self.beside)
+        passengers = index in self.beside or survey.traits[index].platform
+        return self.near_m[index] + min(2 * beside_m, 300) + wasted_m + wrong_m + 3000 * passengers
 
     def _add(self, role: str) -> bool:
         proposal, survey = self.proposal, self.survey
@@ -137,6 +142,7 @@ class _Station:
         for index in sorted(untried, key=lambda index: self._drawback_m(index, role))[:20]:
             self._tried.add((index, role))
             lines = proposal.train_lines(index) if role == "platform" else []
+            lines = [line for line in lines if line.rank <= max(proposal.lines[0].rank, CUT_END)]
             if (lines or role != "platform") and (routes := self._routes(index, role)):
                 proposal.give(index, role, routes, lines)
                 self._costs_m.append(routes[0].cost_m)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from yardsim.importing.network.survey import BUFFER_END, Survey
 from yardsim.stock.locomotive import load_locomotive
 from yardsim.track.parts import Parts
-from yardsim.track.routing import Blocked, Route
+from yardsim.track.routing import LENGTH_CLASS_M, Blocked, Route
 from yardsim.track.ways import opposite, section_index
 
 DETOUR_M = 500.0  # assumed: worth running to leave a usable track free for wagons
@@ -36,13 +36,11 @@ def room_m(survey: Survey, index: int) -> float:
 
 def distances_m(survey: Survey, starts: Sequence[int]) -> dict[int, float]:
     """What it costs a light engine to get from some ways to each section near them on which it could stand."""
-    found = {}
-    for section in survey.plan.sections:
-        ways = survey.open_ways(section.index) if section.useful_m > locomotive_m() + 1 else []
-        routes = filter(None, (survey.router.route(start, way, locomotive_m()) for start in starts for way in ways))
-        if (cost_m := min((route.cost_m for route in routes), default=MAX_TRANSFER_M)) < MAX_TRANSFER_M:
-            found[section.index] = cost_m
-    return found
+    found: dict[int, float] = {}
+    for way, cost_m in survey.router.costs_m(starts, locomotive_m(), MAX_TRANSFER_M).items():
+        if survey.plan.section_of(way).useful_m > locomotive_m() + 1 and not survey.traits[section_index(way)].fringe:
+            found.setdefault(section_index(way), cost_m)
+    return dict(sorted(found.items()))
 
 
 class TrainLine(NamedTuple):
@@ -114,7 +112,9 @@ class Proposal:
     def longest_route(self, index: int, moves: Sequence[Move], length_m: float) -> tuple[Route, float] | None:
         """A route for as large a share of a consist as there is one for, and that share."""
         for share in (1.0, 0.6, 0.25):
-            if route := self.route(index, moves, max(share * length_m, SHORTEST_CONSIST_M)):
+            own_m = share * length_m  # consists of one class share their searches, so a long one is rounded down
+            own_m -= own_m % LENGTH_CLASS_M if own_m > 2 * LENGTH_CLASS_M else 0
+            if route := self.route(index, moves, max(own_m, SHORTEST_CONSIST_M)):
                 return route, share
         return None
 
