@@ -13,7 +13,9 @@ from matplotlib.lines import Line2D
 
 from yardsim.records.result import plan_record
 from yardsim.report.geometry import ROLE_COLOURS, TRACK_SPACING_M, WORKING_ROLES, Drawing
-from yardsim.report.lettering import counted, sentence_case, shortened
+from yardsim.report.language import role_name, term, tr, tr_count
+from yardsim.report.language.vocabulary import recorded
+from yardsim.report.lettering import sentence_case, shortened, width_pt
 from yardsim.report.plan_heights import draw_profile, hump_span_m, through_route
 from yardsim.report.plan_names import NAME_PT, Names
 from yardsim.report.style import INK, MUTED, RED, new_figure, styled
@@ -70,28 +72,29 @@ def track_plan(scenario: Scenario | Path | str) -> Figure:
         profile.tick_params(axis="x", length=0, labelbottom=False)
         draw_profile(profile, strip, plan, drawing, route, plan_pt / (to_m - from_m))
         if k == 0:
-            strip.set_xlabel("Distance along the yard, m")
+            strip.set_xlabel(tr("Distance along the yard, m"))
         if (from_m, to_m) != (left, right):
-            profile.set_title("The hump, enlarged")
+            profile.set_title(tr("The hump, enlarged"))
 
     facts = [
-        f"{sum(section.length_m for section in plan.sections) / 1000:.1f} km of track",
-        f"{len(plan.switches)} switch{'es' * (len(plan.switches) != 1)}",
-        *([f"widths stretched {scale[1] / scale[0]:.1f} times"] if scale[1] > 1.05 * scale[0] else []),
-        *([f"turned by {abs(drawing.turned_deg):.0f}°"] if abs(drawing.turned_deg) >= 1 else []),
-        *(["curves straightened"] if drawing.unbent else []),
-        *(["wide gaps across the yard shortened"] if drawing.squeezed else []),
-        *([f"no room for {counted(unnamed, 'name')}"] if unnamed else []),
+        tr("{length:.1f} km of track", length=sum(section.length_m for section in plan.sections) / 1000),
+        tr_count("{count} switch", "{count} switches", len(plan.switches)),
+        *([tr("widths stretched {times:.1f} times", times=scale[1] / scale[0])] if scale[1] > 1.05 * scale[0] else []),
+        *([tr("turned by {angle:.0f}°", angle=abs(drawing.turned_deg))] if abs(drawing.turned_deg) >= 1 else []),
+        *([tr("curves straightened")] if drawing.unbent else []),
+        *([tr("wide gaps across the yard shortened")] if drawing.squeezed else []),
+        *([tr_count("no room for {count} name", "no room for {count} names", unnamed)] if unnamed else []),
     ]
     x, line = _LEFT_PT / sheet[0], 1 / sheet[1]
-    figure.text(x, 1 - 26 * line, shortened(loaded.settings.name, 80) or "Track plan", size=15, weight="bold")
+    title = shortened(recorded(loaded.settings.name), 80) or tr("Track plan")
+    figure.text(x, 1 - 26 * line, title, size=15, weight="bold")
     figure.text(x, 1 - 42 * line, "  ·  ".join(facts), color=MUTED)
     credits = [note for note in loaded.settings.notes if "©" in note]
     figure.text(1 - _RIGHT_PT / sheet[0], 4 * line, shortened(" ".join(credits), 160), color=MUTED, size=7, ha="right")
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (x, 1 - 50 * line), "borderaxespad": 0}
-    figure.legend(
-        handles=handles, ncols=min(len(handles), 13), fontsize=8, columnspacing=1.1, handlelength=1.5, **place
-    )
+    entry_pt = sum(width_pt(str(handle.get_label()), 8) + 28 for handle in handles) / len(handles)
+    columns = len(handles) if entry_pt * len(handles) < plan_pt else -(-len(handles) // 2)
+    figure.legend(handles=handles, ncols=columns, fontsize=8, columnspacing=1.1, handlelength=1.5, **place)
     return figure
 
 
@@ -103,10 +106,10 @@ def _draw_tracks(axes: Axes, plan: Plan, drawing: Drawing) -> list[Line2D]:
             width = 2.0 if working else 1.0
             axes.add_collection(LineCollection(lines, colors=colour, linewidths=width, zorder=1 + working))
             count = f" ({len(plan.with_role(role))})" * working
-            handles.append(Line2D([], [], color=colour, linewidth=width, label=sentence_case(role) + count))
+            handles.append(Line2D([], [], color=colour, linewidth=width, label=sentence_case(role_name(role)) + count))
     if drawing.retarders:
         axes.add_collection(LineCollection(drawing.retarders, colors=RED, linewidths=4.5, zorder=2))
-        handles.append(Line2D([], [], color=RED, linewidth=4.5, label="Retarder"))
+        handles.append(Line2D([], [], color=RED, linewidth=4.5, label=tr("Retarder")))
     return handles
 
 
@@ -118,7 +121,7 @@ def _draw_nodes(axes: Axes, plan: Plan, drawing: Drawing) -> list[Line2D]:
         if kind in ("switch", "buffer", "entry") and (drawing.box[:2] <= at).all() and (at <= drawing.box[2:]).all():
             points[kind.replace("buffer", "buffer stop")].append(at)
     return [
-        axes.plot(*np.array(found).T, linestyle="", zorder=3, label=sentence_case(kind), **_MARKERS[kind])[0]
+        axes.plot(*np.array(found).T, linestyle="", zorder=3, label=sentence_case(term(kind)), **_MARKERS[kind])[0]
         for kind, found in points.items()
         if found
     ]

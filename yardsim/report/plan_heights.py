@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from yardsim.report.geometry import ROLE_COLOURS, WORKING_ROLES, Drawing, at_share
+from yardsim.report.language import number, tr
 from yardsim.report.lettering import shortened, width_pt
 from yardsim.report.style import GREY, INK, RED
 from yardsim.track.plan import Plan
@@ -110,12 +111,11 @@ def draw_profile(axes: Axes, strip: Axes, plan: Plan, drawing: Drawing, route: l
     all_m = np.concatenate([*lines, *bold])[:, 1]
     middle_m, range_m = (all_m.min() + all_m.max()) / 2, max(float(np.ptp(all_m)), _MIN_RANGE_M)
     axes.set_ylim(middle_m - 0.6 * range_m, middle_m + 0.6 * range_m)
-    axes.set_ylabel("Height, m" if surveyed else "Relative height, m")
+    axes.set_ylabel(tr("Height, m") if surveyed else tr("Relative height, m"))
     names = dict.fromkeys(s.name for s in map(plan.section_of, route) if s.role in WORKING_ROLES)
     over = " – ".join(shortened(name, 18) for name in list(names)[:6])
-    axes.set_title(
-        f"Profile along {over or 'the longest track'}{'' if np.ptp(all_m) > 1e-9 else ' (the yard is level)'}"
-    )
+    title = tr("Profile along {tracks}", tracks=over) if over else tr("Profile along the longest track")
+    axes.set_title(title if np.ptp(all_m) > 1e-9 else tr("{title} (the yard is level)", title=title))
 
     pieces = []  # grade, length, left, right
     for way, points in zip(route, bold, strict=True):
@@ -128,7 +128,7 @@ def draw_profile(axes: Axes, strip: Axes, plan: Plan, drawing: Drawing, route: l
 
 
 def _draw_grades(strip: Axes, pieces: list[tuple[float, ...]], pt_per_m: float) -> None:
-    strip.set(ylim=(0, 1), yticks=[0.27, 0.73], yticklabels=["Length, m", "Grade, ‰"])
+    strip.set(ylim=(0, 1), yticks=[0.27, 0.73], yticklabels=[tr("Length, m"), tr("Grade, ‰")])
     strip.tick_params(axis="y", length=0, labelsize=8)
     strip.grid(False)
     edges = []
@@ -136,7 +136,10 @@ def _draw_grades(strip: Axes, pieces: list[tuple[float, ...]], pt_per_m: float) 
         _, lengths_m, lefts_m, rights_m = zip(*run, strict=True)
         edges += [lefts_m[0], rights_m[-1]]
         left_m, right_m = np.clip(edges[-2:], *strip.get_xlim())
-        texts, room_pt = (f"{grade:+g}".replace("-", "−") if grade else "0", f"{sum(lengths_m):.0f}"), right_m - left_m
+        texts, room_pt = (
+            (number(grade, "+g").replace("-", "−") if grade else "0", f"{sum(lengths_m):.0f}"),
+            right_m - left_m,
+        )
         room_pt *= pt_per_m
         upright = max(width_pt(text, 7.5) for text in texts) + 2 < room_pt
         for y, text in zip((0.73, 0.27), texts, strict=True) if room_pt > 7 else ():

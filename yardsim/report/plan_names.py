@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from yardsim.report.geometry import WORKING_ROLES, Drawing, at_share, distances
+from yardsim.report.language import tr
 from yardsim.report.lettering import shortened, width_pt
 from yardsim.report.style import INK, MUTED
 from yardsim.track.plan import Plan, Track
@@ -38,7 +39,7 @@ class Names:
             line, working = self._drawing.along(list(track.ways)) * self._scale, track.role in WORKING_ROLES
             text = shortened(track.name)
             if working and distances(line)[-1] > 3 * width_pt(f"{text} · 000 m", NAME_PT):
-                text += f" · {track.useful_m:.0f} m"
+                text += " · " + tr("{length} m", length=round(track.useful_m))
             style = {"color": INK if working else MUTED, "bbox": _PAPER}
             places = self._places(track, line, width_pt(text, NAME_PT))
             unnamed += not any(self._write(text, at, angle, NAME_PT, **style) for at, angle in places) and working
