@@ -62,7 +62,11 @@ def _plan(dice, data):
     data["sorting"] = {"method": "hump" if base == "hump" else dice.choice(["push-back", "push-back", "kick"])}
     if base == "district":
         parts = yardsim.load_scenario("district").plan.parts
-        swaps = {"receiving-departure": ["receiving", "departure", "running"], "platform": ["running"], "lead": ["running"]}
+        swaps = {
+            "receiving-departure": ["receiving", "departure", "running"],
+            "platform": ["running"],
+            "lead": ["running"],
+        }
         for track in dice.sample(parts.tracks, 8):
             if track.name != "West lead":
                 track.role = dice.choice(swaps.get(track.role, [track.role])) if track.role != "engine" else "running"

@@ -36,9 +36,20 @@ Repair,21,straight,e14,,120
 21,23,straight,e21,,200
 22,23,side,e22,,200"""
 ROLES = {
-    **{"I": "main", "2": "platform", "3": "receiving-departure", "4": "receiving-departure", "Engine": "running"},
-    **{"Lead": "lead", "P": "parking", "10": "sorting", "11": "sorting", "12": "sorting", "13": "overflow"},
-    **{"Repair": "repair", "21": "loading", "22": "loading"},
+    "I": "main",
+    "2": "platform",
+    "3": "receiving-departure",
+    "4": "receiving-departure",
+    "Engine": "running",
+    "Lead": "lead",
+    "P": "parking",
+    "10": "sorting",
+    "11": "sorting",
+    "12": "sorting",
+    "13": "overflow",
+    "Repair": "repair",
+    "21": "loading",
+    "22": "loading",
 }
 TIMETABLE = "train,kind,arrival,departure,from,to,wagons,destination"
 WAGONS = "train,destination,count,axles,mass_t,length_m"

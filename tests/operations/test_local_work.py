@@ -13,12 +13,16 @@ def handling(result):
 
 
 def test_wagons_are_placed_as_far_as_there_is_room_and_come_back_loaded():
-    scenario = station(["3001,break-up,02:10,,West,,,"], ["3001,Elevator,20,4,22,14"], sidings=[ELEVATOR], run={"days": 3})
+    scenario = station(
+        ["3001,break-up,02:10,,West,,,"], ["3001,Elevator,20,4,22,14"], sidings=[ELEVATOR], run={"days": 3}
+    )
     wagons = (result := audited(scenario)).table("wagons")
     room = int((scenario.plan.tracks["21"].useful_m - 18.22) // 14)
     assert list(wagons.groupby("placed_s").size()) == [room, room, 20 - 2 * room][: -(-20 // room)]
     bars = handling(result)
-    assert list(bars.to_s - bars.from_s) == pytest.approx([60 * (30 + 12 * n) for n in wagons.groupby("placed_s").size()])
+    assert list(bars.to_s - bars.from_s) == pytest.approx(
+        [60 * (30 + 12 * n) for n in wagons.groupby("placed_s").size()]
+    )
     assert (wagons.collected_s > wagons.placed_s + 1800).all()
     assert set(zip(wagons.flow, wagons.siding, wagons.outbound_destination, wagons.mass_t, strict=True)) == {
         ("local", "Elevator", "Kharkiv", 80.0)
@@ -39,9 +43,14 @@ def test_handling_pauses_outside_the_working_hours():
 def test_the_wagon_list_overrides_where_a_wagon_goes_next():
     wagons = ["train,destination,count,axles,mass_t,length_m,next_destination,next_mass_t"]
     wagons += ["3001,Elevator,2,4,80,14,,", "3001,Elevator,1,4,80,14,Kyiv,55", "3001,Elevator,1,4,80,14,,"]
-    table = audited(station(["3001,break-up,02:10,,West,,,"], wagons, sidings=[ELEVATOR], run={"days": 2})).table("wagons")
+    table = audited(station(["3001,break-up,02:10,,West,,,"], wagons, sidings=[ELEVATOR], run={"days": 2})).table(
+        "wagons"
+    )
     assert list(zip(table.outbound_destination, table.mass_t, strict=True)) == [
-        ("Kharkiv", 22), ("Kharkiv", 22), ("Kyiv", 55), ("Kharkiv", 22),
+        ("Kharkiv", 22),
+        ("Kharkiv", 22),
+        ("Kyiv", 55),
+        ("Kharkiv", 22),
     ]
 
 
@@ -81,7 +90,11 @@ def test_a_pick_up_train_serves_a_station_that_has_no_lead():
 
 def test_bad_order_wagons_are_repaired_and_go_on():
     wagons = ["train,destination,count,axles,mass_t,length_m,bad_order"]
-    wagons += [f"{train},Kharkiv,{count},4,80,14,{bad}" for train in (3001, 2044) for count, bad in ((4, ""), (1, "yes"), (3, ""))]
+    wagons += [
+        f"{train},Kharkiv,{count},4,80,14,{bad}"
+        for train in (3001, 2044)
+        for count, bad in ((4, ""), (1, "yes"), (3, ""))
+    ]
     trains = ["3001,break-up,02:10,,West,,,", "2044,transit,07:30,,West,East,,"]
     result = audited(station(trains, wagons, run={"days": 3}))
     table = result.table("wagons")

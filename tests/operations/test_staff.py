@@ -36,7 +36,12 @@ def test_steps_that_share_one_gang_follow_each_other():
 
 
 def test_steps_from_a_table_are_the_same():
-    rows = ["at;name;min;min_per_wagon;after", "transit;Securing;4;;", "transit;Inspection;5;0,5;", "transit;Papers;12;;-"]
+    rows = [
+        "at;name;min;min_per_wagon;after",
+        "transit;Securing;4;;",
+        "transit;Inspection;5;0,5;",
+        "transit;Papers;12;;-",
+    ]
     rows += ["transit;Commercial;10;;Securing", "transit;Brake test;6;;Inspection, Papers, Commercial"]
     result = yardsim.run(station([TRANSIT], times={"steps": "steps"}, tables={"steps": rows}))
     assert stay_min(result) == pytest.approx(35, abs=1e-3)
@@ -45,7 +50,9 @@ def test_steps_from_a_table_are_the_same():
 def test_a_gang_that_comes_on_duty_takes_the_most_urgent_train_first():
     trains = ["1,transit,03:00,12:00,West,East,10,", "2,transit,05:00,08:40,West,East,10,"]
     steps = [{"at": "transit", "name": "Inspection", "min": 30, "crew": "Gang"}]
-    result = audited(station(trains, steps=steps, crews=[{"name": "Gang", "hours": ["08:00", "08:45"]}], run={"days": 2}))
+    result = audited(
+        station(trains, steps=steps, crews=[{"name": "Gang", "hours": ["08:00", "08:45"]}], run={"days": 2})
+    )
     bars = result.table("activities").query("kind == 'crew'")
     assert list(zip(bars.place, bars.subject, bars.from_s, bars.to_s, strict=True)) == [
         ("Gang 1", "2", at_s("08:00"), at_s("08:30")),
@@ -64,7 +71,9 @@ def test_one_gang_with_a_fixed_time_gives_the_pollaczek_khinchine_wait():
     changes |= {"crews": [{"name": "Gang"}], "steps": [{"at": "arrival", "name": "Look", "crew": "Gang", "min": 120}]}
     means_h = []
     for seed in range(8):
-        crew = yardsim.run("flat", seed=seed, days=40, changes=changes | {"locomotives.notch": 4}).summary["crews"]["Gang"]
+        crew = yardsim.run("flat", seed=seed, days=40, changes=changes | {"locomotives.notch": 4}).summary["crews"][
+            "Gang"
+        ]
         means_h.append(crew["waited_h"] / (crew["busy_h"] / service_h))
     load = per_day * service_h / 24
     low, high = stats.t.interval(0.95, len(means_h) - 1, np.mean(means_h), stats.sem(means_h))

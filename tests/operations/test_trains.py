@@ -33,7 +33,9 @@ def test_each_kind_of_train_comes_and_leaves_by_its_own_line():
         ("3102", "out"): ("path", "East", 10 + 5 + 2),
     }
     left = rows[rows.direction == "out"]
-    assert list(left.actual_s) == pytest.approx([at_s(t) for t in ("03:05", "06:14", "08:15", "11:30", "13:20")], abs=0.1)
+    assert list(left.actual_s) == pytest.approx(
+        [at_s(t) for t in ("03:05", "06:14", "08:15", "11:30", "13:20")], abs=0.1
+    )
     assert (row_of(result, "101").track, row_of(result, "6402").track) == ("I", "2")
     wagons = result.table("wagons")
     assert wagons.flow.value_counts().to_dict() == {"transit": 55 + 7, "sorted": 21 + 2}
@@ -112,10 +114,18 @@ def test_one_shared_track_does_not_lock_the_station():
 
 
 def test_a_dated_week_runs_once_from_the_wagons_that_stand_there():
-    trains = ["train,kind,date,arrival,departure,from,to", *(f"3001,break-up,0{d}.03.2026,02:10,,West," for d in (2, 4, 8))]
+    trains = [
+        "train,kind,date,arrival,departure,from,to",
+        *(f"3001,break-up,0{d}.03.2026,02:10,,West," for d in (2, 4, 8)),
+    ]
     wagons = ["train,date,wagon,destination,axles,mass_t,length_m", "3001,02.03.2026,501,Kyiv,4,80,14"]
     wagons += ["3001,04.03.2026,501,Kharkiv,4,23,14", "3001,08.03.2026,502,Kharkiv,4,23,14"]
-    standing = ["track,destination,count,axles,mass_t,length_m", "11,Kharkiv,5,4,80,14", "11,Kyiv,2,4,80,14", "3,Kyiv,4,4,80,14"]
+    standing = [
+        "track,destination,count,axles,mass_t,length_m",
+        "11,Kharkiv,5,4,80,14",
+        "11,Kyiv,2,4,80,14",
+        "3,Kyiv,4,4,80,14",
+    ]
     result = audited(station(trains, wagons, tables={"initial_wagons": standing}))
     assert [result.summary[key] for key in ("days", "wagons_at_start", "wagons_in", "wagons_out")] == [7, 11, 3, 13]
     came = result.table("wagons").query("arrived_s >= 0")
@@ -132,7 +142,10 @@ def held_during(result, switch, from_s, to_s):
 
 def test_trains_go_round_a_closed_track_and_wait_for_a_closed_throat():
     trains = ["101,pass,10:00,,East,West,18,", "103,pass,15:00,,East,West,18,", "3001,break-up,14:30,,West,,,"]
-    closures = [{"track": "3", "from": "00:00", "to": "23:00", "day": 1}, {"switch": "3", "from": "09:00", "to": "11:00"}]
+    closures = [
+        {"track": "3", "from": "00:00", "to": "23:00", "day": 1},
+        {"switch": "3", "from": "09:00", "to": "11:00"},
+    ]
     closures += [{"switch": "1", "day": 1, "from": "14:00", "to": "18:00"}]
     result = audited(station(trains, MIXED, closures=closures))
     assert (row_of(result, "101").track, row_of(result, "101").actual_s) == ("4", pytest.approx(at_s("10:00"), abs=0.1))
@@ -169,8 +182,16 @@ def test_freight_and_passenger_work_share_the_locomotives():
         (["1,pass,07:30,,West,East,5,", "1,pass,09:30,,West,East,5,"], {}, ["row 3", "stands twice"]),
         (["1,break-up,07:30,,West,,5,Kyiv", "2,path,,09:00,,West,,Kharkiv"], {}, ["row 3", "Kharkiv by East"]),
         (["1,break-up,07:30,,West,,5,Odesa"], {}, ["column destination", "Odesa"]),
-        (["1,pass,07:30,,West,East,5,"], {"closures": [{"switch": "70", "from": "1:00", "to": "2:00"}]}, ["closures.1.switch"]),
-        (["1,pass,07:30,,West,East,5,"], {"closures": [{"track": "3", "from": "25:00", "to": "2:00"}]}, ["closures.1.from"]),
+        (
+            ["1,pass,07:30,,West,East,5,"],
+            {"closures": [{"switch": "70", "from": "1:00", "to": "2:00"}]},
+            ["closures.1.switch"],
+        ),
+        (
+            ["1,pass,07:30,,West,East,5,"],
+            {"closures": [{"track": "3", "from": "25:00", "to": "2:00"}]},
+            ["closures.1.from"],
+        ),
     ],
 )
 def test_what_cannot_be_run_is_refused_with_its_place(trains, keys, words):
@@ -202,5 +223,8 @@ def test_the_district_station_keeps_its_timetable(locomotives):
     assert set(result.table("wagons").siding) == {"", "Elevator", "Freight yard", "Oil depot"}
     passing = result.table("trains").query("kind == 'pass'")
     assert set(zip(passing.direction, passing.line, passing.track, strict=True)) == {
-        ("in", "West", "I"), ("out", "East", "I"), ("in", "East", "II"), ("out", "West", "II"),
+        ("in", "West", "I"),
+        ("out", "East", "I"),
+        ("in", "East", "II"),
+        ("out", "West", "II"),
     }

@@ -27,7 +27,8 @@ def new(
     ] = None,
     bbox: Annotated[str | None, typer.Option(metavar="W,S,E,N", help="Use only this box of the map.")] = None,
     kind: Annotated[
-        str | None, typer.Option(metavar="flat|hump|passenger", help="What to look for on the map; flat if not given.")
+        str | None,
+        typer.Option(metavar="flat|hump|passenger|station", help="What to look for on the map; flat if not given."),
     ] = None,
     layers: Annotated[
         list[str] | None,
@@ -66,9 +67,10 @@ def new(
         gauge_mm=gauge,
     )
     roles = [(role, names) for role, names in made.tracks.items() if role not in ("running", "main")]
+    width = max(len(role) for role, _ in roles)
     lines = [
         f"Read {made.track_km:,.1f} km of track with {made.junctions:,} junctions. Proposed tracks:",
-        *(_wrapped(f"{role:<10} {', '.join(names)}", "  ", 13) for role, names in roles),
+        *(_wrapped(f"{role:<{width}} {', '.join(names)}", "  ", width + 3) for role, names in roles),
         "Guessed or assumed:",
         *(_wrapped(note, "  - ", 4) for note in made.notes),
         f"Wrote {folder}. Next: yardsim plot {folder} --out plan.png, and yardsim run {folder} --out DIR",

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from yardsim.errors import InputError, YardsimError, suggest
+from yardsim.importing.draft import TABLES, Draft, traffic_note
 from yardsim.importing.network.mending import Network, usable_network
 from yardsim.importing.network.points import Box
 from yardsim.importing.notes import finding_notes, notes
@@ -21,19 +22,19 @@ from yardsim.importing.roles.flat import FLAT
 from yardsim.importing.roles.hump import HUMP
 from yardsim.importing.roles.passenger import PASSENGER
 from yardsim.importing.roles.proposal import Proposal
-from yardsim.importing.scenario_text import TABLES, scenario_text, traffic_note
 from yardsim.importing.sources.formats import read_map
 from yardsim.importing.sources.railmap import RailMap
+from yardsim.importing.station.fitting import fit_trains
+from yardsim.importing.station.roles import STATION, StationProposal
 from yardsim.importing.trial import fitting_volumes
 from yardsim.operations.run import check
 from yardsim.output import refuse_occupied, replacing
-from yardsim.scenario.scenario import FILE_NAME, load_scenario
-from yardsim.track.plan_tables import write_parts
+from yardsim.scenario.scenario import FILE_NAME
 
 MAX_PROPOSALS_TRIED = 10
 
 _log = logging.getLogger(__name__)
-_KINDS = {"flat": FLAT, "hump": HUMP, "passenger": PASSENGER}
+_KINDS = {"flat": FLAT, "hump": HUMP, "passenger": PASSENGER, "station": STATION}
 
 
 class MapImport(NamedTuple):
@@ -68,6 +69,7 @@ def import_map(
     if folder.exists() and not folder.is_dir():
         raise InputError(str(folder), "is a file, not a folder", "Choose a new folder.")
     refuse_occupied(folder, [FILE_NAME, *(f"{table}.csv" for table in TABLES)])
+    refuse_occupied(folder, ["timetable.csv", "wagons.csv"] if kind == "station" else [])
     layers = layers.split(",") if isinstance(layers, str) else layers
     rails = read_map(osm, [layer.strip() for layer in layers if layer.strip()], units)
     network = usable_network(rails, None if bbox is None else Box.parse(bbox, rails.surface), gauge_mm)
@@ -75,20 +77,21 @@ def import_map(
     for proposal in itertools.islice(proposals(network.graph, kind, _KINDS[kind]), MAX_PROPOSALS_TRIED):
         with tempfile.TemporaryDirectory() as scratch:
             try:
-                told = _try_out(proposal, Path(scratch), rails, network.graph)
+                draft = _try_out(proposal, Path(scratch), rails, network.graph)
             except YardsimError as error:
                 failures.append(error.cause if isinstance(error, InputError) else str(error).rstrip("."))
                 _log.debug("Passed over a proposal: %s", error)
                 continue
-            tracks = check(load_scenario(scratch)).tracks
+            tracks = check(draft.scenario()).tracks
             _deliver(Path(scratch), folder)
-        return MapImport(folder, kind, network.track_km, network.junctions, tracks, told)
+        return MapImport(folder, kind, network.track_km, network.junctions, tracks, draft.notes)
     raise _no_yard(rails, network, kind, failures)
 
 
 def _no_yard(rails: RailMap, network: Network, kind: str, failures: list[str]) -> InputError:
     """The refusal. What was left out or left apart may be the cause, so it is told here too."""
-    cause = f"no usable {kind} yard in its {network.track_km:g} km of track with {network.junctions} junctions"
+    what = kind if kind == "station" else f"{kind} yard"
+    cause = f"no usable {what} in its {network.track_km:g} km of track with {network.junctions} junctions"
     cause += f" (the best one fails, as {failures[0]})" if failures else ""
     remedy = f"It takes {_KINDS[kind].needs}. Give a map or --bbox that holds the whole station with both its throats."
     about = network.graph.graph
@@ -97,21 +100,21 @@ def _no_yard(rails: RailMap, network: Network, kind: str, failures: list[str]) -
     return InputError(rails.name, cause, " ".join([remedy, *told]))
 
 
-def _try_out(proposal: Proposal, scratch: Path, rails: RailMap, graph: nx.Graph) -> list[str]:
-    """Write the scenario and run it from those very files; the notes that it got."""
+def _try_out(proposal: Proposal, scratch: Path, rails: RailMap, graph: nx.Graph) -> Draft:
+    """Give a proposal the traffic that it copes with in trial runs."""
     pruned, name = Pruned(proposal), "".join(filter(str.isprintable, Path(rails.name).name.split(".")[0]))
-    write_parts(pruned.parts, scratch)
-
-    def write(told: list[str]) -> None:
-        (scratch / FILE_NAME).write_text(scenario_text(name, told, proposal.keys), encoding="utf-8", newline="\n")
-
-    write([])
+    draft = Draft(scratch, name, pruned.parts, proposal.keys)
     _log.info("Trying a proposal in short runs…")
-    for key, volume in fitting_volumes(load_scenario(scratch)).items():
-        table, field = key.split(".")
-        proposal.keys[table][field] = volume
-    write(told := [*notes(pruned, graph), traffic_note(proposal.keys), *filter(None, [rails.credit])])
-    return told
+    if isinstance(proposal, StationProposal):
+        sidings = {name: [pruned.track_names[k] for k in sections] for name, sections in proposal.sidings.items()}
+        traffic = fit_trains(draft, sidings)
+    else:
+        for key, volume in fitting_volumes(draft.scenario()).items():
+            table, field = key.split(".")
+            draft.keys[table][field] = volume
+        traffic = [traffic_note(draft.keys)]
+    draft.notes = [*notes(pruned, graph), *traffic, *filter(None, [rails.credit])]
+    return draft
 
 
 def _deliver(scratch: Path, folder: Path) -> None:

@@ -82,9 +82,9 @@ def doubts(proposal: Proposal) -> Iterator[str]:
     shunted = {index: role for index, role in roles.items() if role != "platform"}
     if not survey.drawn and not any(survey.traits[k].tags.get("service") in SIDING_SERVICES for k in shunted):
         yield "Warning: No chosen track is tagged as a yard track or siding, so this may not be a yard at all."
-    if mains := dict.fromkeys(role for index, role in roles.items() if survey.traits[index].main):
+    if mains := dict.fromkeys(role for index, role in roles.items() if proposal.is_main(index)):
         warning = "" if set(mains) == {"platform"} else "Warning: "
-        yield f"{warning}Track tagged as a main line is used for: {', '.join(mains)}."
+        yield f"{warning}Track of a main line is used for: {', '.join(mains)}."
     if platforms := dict.fromkeys(role for index, role in shunted.items() if survey.traits[index].platform):
         yield f"Warning: Track at a platform is used for: {', '.join(platforms)}."
 

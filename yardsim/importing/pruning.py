@@ -26,12 +26,21 @@ APPROACH_M = 700.0  # of a line, beyond the last switch that is kept
 THROAT_M = 1000.0  # of the way from a track with a role to the main line
 STUB_M = 60.0  # of any other track that is cut off, beyond its fouling point
 
-_TRACK_PREFIX = {"parking": "P", "platform": "Pl", "stabling": "St", "depot": "Dp", "repair": "Rp", "washer": "Wash"}
+_TRACK_PREFIX = {
+    "parking": "P",
+    "platform": "Pl",
+    "stabling": "St",
+    "depot": "Dp",
+    "repair": "Rp",
+    "washer": "Wash",
+    "receiving-departure": "RD",
+    "loading": "Ld",
+}
 _NODE_PREFIX = {"buffer": "B", "entry": "X", "joint": "J"}
 
 
 class Pruned:
-    """`parts` is the plan; `node_names` gives the new name of each of the survey's nodes that is kept.
+    """`parts` is the plan; `node_names` and `track_names` give the new names of the survey's nodes and sections.
 
     `kept` are the survey's sections that make up the yard, and `shown` are these with the stubs of their neighbours.
     `cut_off` names the buffer stops that stand where the map goes on.
@@ -51,7 +60,7 @@ class Pruned:
         self.kept = self._neighbourhood()
         self._keep_lines()
         self._keep_throats()
-        self._names = self._track_names()
+        self.track_names = self._track_names()
         self._add_sections()
         self.node_names = self._number()
         self.cut_off = [new for old, new in self.node_names.items() if old in self._cut_off]
@@ -127,11 +136,13 @@ class Pruned:
             add([index], roles[index], itertools.chain([traits[index].ref], numbered(prefix)))
         if self.proposal.parking_on_lead_m:
             add([-1], "parking", numbered("P"))
+        for index in [index for index in self.proposal.names if index not in names]:
+            add([index], "main", itertools.chain([traits[index].ref, self.proposal.names[index]], numbered("Main ")))
         for index in sorted(self.kept - set(names), key=lambda index: (-plan.sections[index].useful_m, index)):
             if traits[index].ref.casefold() not in {"", *taken} and (
                 self.survey.drawn or plan.sections[index].useful_m > STUB_M
             ):
-                add([index], plan.sections[index].role, iter([traits[index].ref]))
+                add([index], "main" if self.proposal.is_main(index) else "running", iter([traits[index].ref]))
         self.parts.tracks = rows
         return names
 
@@ -146,15 +157,15 @@ class Pruned:
         plan, lead_end = self.plan, opposite(self.proposal.leads[0][0]) if self.proposal.leads else None
         reached = {node for index in self.kept for node in (plan.sections[index].start, plan.sections[index].end)}
         for section in plan.sections:
-            index, main = section.index, self.survey.traits[section.index].main
-            name = self._names.get(index, "main" if main else "")
+            index, main = section.index, self.proposal.is_main(section.index)
+            name = self.track_names.get(index, "main" if main else "")
             outward = [way for way in ways_of(index) if plan.start_of(way) in reached]
             self.shown += [index] * bool(outward)
             ends = [way for way in outward if not plan.onward[way] and plan.end_of(way) not in plan.switches]
             if lead_end in ends and self.proposal.parking_on_lead_m:
                 near, far = self._split(lead_end, section.length_m - self.proposal.parking_on_lead_m)
                 self._add(near, name)
-                self._add(far, self._names[-1])
+                self._add(far, self.track_names[-1])
             elif len(outward) == 2 and not ends:
                 self._add(section.pieces, name)
             elif outward:

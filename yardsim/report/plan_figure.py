@@ -64,6 +64,7 @@ def track_plan(scenario: Scenario | Path | str) -> Figure:
     axes.set_axis_off()
     handles = _draw_tracks(axes, plan, drawing) + _draw_nodes(axes, plan, drawing)
     names = Names(axes, plan, drawing, scale)
+    names.write_lines()
     unnamed = names.write_tracks()
     names.write_switches()
     for k, (from_m, to_m) in enumerate(reversed(spans_m)):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,15 @@ _MAX_NAMED_SWITCHES = 80
 _SHARES = (0.5, *(0.5 + sign * step / 24 for step in range(1, 12) for sign in (-1, 1)))
 _CORNERS = [np.array([x, y]) for x in (0, -1, 1) for y in (1, -1)]
 _PAPER = {"facecolor": "white", "edgecolor": "none", "boxstyle": "square,pad=0.1"}
+
+
+def _inward(plan: Plan, drawing: Drawing, way: int) -> np.ndarray:
+    """Points along the straightest way in from an entry."""
+    ways = [way]
+    while onward := [w for w in plan.onward[ways[-1]] if w not in ways]:
+        ways.append(min(onward, key=lambda w: plan.turns.edges[ways[-1], w]["turn_deg"]))
+    line = drawing.along(ways)
+    return at_share(line, np.linspace(0, 1, 2 + int(distances(line)[-1] / 5)))
 
 
 class Names:
@@ -44,6 +54,19 @@ class Names:
             places = self._places(track, line, width_pt(text, NAME_PT))
             unnamed += not any(self._write(text, at, angle, NAME_PT, **style) for at, angle in places) and working
         return unnamed
+
+    def write_lines(self) -> None:
+        """The name of each line, where its track leaves the picture."""
+        low, high = np.array(self._drawing.box).reshape(2, 2)
+        for name in dict.fromkeys(node.line for node in self._plan.nodes.values() if node.line):
+            ways = [way for way in self._plan.entries() if self._plan.nodes[self._plan.start_of(way)].line == name]
+            points = _inward(self._plan, self._drawing, ways[0]) if ways else np.empty((0, 2))
+            text, inside = shortened(name), points[((points > low) & (points < high)).all(axis=1)] * self._scale
+            shifts = [np.array([x, y]) for y in (NAME_PT, -NAME_PT) for x in (0, 1, -1)]
+            for at, shift in product(inside[:60], shifts):
+                at = at + shift * [width_pt(text, NAME_PT + 1) * 0.7, 1]
+                if self._write(text, at, 0, NAME_PT + 1, color=INK, weight="bold", bbox=_PAPER):
+                    break
 
     def write_switches(self) -> None:
         """On a small plan, each switch that has room beside the tracks."""

@@ -22,7 +22,7 @@ WINDOW_M = 4000.0  # along the track from a group's middle: all that its yard ca
 FRINGE_M = 500.0  # track this near to the window's edge may have its throat outside, so it gets no role
 WHOLE_JUNCTIONS = 400  # a drawing with more is searched and pruned like a map
 MARK_M = 3000.0  # a crest, a retarder or a platform weighs as much as this length of siding
-MARKS = {"hump": ("hump_yard", "rail_brake"), "passenger": ("stop",)}
+MARKS = {"hump": ("hump_yard", "rail_brake"), "passenger": ("stop",), "station": ("stop",)}
 
 
 def yard_centres(graph: nx.Graph, kind: str) -> Iterator[int]:
@@ -43,7 +43,7 @@ def yard_centres(graph: nx.Graph, kind: str) -> Iterator[int]:
     if not middles:
         return
     tree, left = KDTree(graph.graph["surface"].flat(middles[0], middles)), np.array(weights)
-    if kind == "passenger" and len(edges_xy := _platform_points(graph, middles[0])):
+    if kind in ("passenger", "station") and len(edges_xy := _platform_points(graph, middles[0])):
         left += MARK_M * (KDTree(edges_xy).query(tree.data)[0] < 20)
     piece_of = {point: k for k, piece in enumerate(nx.connected_components(graph)) for point in piece}
     piece = np.array([piece_of[point] for point in points])

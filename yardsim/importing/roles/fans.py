@@ -50,7 +50,10 @@ def compact(survey: Survey, fan: list[FanTrack]) -> list[FanTrack]:
 
 
 def fan_of(survey: Survey, apex: int, values: list[float], throat_m: float = THROAT_M) -> list[FanTrack]:
-    """The best tracks beyond a way, best first. A track gives way to better ones that lie behind it."""
+    """The best tracks beyond a way, best first. A track gives way to better ones that lie behind it.
+
+    No track is reached through one at a platform.
+    """
     plan, seen = survey.plan, {section_index(apex)}
     reached: dict[int, FanTrack] = {}
     behind: dict[int, list[int]] = defaultdict(list)
@@ -63,7 +66,7 @@ def fan_of(survey: Survey, apex: int, values: list[float], throat_m: float = THR
                 (*before, way), distance_m, values[section_index(way)] / (1 + (distance_m / 600) ** 2)
             )
             behind[before[-1] if before else apex].append(way)
-            for onward in plan.onward[way]:
+            for onward in () if survey.traits[section_index(way)].platform else plan.onward[way]:
                 heapq.heappush(heap, (distance_m + plan.length_m(way), onward, (*before, way)))
     best: dict[int, list[FanTrack]] = {}
     for way, own in reversed(reached.items()):

@@ -7,7 +7,7 @@ import statistics
 from collections.abc import Iterable
 
 from yardsim.importing.roles.fans import GOOD_LEAD_M, FanTrack, is_for_trains, sections_of
-from yardsim.importing.roles.proposal import Proposal, distances_m, locomotive_m, room_m
+from yardsim.importing.roles.proposal import Proposal, TrainLine, distances_m, locomotive_m, room_m
 from yardsim.scenario.loads import WAGON_M
 from yardsim.scenario.schema.traffic import TrafficSettings
 from yardsim.scenario.traffic import TRAIN_SIZE_SPREAD
@@ -52,6 +52,10 @@ class FreightRoles:
         moves += [(way, lead[0], True) for way in hauling if index not in self.fan]  # in at the lead's far end
         found = self.proposal.longest_route(index, moves, min(whole_m, room_m(self.survey, index) + locomotive_m()))
         return found and ([found[0]], found[1])
+
+    def line_worth(self, lines: list[TrainLine]) -> float:
+        """From 0 to 1: how well trains reach a track that has these lines."""
+        return WORTH_BY_OUTLET[lines[0].rank]
 
     def nearness_m(self, role: str) -> dict[int, float]:
         """The sections that could have a role, and a low bound on the cost of their routes."""
@@ -99,7 +103,7 @@ class FreightRoles:
                 self._hopeless.add((index, role))
                 continue
             (routes, share), rated = found, rated + 1
-            merit = self._fitness(index, role) * WORTH_BY_OUTLET[lines[0].rank] * share**0.5
+            merit = self._fitness(index, role) * self.line_worth(lines) * share**0.5
             merit *= self._loss([*routes[0].through, *(section_index(way) for way in lines[0].ways[1:])]) ** 0.5
             merit *= ACROSS_WORTH if self.is_across(index) else 1.0
             if (merit := merit / (1 + routes[0].cost_m / 2500)) > best_merit:

@@ -61,6 +61,8 @@ class Proposal:
         self.through: set[int] = set()
         self.shunted: set[int] = set()  # those of `through` that are not only for trains
         self.lines: list[TrainLine] = []
+        self.mains: set[int] = set()  # kept as main tracks, whatever their tags
+        self.names: dict[int, str] = {}  # for those of them that the map does not name
         self.parking_on_lead_m = 0.0  # taken off the far end of the first lead
         self.keys: dict[str, dict[str, Any]] = {}
         self.notes: list[str] = []
@@ -87,8 +89,14 @@ class Proposal:
         self.roles[index] = role
         self.keep_free(section for route in routes for section in route.through)
         for line in lines:
-            self.lines.append(line)
-            self.through.update(section_index(way) for way in line.ways[1:])
+            self.add_line(line)
+
+    def add_line(self, line: TrainLine) -> None:
+        self.lines.append(line)
+        self.through.update(section_index(way) for way in line.ways[1:])
+
+    def is_main(self, index: int) -> bool:
+        return index in self.mains or self.survey.traits[index].main
 
     def blocked(self, *, sparing: bool) -> Blocked:
         return frozenset({*self.roles, *(self.spared - self.through if sparing else ())})
