@@ -9,10 +9,14 @@ import networkx as nx
 
 from yardsim.clock import DAY_S
 from yardsim.errors import interruptible
+from yardsim.operations.fleet_results import locomotive_rows
 from yardsim.operations.station import Station
 from yardsim.records.result import Result
 from yardsim.records.rows import FLOWS, WagonRow, count_kinds, halfrun_kinds
+from yardsim.scenario.passenger_timetable import read_timetable
+from yardsim.scenario.plugins import blaming
 from yardsim.scenario.scenario import Scenario
+from yardsim.scenario.traffic import Traffic
 from yardsim.settings import FORMAT
 from yardsim.sim.wagons import Wagon
 from yardsim.sim.yard import Yard
@@ -30,8 +34,8 @@ class Check(NamedTuple):
 
 def check(scenario: Scenario) -> Check:
     """Refuse unreachable tracks and impossible roles, exactly as a run would, without running."""
-    yard = Yard(scenario)
-    station, plan = Station(yard), scenario.plan
+    with blaming(_plugin_files(scenario)):
+        station, plan = Station(Yard(with_its_days(scenario))), scenario.plan
     tracks: dict[str, list[str]] = {}
     for track in plan.tracks.values():
         tracks.setdefault(track.role, []).append(track.name)
@@ -39,7 +43,7 @@ def check(scenario: Scenario) -> Check:
     apart = list(dict.fromkeys(section.name for section in plan.sections if section.start not in linked))
     warnings = [f"Unreachable from the yard: {', '.join(apart[:20])}{', …' * (len(apart) > 20)}."] if apart else []
     track_km = round(sum(section.length_m for section in plan.sections) / 1000, 2)
-    return Check(station.kind, track_km, len(plan.switches), tracks, warnings + station.warnings)
+    return Check(station.kind, track_km, len(plan.switches), tracks, scenario.warnings + warnings + station.warnings)
 
 
 def simulate(
@@ -54,11 +58,13 @@ def simulate(
     Without `replay` the records of moves, tracks and switches are left out. `watch` is shown the yard at the end of
     each day, and may raise an exception to give the run up.
     """
+    scenario = with_its_days(scenario)
     yard = Yard(scenario)
     yard.recorder.replay = replay
-    station = Station(yard)
+    with blaming(_plugin_files(scenario)):
+        station = Station(yard)
     for day in range(1, scenario.settings.run.days + 1):
-        with interruptible():
+        with interruptible(), blaming(_plugin_files(scenario)):
             yard.env.run(until=day * DAY_S)
         if on_day:
             on_day(day)
@@ -68,11 +74,27 @@ def simulate(
     station.dispatcher.close()
     yard.interlocking.close()
     rows = yard.recorder.finish()
+    rows["locomotives"] = locomotive_rows(station.dispatcher, rows["halfruns"])
     stayed = [wagon for wagon in yard.wagons if wagon.departed_s is None or wagon.departed_s >= 0]
     rows["wagons"] = [_wagon_row(wagon) for wagon in stayed]
     summary = _summary(yard, station, rows) | own_keys
     summary["cost"] = round(summary["cost"] + summary.get("crew_cost", 0.0), 2)
     return Result(scenario, summary, rows)
+
+
+def with_its_days(scenario: Scenario) -> Scenario:
+    """A timetable that runs once is run to its end, unless the scenario says for how many days."""
+    settings = scenario.settings
+    if settings.traffic.repeat or "days" in settings.run.model_fields_set:
+        return scenario
+    cycles_s = [Traffic(scenario).cycle_s]
+    if settings.passenger and settings.passenger.timetable:
+        cycles_s.append(read_timetable(scenario, settings.passenger).cycle_s)
+    return scenario.changed({"run.days": round(max(cycles_s) / DAY_S)})
+
+
+def _plugin_files(scenario: Scenario) -> set[str]:
+    return {file for plugin in scenario.plugins for file in plugin.files}
 
 
 def _wagon_row(w: Wagon) -> WagonRow:
@@ -99,6 +121,7 @@ def _wagon_row(w: Wagon) -> WagonRow:
         at(w.placed_s),
         at(w.collected_s),
         at(w.repaired_s),
+        at(w.handled_s),
         at(w.first_path_s),
         int(w.missed_path),
         places=w.places.lstrip(),
@@ -112,14 +135,18 @@ def _mean_dwell_h(gone: list[Any]) -> float | None:
 def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[str, Any]:
     settings, locos, period_s = yard.settings, station.dispatcher.locos, yard.recorder.period_s
     runs, wagons = rows["halfruns"], rows["wagons"]
-    standing_s = period_s * len(locos) - sum(min(run.end_s, period_s) - run.start_s for run in runs)
-    idle_kg = standing_s * yard.model.idle_kg_s
-    fuel_kg = idle_kg + sum(run.fuel_kg for run in runs)
+
+    def of_fleet(column: str) -> float:
+        return float(sum(getattr(row, column) for row in rows["locomotives"]))
+
+    standing_s, idle_kg, fuel_kg = of_fleet("standing_s"), of_fleet("idle_fuel_kg"), of_fleet("fuel_kg")
+    electricity_cost = of_fleet("electricity_kwh") * yard.prices.electricity
     wagon_hours = sum((period_s if w.departed_s is None else w.departed_s) - max(w.arrived_s, 0) for w in wagons) / 3600
     locomotive_hours = period_s * len(locos) / 3600
     prices, gone = yard.prices, [w for w in wagons if w.departed_s is not None]
     off_track = yard.underway + sum(len(loco.wagons) for loco in locos)
-    notch_time_s = yard.recorder.notch_time_s.tolist() or [0.0] * (yard.model.notches + 1)
+    notch_time_s = yard.recorder.notch_time_s.tolist()
+    notch_time_s += [0.0] * (max(loco.model.notches for loco in locos) + 1 - len(notch_time_s))
     return {
         "format": FORMAT,
         "name": settings.name,
@@ -134,13 +161,18 @@ def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[s
         "wagons_off_track_at_end": off_track + sum(len(stand.rolling) for stand in yard.stands.values()),
         "fuel_kg": round(fuel_kg, 3),
         "idle_fuel_kg": round(idle_kg, 3),
+        **{key: round(of_fleet(key), 3) for key in ("electricity_kwh", "co2_kg", "nox_kg", "particles_kg")},
+        "electricity_cost": round(electricity_cost, 2),
         "wagon_hours": round(wagon_hours, 2),
         "locomotive_hours": locomotive_hours,
         "mean_dwell_h": _mean_dwell_h(gone),
         "dwell_by_flow_h": {flow: _mean_dwell_h([w for w in gone if w.flow == flow]) for flow in FLOWS},
         "utilization": round(sum(station.dispatcher.working_s.values()) / 3600 / locomotive_hours, 4),
         "cost": round(
-            fuel_kg * prices.fuel_kg + wagon_hours * prices.wagon_hour + locomotive_hours * prices.locomotive_hour,
+            fuel_kg * prices.fuel_kg
+            + electricity_cost
+            + wagon_hours * prices.wagon_hour
+            + locomotive_hours * prices.locomotive_hour,
             2,
         ),
         "currency": settings.prices.currency,
@@ -148,5 +180,5 @@ def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[s
         "standing_s": round(standing_s, 1),
         "notch_time_s": [round(time_s, 1) for time_s in notch_time_s],
         "destinations": list(yard.recorder.destinations),
-        "warnings": station.warnings,
+        "warnings": yard.scenario.warnings + station.warnings + station.dispatcher.suitability.warnings(),
     }

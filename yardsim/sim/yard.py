@@ -8,17 +8,17 @@ from functools import cache
 import simpy
 
 from yardsim.clock import DAY_S
-from yardsim.physics.halfrun import Prices
 from yardsim.scenario.scenario import Scenario
-from yardsim.sim.claims import Claims
+from yardsim.sim.claims import Claims, Obstacle
 from yardsim.sim.interlocking import Interlocking
 from yardsim.sim.leads import Lead
 from yardsim.sim.lines import Lines
 from yardsim.sim.recorder import Recorder
+from yardsim.sim.securing import Securing
 from yardsim.sim.standby import AskingWaits, Standby
 from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import Wagon
-from yardsim.stock.locomotive import LocomotiveModel
+from yardsim.sim.waiting import Steps
 from yardsim.track.parts import STANDING_ROLES
 from yardsim.track.routing import Blocked, Router
 from yardsim.track.ruling_grade import RulingGrade
@@ -32,11 +32,10 @@ class Yard:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.settings, self.plan = scenario, scenario.settings, scenario.plan
-        self.models: dict[str, LocomotiveModel] = {}  # by the locomotive's name
-        self.model = scenario.locomotive  # the longest, for which every track and lead must leave room
+        self.models = {member.name: member.model for member in scenario.fleet}
+        self.model = max(self.models.values(), key=lambda model: model.vehicle.length_m)  # tracks leave room for it
         self.ruling_grade = {hump: RulingGrade(self.plan, with_hump=hump) for hump in (False, True)}
-        prices = self.settings.prices
-        self.prices = Prices(prices.fuel_kg, prices.wagon_hour, prices.locomotive_hour)
+        self.prices, self.norm = scenario.prices, scenario.norm
         self.env = simpy.Environment(-self.settings.run.warmup_days * DAY_S + 0.0)
         self.recorder = Recorder(self.env, self.settings.run.days * DAY_S)
         self.router, self.lines = Router(self.plan), Lines(self.plan)
@@ -49,6 +48,7 @@ class Yard:
             for track in self.plan.with_role(*STANDING_ROLES)
         }
         self.stand_on = {stand.section: stand for stand in self.stands.values()}
+        self.securing = Securing(self.plan, self.settings.times, self.recorder)
         self.blocked_by = cache(self._blocked_by)
         self.wagons: list[Wagon] = []  # all that have arrived
         self.underway = 0  # wagons outside or in an arriving train
@@ -56,11 +56,26 @@ class Yard:
     def until(self, time_s: float) -> simpy.Event:
         return self.env.timeout(max(0.0, time_s - self.env.now))
 
+    def claim_for_train(self, name: str, stand: Stand) -> Steps:
+        """Claim the track that a train stands on, and record any wait for a locomotive to leave it."""
+        since_s = self.env.now
+        yield from self.claims.wait_for(name, [stand])
+        self.recorder.wait(name, "track", stand.name, since_s, self.env.now, stand.count)
+
     def closed(self) -> frozenset[int]:
         """The sections and switches that are closed, or will be before a move that is planned now has ended."""
         now_s = self.env.now
         near = [w for w in self.interlocking.windows if w.closure and w.from_s - CLOSED_AHEAD_S <= now_s < w.to_s]
         return frozenset[int]().union(*[window.resources for window in near])
+
+    def closure_behind(self, obstacle: Obstacle) -> Obstacle:
+        """The closure that is the real cause of an obstacle, if one is; otherwise the obstacle itself."""
+        for window in self.interlocking.windows:
+            own_lead = obstacle.kind == "lead" and obstacle.name == window.closure
+            own_track = f"{obstacle.kind} {obstacle.name}" == window.closure and self.env.now >= window.from_s
+            if (own_lead or own_track) and self.env.now < window.to_s:
+                return Obstacle("closure", window.closure)
+        return obstacle
 
     def _blocked_by(self, closed: frozenset[int]) -> Blocked:
         """The sections that a route must avoid in order to hold whatever stands in the yard, and to miss `closed`."""
