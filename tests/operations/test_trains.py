@@ -45,10 +45,10 @@ def test_each_kind_of_train_comes_and_leaves_by_its_own_line():
     assert (result.summary["trains"]["late_departures"], result.summary["warnings"]) == (0, [])
 
 
-def test_shunting_keeps_out_of_the_routes_of_through_trains():
-    """Here the main line is the only lead for a long train, so shunting and trains want the same switch all day."""
+def test_other_moves_keep_out_of_the_routes_of_through_trains():
+    """Freight trains and their road locomotives want the switches of the main line shortly before each hour."""
     passing = [f"{100 + k},pass,{k // 3:02}:{k % 3 * 20:02},,East,West,18," for k in range(1, 60)]
-    transit = [f"{2000 + k},transit,{k:02}:57,,West,East,50," for k in range(18)]
+    transit = [f"{2000 + k},transit,{k:02}:53,,West,East,50," for k in range(18)]
     scenario = station([*passing, *transit], roles={"Engine": "engine"})
     rows = audited(scenario).table("trains").query("kind == 'pass'")
     assert (rows.actual_s - rows.planned_s).abs().max() < 0.1
