@@ -24,6 +24,7 @@ from yardsim.stock.vehicles import KMH
 
 HOLDING_BACK_SHARES = (0.5, 0.2)  # assumed: in place of LATER_SHARE, for a cut that would come too close
 SPACED_INTO_TRACK_M = 50.0  # assumed: cuts for one track are kept apart until the first is this far in
+_SECOND_HALF = np.linspace(0.5, 1.0, 6)  # of a cut, as shares of its length
 
 
 class Shot(NamedTuple):
@@ -54,19 +55,19 @@ class Humping:
         """Hump as many of the leading `cuts` as can roll, and return those once they are off the ladder."""
         reach_crest_m = accumulate((length_m(cut.wagons) for cut in cuts), initial=self.up_m)
         shots = [Shot(cut, self.cuts.runner(cut.wagons), at_m) for cut, at_m in zip(cuts, reach_crest_m, strict=False)]
-        planned, releases_s = self._schedule(shots, None)
+        planned, releases_s = self._schedule(shots, len(shots), None)
         if self.keys.spacing:
             shots = self._spaced(shots, planned[0])
             if any(shot.slow for shot in shots):
-                planned, releases_s = self._schedule(shots, planned[0].run.notch)
-        rolled = self._foresee(shots, planned[0])
-        if not rolled:
-            return []
-        if len(rolled) < len(shots):
-            foreseen_s = planned[0].start_s
-            planned, releases_s = self._schedule(shots[: len(rolled)], planned[0].run.notch)
-            for cut in rolled:  # a shorter push may need no route set, and then it starts sooner
-                cut.trace[1] += planned[0].start_s - foreseen_s
+                planned, releases_s = self._schedule(shots, len(shots), planned[0].run.notch)
+        count = len(shots)
+        while len(rolled := self._foresee(shots[:count], planned[0])) < count:
+            if not rolled:
+                return []
+            count = len(rolled)  # a shorter push brakes sooner, so the runs are worked out again
+            planned, releases_s = self._schedule(shots, count, planned[0].run.notch)
+        for cut in rolled:
+            self.spare_m[cut.stand] = self.spare_m.get(cut.stand, 0.0) - cut.length_m * (cut.stand is not cut.wanted)
         for cut in rolled:
             beyond = [span[0] for span in cut.line.spans[:-1] if span[2] > self.crest_m]
             releases_s.update({r: inf for r in beyond if r not in self.yard.stand_on})
@@ -85,8 +86,9 @@ class Humping:
         yield env.timeout(max(0.0, cleared_s - env.now))
         return rolled
 
-    def _schedule(self, shots: Sequence[Shot], notch: int | None) -> tuple[list[Planned], dict[int, float]]:
-        lengths_m = [wagon.length_m for shot in shots for wagon in shot.cut.wagons]
+    def _schedule(self, shots: Sequence[Shot], count: int, notch: int | None) -> tuple[list[Planned], dict[int, float]]:
+        """The push that lets the first `count` cuts go."""
+        lengths_m = [wagon.length_m for shot in shots[:count] for wagon in shot.cut.wagons]
         ends_m = zip(accumulate(lengths_m), lengths_m, strict=True)
         leave_m = [self.up_m + end_m - own_m / 2 for end_m, own_m in ends_m]
         slow = np.array([(self.up_m, inf, self.keys.speed_kmh / KMH), *(shot.slow for shot in shots if shot.slow)])
@@ -101,7 +103,7 @@ class Humping:
         The retarders on the descent hold such a cut back. If that is not enough, the train slows before it lets it go.
         """
         spaced, leaders, ends_m = list(shots), Leaders(), self._targets_m(shots)
-        delayed_s, let_go_m = 0.0, self.up_m
+        delayed_s, from_m = 0.0, self.up_m  # the train can slow for a cut from `from_m` on
         for k, shot in enumerate(shots):
             stand, cut_m = shot.cut.stand, length_m(shot.cut.wagons)
             if (descent := self._descent(shot, stand, ends_m[stand])) is None:
@@ -114,13 +116,15 @@ class Humping:
                 if lacking_s <= TOUCHING_S and not self._strikes(expected, leaders):
                     break
             spaced[k] = shot._replace(later_share=share)
-            from_m, let_go_m = let_go_m, shot.travelled_m + cut_m / 2
+            let_go_m, to_m = shot.travelled_m + cut_m / 2, shot.travelled_m + cut_m
             if lacking_s > TOUCHING_S:
-                usual_s = float(np.diff(push.run.time_at_s([from_m, let_go_m]))[0])
-                slow_s = max(usual_s, min(usual_s + lacking_s, (let_go_m - from_m) * KMH / self.keys.slowest_kmh))
-                spaced[k] = spaced[k]._replace(slow=(from_m, let_go_m, (let_go_m - from_m) / slow_s))
-                expected.trace[1] += slow_s - usual_s
-                delayed_s += slow_s - usual_s
+                # The train stays slow until all of the cut is over the crest, as it would otherwise run into it.
+                from_s, let_go_s, to_s = push.run.time_at_s([from_m, let_go_m, to_m]).tolist()
+                slow_m_s = max((let_go_m - from_m) / (let_go_s - from_s + lacking_s), self.keys.slowest_kmh / KMH)
+                spaced[k] = spaced[k]._replace(slow=(from_m, to_m, slow_m_s))
+                expected.trace[1] += max(0.0, (let_go_m - from_m) / slow_m_s - (let_go_s - from_s))
+                delayed_s += max(0.0, (to_m - from_m) / slow_m_s - (to_s - from_s))
+            from_m = to_m if spaced[k].slow else let_go_m
             leaders.add(expected)
             ends_m[stand] = expected.tail_m
         return spaced
@@ -143,17 +147,17 @@ class Humping:
     def _foresee(self, shots: Sequence[Shot], push: Planned) -> list[FreeCut]:
         """The true runs of the first cuts, up to one that cannot roll."""
         rolled: list[FreeCut] = []
-        leaders, ends_m = Leaders(), self._targets_m(shots)
+        leaders, ends_m, spare_m = Leaders(), self._targets_m(shots), dict(self.spare_m)
         for shot in shots:
             free = self._run(shot, shot.cut.stand, ends_m, push)
             leader = free and self._too_close_behind(free, leaders)
             if free and leader:
-                room = self.spare_m.get(leader.stand, 0.0) >= free.length_m
+                room = spare_m.get(leader.stand, 0.0) >= free.length_m
                 free = self._run(shot, leader.stand, ends_m, push) if room else None
             if not free or not free.in_the_clear:
                 break
             if leader:
-                self.spare_m[leader.stand] -= free.length_m
+                spare_m[leader.stand] -= free.length_m
             for ahead in leaders.on(free.line):
                 keep_behind(self.yard.plan, free, ahead)
             leaders.add(free)
@@ -181,8 +185,9 @@ class Humping:
         return self._free_cut(shot, stand, ends_m[stand], roll, push)
 
     def _speed_m_s(self, shot: Shot, push: Planned) -> float:
-        """The train's speed when it lets a cut go."""
-        return float(push.run.speed_at_m_s([shot.travelled_m + length_m(shot.cut.wagons) / 2])[0])
+        """The speed with which a cut is let go. A train that is still gaining speed pushes it on over the crest."""
+        passing_m = shot.travelled_m + length_m(shot.cut.wagons) * _SECOND_HALF
+        return float(push.run.speed_at_m_s(passing_m).max())
 
     def _free_cut(self, shot: Shot, stand: Stand, end_m: float, roll: Roll, push: Planned) -> FreeCut:
         """A cut with its run from when its leading end is on the crest, timed by the push."""

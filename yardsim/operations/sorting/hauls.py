@@ -9,7 +9,7 @@ from typing import NamedTuple
 from yardsim.operations.transfers import push_home
 from yardsim.sim.claims import End
 from yardsim.sim.locomotive import Locomotive
-from yardsim.sim.navigation import cheapest, hauling_out
+from yardsim.sim.navigation import Goal, cheapest, hauling_out
 from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import EXACT_M, Wagon, fitting, length_m
 from yardsim.sim.waiting import Steps
@@ -26,6 +26,7 @@ class Haul(NamedTuple):
     way: int
     wagons: list[Wagon]
     in_front: Sequence[Wagon] = ()  # newer wagons in their way, which stay on the locomotive and then go back
+    entry: int | None = None  # into the train's track; they can go back only from this end
 
 
 class Room(NamedTuple):
@@ -101,6 +102,8 @@ class Hauling:
     def digging(self) -> list[Option]:
         """For the wagons that stand farthest in: those in front are taken along on every trip, and then put back."""
         first, options = self.sources[0], []
+        if self.goal.count or first.used_m > self.goal.room_m:
+            return []  # the locomotive would have to stop with the wagons in front standing over switches
         for way in first.ways:
             wagons, reach_m = first.wagons(way), self._reach_m(way, self.goal, False)
             staying = len(wagons) - self.room.takes(wagons[::-1])
@@ -128,14 +131,19 @@ class Hauling:
 
     def _option(self, hauls: list[Haul]) -> list[Option]:
         """These trips with their cost, if the locomotive can make the first of them now."""
-        loco, yard, (stand, way, wagons, in_front) = self.loco, self.loco.yard, hauls[0]
+        loco, yard, (stand, way, wagons, in_front, _) = self.loco, self.loco.yard, hauls[0]
         if not wagons or stand is not self.sources[0] or (approach_m := loco.distance_m(stand, way)) is None:
             return []
         goals = loco.goals_on(self.goal, length_m(wagons), hauling=len(hauls) == 1 and not in_front)
-        consist_m = length_m([*in_front, *wagons]) + loco.own_m
+        most_m = max(length_m(haul.wagons) for haul in hauls) if in_front else length_m(wagons)
+        consist_m = loco.own_m + length_m(in_front) + most_m
         choice = cheapest(yard.router, [hauling_out(way)], goals, consist_m, yard.blocked_by(yard.closed()))
         if choice is None:
             return []
+        if in_front:
+            back, hauls = hauling_out(choice.goal.ways[0]), [h._replace(entry=choice.goal.ways[0]) for h in hauls]
+            if not cheapest(yard.router, [back], [Goal((way,), False)], length_m(in_front) + loco.own_m):
+                return []
         passages = 2 * len(hauls) - 1 + bool(in_front)  # between the two tracks, either way
         cost_m = approach_m + passages * ((stand.face_m(way) or 0.0) + choice.cost_m)
         taken = {wagon for haul in hauls for wagon in haul.wagons}
@@ -150,18 +158,19 @@ def sorted_s(wagon: Wagon) -> float:
 
 def bring(loco: Locomotive, hauls: Sequence[Haul], goal: Stand) -> Steps:
     """Couple the wagons up, check their order and move them over."""
-    joining, (stand, way, _, in_front) = bool(goal.count), hauls[0]
+    joining, (stand, way, _, in_front, entry) = bool(goal.count), hauls[0]
     for k, haul in enumerate(hauls):
         yield from loco.fetch(haul.stand, haul.way, len(in_front) + len(haul.wagons))
         yield loco.yard.env.timeout(60 * loco.times.finishing_min_per_wagon * len(haul.wagons))
         if not in_front and all(later.stand is not haul.stand for later in hauls[k + 1 :]):
             loco.leaving.append(haul.stand)
-        more_m = sum(length_m(later.wagons) for later in hauls[k + 1 :])
+        more_m = length_m(in_front) + sum(length_m(later.wagons) for later in hauls[k + 1 :])
         if joining or k:
-            choice = loco.choose(loco.goals_on(goal, length_m(haul.wagons), more_m, hauling=False))
+            goals = loco.goals_on(goal, length_m(haul.wagons), more_m, hauling=False)
+            choice = loco.choose([one for one in goals if entry in (None, one.ways[0])])
             assert choice
             yield from push_home(loco, len(haul.wagons), goal, choice.goal.ways[0], more_m)
         else:
-            yield from loco.set_down(len(haul.wagons), goal, more_m, push_in=len(hauls) > 1)
+            yield from loco.set_down(len(haul.wagons), goal, more_m, push_in=len(hauls) > 1, way=entry)
     if in_front:
         yield from loco.set_down(len(in_front), stand, push_in=True, way=way)
