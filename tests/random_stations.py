@@ -113,7 +113,9 @@ def _trains(dice, lines, line_of, bound, faulty):
         departure = "" if stay_min is None else _clock(at_min + stay_min)
         listed = kind in ("break-up", "exchange")
         count = "" if listed else dice.randint(4, 14) if kind == "stop" else dice.randint(10, 40)
-        timetable.append(f"{number},{kind},{_clock(at_min)},{departure},{start},{end * (kind != 'break-up')},{count},{destination}")
+        timetable.append(
+            f"{number},{kind},{_clock(at_min)},{departure},{start},{end * (kind != 'break-up')},{count},{destination}"
+        )
         for _ in range(dice.randint(1, 7) * listed):
             bad = "yes" if faulty and dice.random() < 0.05 else ""
             wagons.append(f"{number},{dice.choice(bound)},{dice.randint(1, 5)},4,{dice.choice([23, 80])},14,{bad}")

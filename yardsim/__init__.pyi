@@ -9,6 +9,7 @@ from .api.reports import export as export
 from .api.reports import plot as plot
 from .api.reports import trace_wagon as trace_wagon
 from .api.reports import write_report as write_report
+from .api.runners import runners as runners
 from .api.runs import check as check
 from .api.runs import copy_scenario as copy_scenario
 from .api.runs import run as run
@@ -19,6 +20,7 @@ from .errors import MovementError as MovementError
 from .errors import YardsimError as YardsimError
 from .importing.importer import import_map as import_map
 from .logs.assumptions import FuelAssumptions as FuelAssumptions
+from .logs.calibration import calibrate as calibrate
 from .logs.comparing import compare_logs as compare_logs
 from .logs.export import export_log as export_log
 from .logs.fuel import log_fuel as log_fuel

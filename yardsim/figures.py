@@ -3,6 +3,7 @@
 Those of a run take what `yardsim.run` returns, or a result folder.
 """
 
+from yardsim.report.charge_figure import charge_figure
 from yardsim.report.charts import coupling_and_windows, day_by_day, dwell_and_waiting, fuel_and_notches, norm_and_count
 from yardsim.report.language import in_language
 from yardsim.report.log_figures import LogSample, log_comparison_figure
@@ -19,11 +20,14 @@ from yardsim.studies.compare.figures import (
     sensitivity_figure,
 )
 from yardsim.studies.profile.figures import profiles_figure, track_fuel_figure
+from yardsim.studies.runners.figures import aim_figure, runners_figure
 from yardsim.studies.specialization.figures import cost_heat_map
 
 __all__ = [
     "LogSample",
+    "aim_figure",
     "capacity_figure",
+    "charge_figure",
     "cost_curves_figure",
     "cost_heat_map",
     "cost_parts_figure",
@@ -38,6 +42,7 @@ __all__ = [
     "own_traffic_figure",
     "plan_schedule",
     "profiles_figure",
+    "runners_figure",
     "save_figure",
     "sensitivity_figure",
     "study_figure",

@@ -173,7 +173,7 @@ def test_a_fleet_that_fails_or_saturates_on_later_seeds_is_not_used(model_yard):
 
 
 def paired(*scenarios, **common):
-    return on_the_same_trains(as_they_are(scenarios, common), [False, False])
+    return on_the_same_trains(as_they_are(scenarios, common), [set(), set()])
 
 
 def test_unlike_yards_get_the_same_trains():
@@ -186,6 +186,15 @@ def test_unlike_yards_get_the_same_trains():
     assert len(first) > 50 and first[columns].values.tolist() == second[columns].values.tolist()
     assert first.destination.nunique() == 8
     assert designs[0].scenario.settings.plan.sorting == 9 and "9 sorting tracks, not 13" in notes[1]
+
+
+def test_the_bundled_yards_meet_on_an_equal_footing():
+    (level, hump), notes = paired(flat(), yardsim.load_scenario("hump"))
+    for key in ("traffic", "steps", "crews", "prices", "run"):
+        assert getattr(level.scenario.settings, key) == getattr(hump.scenario.settings, key)
+    assert "no crews" in " ".join(notes)
+    staffed = flat(steps=[{"at": "arrival", "name": "Papers", "min": 5}])
+    assert paired(flat(), staffed)[0][1].scenario.settings.steps  # here the steps are what is compared
 
 
 def own_yard(folder):

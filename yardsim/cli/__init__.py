@@ -18,7 +18,6 @@ import typer
 from yardsim import __version__
 from yardsim.errors import YardsimError, interruptible, once_each
 
-
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Python's own threshold is 700
 
 

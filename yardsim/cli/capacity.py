@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from yardsim.cli.common import JsonOption, ScenarioArgument, SetOption, aligned, progress, show, warn
+from yardsim.cli.common import JsonOption, PluginOption, ScenarioArgument, SetOption, aligned, progress, show, warn
 from yardsim.cli.many_runs import JobsOption, SchedulerOption, SeedOption, all_changes, continuable, warn_of_failures
 from yardsim.errors import InputError
 
@@ -30,6 +30,7 @@ def capacity(
     seed: SeedOption = None,
     days: Annotated[int | None, typer.Option(help="Of each run; by default enough for some 3,000 wagons.")] = None,
     changes: SetOption = None,
+    plugins: PluginOption = None,
     jobs: JobsOption = None,
     scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
@@ -46,6 +47,7 @@ def capacity(
             remedies=not no_remedies,
             own_remedies=[_remedy(text) for text in remedy or ()],
             curve=not no_curve,
+            plugins=plugins or (),
             jobs=jobs,
             scheduler=scheduler,
             on_progress=tell,

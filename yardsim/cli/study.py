@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from yardsim.cli.common import JsonOption, ScenarioArgument, SetOption, aligned, progress, show, warn
+from yardsim.cli.common import JsonOption, PluginOption, ScenarioArgument, SetOption, aligned, progress, show, warn
 from yardsim.cli.many_runs import JobsOption, SchedulerOption, SeedOption, all_changes, continuable, warn_of_failures
 from yardsim.errors import InputError
 
@@ -37,6 +37,7 @@ def study(
     seed: SeedOption = None,
     days: _Days = None,
     changes: SetOption = None,
+    plugins: PluginOption = None,
     jobs: JobsOption = None,
     scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
@@ -54,6 +55,7 @@ def study(
             max_runs=max_runs,
             stop_hopeless=stop_hopeless,
             changes=all_changes(changes, seed, days),
+            plugins=plugins or (),
             jobs=jobs,
             scheduler=scheduler,
             on_progress=tell,
@@ -105,6 +107,7 @@ def compare(
     changes: SetOption = None,
     set_first: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="--set for the first only.")] = None,
     set_second: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="And for the second.")] = None,
+    plugins: PluginOption = None,
     jobs: JobsOption = None,
     scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
@@ -128,6 +131,7 @@ def compare(
             changes=all_changes(changes, seed, days),
             first_changes=all_changes(set_first),
             second_changes=all_changes(set_second),
+            plugins=plugins or (),
             jobs=jobs,
             scheduler=scheduler,
             on_progress=tell,

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from yardsim.batch.ledger import Ledger
 from yardsim.batch.trial import Figures, Trial
 from yardsim.clock import DAY_S
+from yardsim.operations import run as running
 from yardsim.scenario.effect import has_freight
 from yardsim.scenario.scenario import Scenario
 from yardsim.studies.volume import freight_wagons
@@ -79,11 +80,11 @@ class Run:
     stop_hopeless: bool
 
     def __call__(self) -> Figures:
-        from yardsim.operations.run import simulate
-
         scenario = self.scenario.changed({"run.seed": self.seed})
         try:
-            return self.read(simulate(scenario, replay=False, watch=_stop_if_hopeless if self.stop_hopeless else None))
+            return self.read(
+                running.simulate(scenario, replay=False, watch=_stop_if_hopeless if self.stop_hopeless else None)
+            )
         except _HopelessError as stop:
             return {"saturated": True, "stopped_after_days": stop.args[0]}
 
@@ -114,7 +115,7 @@ def replications(
     scenario: Scenario, runs: int, *, read: Reader = run_figures, stop_hopeless: bool = False
 ) -> list[Trial]:
     """A trial for each of the first `runs` seeds. `read` takes the figures from a finished run."""
-    plain = without_costs(scenario).changed({"run.seed": 0})
+    plain = running.with_its_days(without_costs(scenario)).changed({"run.seed": 0})
     key = f"{plain.fingerprint()}:{read.__name__}{':stopping' * stop_hopeless}"
     return [Trial(f"{key}:{seed}", Run(plain, seed, read, stop_hopeless)) for seed in seeds(scenario, runs)]
 
@@ -126,6 +127,7 @@ def open_ledger(folder: Path | None, command: str, scenarios: Sequence[Scenario]
 
 def _described(scenario: Scenario) -> dict[str, Any]:
     files = {f"the file {name}": hashlib.sha256(source.data).hexdigest() for name, source in scenario.files.items()}
+    files |= {f"the file of the plug-in {k}": plugin.digest for k, plugin in enumerate(scenario.plugins, 1)}
     return dotted(scenario.settings.model_dump(mode="json")) | files
 
 

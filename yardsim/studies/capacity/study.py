@@ -11,6 +11,7 @@ from yardsim.errors import InputError, require_within
 from yardsim.operations.run import check
 from yardsim.output import claimed, staged_folder, write_json
 from yardsim.scenario.effect import has_freight
+from yardsim.scenario.plugins import Given
 from yardsim.scenario.scenario import Scenario, load_scenario
 from yardsim.settings import FORMAT
 from yardsim.studies.capacity.overload import Overloading, Throughput, lagging_flows, no_throughput
@@ -45,6 +46,7 @@ def capacity(
     remedies: bool = True,
     own_remedies: Iterable[Mapping[str, Any]] = (),
     curve: bool = True,
+    plugins: Iterable[Given] = (),
     jobs: int | None = None,
     scheduler: str | None = None,
     on_progress: Progress | None = None,
@@ -58,7 +60,7 @@ def capacity(
     """
     require_within("--runs", runs, 2, MAX_RUNS, whole=True)
     runs, folder, changes = int(runs), None if out is None else Path(out), changes or {}
-    base, notes = _in_steady_work(load_scenario(scenario, changes))
+    base, notes = _in_steady_work(load_scenario(scenario, changes, plugins))
     run = base.settings.run
     overloading = Overloading(
         base, run.days if "run.days" in changes else None, run.warmup_days if "run.warmup_days" in changes else None

@@ -10,6 +10,7 @@ from yardsim.batch.batch import Batch, Progress
 from yardsim.errors import InputError, require_within
 from yardsim.operations.run import check
 from yardsim.output import claimed, staged_folder, write_json
+from yardsim.scenario.plugins import Given
 from yardsim.scenario.scenario import Scenario, load_scenario
 from yardsim.scenario.schema.traffic import MAX_WAGONS_PER_DAY
 from yardsim.settings import FORMAT
@@ -53,6 +54,7 @@ def compare(
     changes: Mapping[str, Any] | None = None,
     first_changes: Mapping[str, Any] | None = None,
     second_changes: Mapping[str, Any] | None = None,
+    plugins: Iterable[Given] = (),
     jobs: int | None = None,
     scheduler: str | None = None,
     on_progress: Progress | None = None,
@@ -69,12 +71,12 @@ def compare(
     listed = None if volumes is None else _checked(volumes)
     if listed and own_traffic:
         raise InputError("--volumes", "each station keeps its own volume with --own-traffic", "Give only one.")
-    common, own = changes or {}, [first_changes or {}, second_changes or {}]
-    scenarios = [load_scenario(s, {**common, **keys}) for s, keys in zip((first, second), own, strict=True)]
+    common, own, plugins = changes or {}, [first_changes or {}, second_changes or {}], list(plugins)
+    scenarios = [load_scenario(s, {**common, **keys}, plugins) for s, keys in zip((first, second), own, strict=True)]
     given = as_they_are(scenarios, common)
     refuse_idle_changes(common, own, own_traffic=own_traffic or bool(why_not_scalable(given)))
-    fixed_plans = ["plan.sorting" in {**common, **keys} for keys in own]
-    designs, notes = (None, []) if own_traffic else _for_break_even(given, fixed_plans, listed)
+    typed = [{*common, *keys} for keys in own]
+    designs, notes = (None, []) if own_traffic else _for_break_even(given, typed, listed)
     if not designs:
         for design in given:
             check(design.scenario)
@@ -111,7 +113,7 @@ def _checked(volumes: Iterable[float]) -> list[float]:
 
 
 def _for_break_even(
-    given: Sequence[Design], fixed_plans: Sequence[bool], volumes: Sequence[float] | None
+    given: Sequence[Design], typed: Sequence[set[str]], volumes: Sequence[float] | None
 ) -> tuple[list[Design] | None, list[str]]:
     """The designs on the same trains, with notes. If that cannot be done and no volumes were asked for, only why."""
     if cause := why_not_scalable(given):
@@ -119,7 +121,7 @@ def _for_break_even(
             raise InputError("--volumes", cause, "Give two freight yards, or leave the option out.")
         return None, [f"No break-even is looked for, because {cause}."]
     try:
-        designs, notes = on_the_same_trains(given, fixed_plans)
+        designs, notes = on_the_same_trains(given, typed)
     except InputError as error:
         if volumes:
             raise

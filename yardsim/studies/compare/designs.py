@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from yardsim.errors import InputError
-from yardsim.operations.run import check
+from yardsim.operations.run import check, with_its_days
 from yardsim.scenario.effect import has_freight
 from yardsim.scenario.scenario import Scenario
 from yardsim.scenario.schema.costs import MONEY_KEYS
@@ -22,6 +22,7 @@ SIDES = ("first", "second")
 DAYS = 7  # of a run, unless a scenario asks for more; a day is too short to show saturation
 MIN_WARMUP_DAYS = 2.0
 
+_STAFFING = ("steps", "crews", "times.steps")
 _OWN = "add --own-traffic to compare the two as they are"
 _SEARCHED = {
     "traffic.wagons_per_day": f"Use --volumes, or {_OWN}.",
@@ -55,7 +56,10 @@ class Design:
 
 def as_they_are(scenarios: Sequence[Scenario], common: Mapping[str, Any]) -> list[Design]:
     """Each with its own traffic and fleet, but with one length of run, one first seed and the prices of the first."""
-    runs, once = [s.settings.run for s in scenarios], not all(s.settings.traffic.repeat for s in scenarios)
+    runs, once = (
+        [with_its_days(s).settings.run for s in scenarios],
+        not all(s.settings.traffic.repeat for s in scenarios),
+    )
     run = runs[0].model_dump() | {
         "days": common.get("run.days", max(1 if once else DAYS, *(own.days for own in runs))),
         "warmup_days": common.get("run.warmup_days", max(MIN_WARMUP_DAYS, *(own.warmup_days for own in runs))),
@@ -85,11 +89,12 @@ def same_traffic(designs: Sequence[Design]) -> bool:
     return traffic(designs[0].scenario) == traffic(designs[1].scenario)
 
 
-def on_the_same_trains(given: Sequence[Design], fixed_plans: Sequence[bool]) -> tuple[list[Design], list[str]]:
+def on_the_same_trains(given: Sequence[Design], typed: Sequence[set[str]]) -> tuple[list[Design], list[str]]:
     """The two designs with the traffic of one of them, and notes on what was changed.
 
     A user's timetable goes before seeded traffic, and fewer destinations before more. A generated layout gets
-    sorting tracks to match, unless the user has fixed their number, which `fixed_plans` tells for each design.
+    sorting tracks to match, unless their number is among the keys that the user has `typed` for that design.
+    Steps and crews that only one of two unlike scenarios troubles to list must not count against it.
     """
     traffics = [Traffic(design.scenario) for design in given]
     donor = min((0, 1), key=lambda k: (not traffics[k].timetable, len(traffics[k].destinations)))
@@ -101,11 +106,23 @@ def on_the_same_trains(given: Sequence[Design], fixed_plans: Sequence[bool]) -> 
         files = {f"shared/{keys[key]}": source.files[keys[key]] for key in ("timetable", "wagon_list") if keys[key]}
         keys |= {key: f"shared/{keys[key]}" for key in ("timetable", "wagon_list") if keys[key]}
     listed = [] if same_traffic(given) and keys["timetable"] else _destinations(source, traffics[donor])
+    staffing: dict[str, Any] = {}
+    staffed = [bool(d.scenario.settings.steps or d.scenario.settings.times.steps) for d in given]
+    meant = same_traffic(given) or any(key.startswith(_STAFFING) for own in typed for key in own)
+    if staffed[0] != staffed[1] and not meant:
+        settings = source.settings
+        staffing = {key: source.data.get(key, []) for key in ("steps", "crews")}
+        staffing |= {"times.steps": settings.times.steps, "times.securing": settings.times.securing}
+        files |= {name: source.files[name] for name in [settings.times.steps] if name}
+        taken = "its steps and crews" if staffed[donor] else "the plain inspection times and no crews"
+        notes.append(f"Only {given[staffed.index(True)].name} lists steps of work, so both get {taken}.")
     designs = []
-    for design, traffic, fixed in zip(given, traffics, fixed_plans, strict=True):
-        fitted: dict[str, Any] = {"traffic": keys} | ({"destinations": _placed(listed, traffic)} if listed else {})
+    for design, traffic, own in zip(given, traffics, typed, strict=True):
+        fitted: dict[str, Any] = {"traffic": keys, **staffing} | (
+            {"destinations": _placed(listed, traffic)} if listed else {}
+        )
         surplus, plan = len(traffic.destinations) - needed, design.scenario.settings.plan
-        if surplus and not plan.nodes and not fixed:
+        if surplus and not plan.nodes and "plan.sorting" not in own:
             fitted |= {"plan.sorting": max(needed, plan.sorting - surplus), "destinations": _placed(listed, None)}
             notes.append(f"{design.name} is laid out with {fitted['plan.sorting']} sorting tracks, not {plan.sorting}.")
         designs.append(Design(design.name, with_files(design.scenario, files, fitted)))

@@ -40,6 +40,9 @@ class PushSample:
         self.starts_m = [track.start_m if keys.start_m is None else keys.start_m for track in approach.tracks]
         rooms_m = [start_m - track.far_m for start_m, track in zip(self.starts_m, approach.tracks, strict=True)]
         model, traffic = scenario.locomotive, Traffic(scenario)
+        if model.battery:
+            cause = f"profiles are rated by diesel fuel, and {model.name} drives from a battery"
+            raise scenario.error("locomotives.model", cause, "Study them with a diesel, such as chme3.")
         longest_m = max(track.start_m - track.far_m for track in approach.tracks) - model.vehicle.length_m
         self.trains = []
         for inbound in islice(traffic.trains(0.0, longest_m), keys.trains):

@@ -112,6 +112,8 @@ class Rehearsal:
         time_s = planned[-1].start_s + planned[-1].run.time_s + then_s
         standing_s = time_s - sum(part.run.time_s for part in planned)
         fuel_kg = standing_s * loco.model.idle_kg_s + sum(part.run.fuel_kg for part in planned)
+        if loco.model.battery and yard.prices.fuel_kg:  # its energy counts as the fuel that costs as much
+            fuel_kg = sum(yard.prices.energy_cost(loco.model, part.run) for part in planned) / yard.prices.fuel_kg
         half_m = loco.position.length_m / 2  # the middle of the consist stands for all of it
         curves = [curve_sums(yard.plan, p.leg.line, p.start.head_m - half_m, p.leg.to_m - half_m) for p in planned]
         return np.array([time_s / 60, fuel_kg, *np.sum(curves, axis=0)])

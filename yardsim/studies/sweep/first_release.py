@@ -44,7 +44,7 @@ def earlier_outcomes(ledger: Ledger, variants: Sequence[Scenario], runs: int) ->
 
 def _fingerprint(scenario: Scenario, known: set[str]) -> str:
     """As that release took it. Raises `KeyError` for a scenario that uses anything newer."""
-    if getattr(scenario, "plugins", ()):
+    if scenario.plugins:
         raise KeyError("plugins")
     plain = without_costs(scenario).changed({"run.seed": 0})
     keys = _known_part(plain.settings, plain.settings.model_dump(mode="json"), known, "")

@@ -10,7 +10,9 @@ from typing import Any
 from yardsim.batch.batch import MAX_RUNS, Batch, Progress
 from yardsim.batch.trial import Outcome
 from yardsim.errors import require_within
+from yardsim.operations.run import with_its_days
 from yardsim.output import claimed, staged_folder, write_json
+from yardsim.scenario.plugins import Given
 from yardsim.scenario.scenario import Scenario, load_scenario
 from yardsim.settings import FORMAT
 from yardsim.studies.findings import Findings, Row, all_failed, estimate_columns, failures, run_row
@@ -45,6 +47,7 @@ def study(
     precision: str | float | Iterable[str | float] | None = None,
     max_runs: int = 200,
     stop_hopeless: bool = False,
+    plugins: Iterable[Given] = (),
     jobs: int | None = None,
     scheduler: str | None = None,
     on_progress: Progress | None = None,
@@ -53,7 +56,7 @@ def study(
 
     With a `precision`, such as "2%" or "mean_dwell_h=0.25", runs are added until the intervals are that narrow
     or each variant has `max_runs`. `stop_hopeless` gives a run up once two days of traffic wait outside.
-    With `out`, each finished run is saved at once and the same call continues where it stopped.
+    Every run follows the `plugins`. With `out`, each finished run is saved at once, and the same call continues.
     `jobs` local processes do the work, by default one per core, or else the Dask cluster at `scheduler`.
     `on_progress` is told (done, total). The result has the tables `runs`, `means` and `differences`.
     """
@@ -61,7 +64,7 @@ def study(
     targets = parse_targets(precision)
     runs = max(int(runs), FEWEST_RUNS if targets else 1)
     require_within("--max-runs", max_runs, runs if targets else 1, MAX_RUNS, whole=True)
-    base, folder = load_scenario(scenario, changes), None if out is None else Path(out)
+    base, folder = load_scenario(scenario, changes, plugins), None if out is None else Path(out)
     points = combinations(vary or {}, runs)
     variants, most = [base.changed(point) for point in points], min(int(max_runs), MAX_RUNS // len(points))
     refuse_idle_keys(points[0], variants)
@@ -105,7 +108,7 @@ def _findings(
         "format": FORMAT,
         "name": base.settings.name,
         "currency": base.settings.prices.currency,
-        "days": base.settings.run.days,
+        "days": with_its_days(base).settings.run.days,
         "runs": len(rows),
         "vary": list(points[0]),
         "variants": means,
@@ -133,7 +136,7 @@ def _write(found: Findings, base: Scenario, folder: Path) -> None:
     with staged_folder(folder, last=_SUMMARY) as stage:
         found.write_tables(stage)
         (stage / "scenario").mkdir()
-        base.save(stage / "scenario", resolved=True)
+        with_its_days(base).save(stage / "scenario", resolved=True)
         figure = study_figure(found.summary)
         study_page(found.summary, base, figure).write(stage / "report.html")
         save_figure(figure, stage / "means.png", dpi=110)
