@@ -26,7 +26,7 @@ SOURCES = {
     STANDARD: (translatable("standard"), translatable("comes from the 1520 mm rules.")),
     PUBLISHED: (translatable("published"), translatable("comes from a paper.")),
 }
-STUDY_TABLES = ("costs", "specialization", "profile")  # a single run does not read these
+STUDY_TABLES = ("costs", "specialization", "profile", "hump.runners")  # a single run does not read these
 _VOLUME_KEYS = [f"passenger.{name}" for name in ("sets", "through", "mail", "repair", "wash", "day_shift_share")]
 _DEFAULT_SOURCES = {
     **dict.fromkeys(_VOLUME_KEYS, PUBLISHED),
@@ -111,7 +111,7 @@ def _listing(name: str, items: Sequence[BaseModel], idle: Mapping[str, str]) -> 
 
 def _models(scenario: Scenario) -> dict[str, list[Input]]:
     """A group for each class of locomotive in the fleet."""
-    groups = {}
+    groups: dict[str, list[Input]] = {}
     for member in scenario.fleet:
         model, key, bundled = member.model, f"{member.key}.model", member.label in BUNDLED
         standard, assumed = (STANDARD, ASSUMED) if bundled else (SET, SET)
@@ -131,7 +131,7 @@ def _models(scenario: Scenario) -> dict[str, list[Input]]:
             inputs.append(
                 Input(tr("Fuel at idle"), _with_unit(round(3600 * model.idle_kg_s, 2), "idle_kg_h"), assumed, key)
             )
-        groups.setdefault(model.name, inputs)
+        groups.setdefault(term(model.name), inputs)
     return groups
 
 
@@ -149,7 +149,7 @@ def _inputs(table: BaseModel, prefix: str) -> Iterator[Input]:
     for name, field in type(table).model_fields.items():
         key, value = f"{prefix}.{name}", getattr(table, name)
         if isinstance(value, BaseModel):
-            yield from _inputs(value, key)
+            yield from () if key in STUDY_TABLES else _inputs(value, key)
         elif value is None and (text := _unset(table, key)):
             yield Input(key_label(key), text, ASSUMED, key)
         elif value not in ("", (), None) and key not in _STATED_ELSEWHERE:

@@ -12,7 +12,7 @@ from yardsim.report import bar_charts, measures
 from yardsim.report.bars import TITLE_PT
 from yardsim.report.language import tr, tr_count
 from yardsim.report.run_tables import Run, tables
-from yardsim.report.style import BLUE, MUTED, ORANGE, PAGE_WIDTH_IN, PURPLE, RED, new_figure, styled
+from yardsim.report.style import BLUE, INK, MUTED, ORANGE, PAGE_WIDTH_IN, PURPLE, RED, new_figure, styled
 from yardsim.sim.cuts import SAFE_COUPLING_KMH
 
 _PAGE_PT = 72 * PAGE_WIDTH_IN
@@ -39,10 +39,17 @@ def coupling_and_windows(result: Run) -> Figure:
     run = tables(result)
     speeds, gaps = run["cuts"].coupling_kmh.dropna(), measures.window_lengths_m(run)
     figure, (left, right) = _axes_row(2, 200.0)
-    edges = np.arange(0, max(SAFE_COUPLING_KMH + 2, speeds.max() if len(speeds) else 0) + 0.5, 0.5)
+    closing = run["cuts"].catch_up_kmh.dropna()
+    edges = np.arange(0, max(SAFE_COUPLING_KMH + 2, speeds.max(), closing.max()) + 0.5, 0.5)
     # A bin holds its upper edge, so that exactly 5 km/h counts as within the limit.
     heights = np.histogram((speeds - 1e-9).clip(lower=0), edges)[0]
     left.bar(edges[:-1], heights, 0.46, align="edge", color=np.where(edges[:-1] < SAFE_COUPLING_KMH, BLUE, RED))
+    if len(closing):
+        caught = np.histogram((closing - 1e-9).clip(lower=0), edges)[0]
+        left.plot(
+            edges[:-1][caught > 0] + 0.23, caught[caught > 0], "D", color=INK, markersize=4, label=tr("Catch-ups")
+        )
+        left.legend()
     left.axvline(SAFE_COUPLING_KMH, color=RED, linewidth=0.9, linestyle="--")
     left.set_title(tr_count("Coupling speed of {count:,} cut", "Coupling speeds of {count:,} cuts", len(speeds)))
     left.set(xlabel=tr("Speed at coupling, km/h"), ylabel=tr("Cuts"))

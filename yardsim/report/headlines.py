@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from yardsim.report import measures
-from yardsim.report.language import number, tr, tr_count
+from yardsim.report.language import number, term, tr, tr_count
 from yardsim.report.language.vocabulary import recorded
 from yardsim.report.measures import amount
 from yardsim.report.run_tables import Tables
@@ -20,7 +20,7 @@ def title(run: Tables) -> str:
 
 def subtitle(run: Tables) -> str:
     s = run.summary
-    models = Counter(member.model.name for member in run.result.scenario.fleet)
+    models = Counter(term(member.model.name) for member in run.result.scenario.fleet)
     facts = [
         tr_count("{count:,} day", "{count:,} days", s["days"]),
         *(

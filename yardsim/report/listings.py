@@ -92,7 +92,7 @@ def locomotives(run: Tables) -> Rows:
 def energy(run: Tables) -> Rows:
     """What each locomotive used and cost. Batteries and stopped engines have columns only if the fleet has any."""
     fleet, rows = run["locomotives"], []
-    names = {member.name: member.model.name for member in run.result.scenario.fleet}
+    names = {member.name: term(member.model.name) for member in run.result.scenario.fleet}
     for loco in fleet.itertuples():
         row: dict[str, object] = {
             tr("Locomotive"): loco.loco,

@@ -129,7 +129,7 @@ def _rows(run: Tables, bars: pd.DataFrame, counts: Counts) -> list[Row]:
         if kind == "closure":
             label = shortened(awaited(*place.split(" ", 1)))
         if kind == "track" and place in bound_for:
-            label += f" · {shortened(bound_for[place], 16)}"
+            label += f" · {shortened(bound_for[place], 18)}"
         heights_pt = _UNUSED_PT if (kind, place) in idle else _HEIGHTS_PT.get(group, _PLAIN_PT)
         rows.append(Row(kind, place, group, label, *heights_pt))
     return rows

@@ -30,10 +30,10 @@ _CALLS = {"tr": (1,), "translatable": (1,), "tr_count": (1, 2)}
 def template() -> Catalog:
     """The texts in the code, the words of the records, and the names of keys and columns."""
     catalogue = Catalog()
-    for file, _, text, *_ in extract_from_dir(Path(__file__).parents[1], _SOURCES, _OPTIONS, _CALLS):
-        catalogue.add(text, locations=[(file, None)])
+    for _, _, text, *_ in extract_from_dir(Path(__file__).parents[1], _SOURCES, _OPTIONS, _CALLS):
+        catalogue.add(text)
     for sentence in SENTENCES:
-        catalogue.add(sentence, locations=[("language/vocabulary.py", None)])
+        catalogue.add(sentence)
     columns = [column for row in FILES.values() for column in row._fields]
     named = {
         "role": ROLES,
@@ -89,7 +89,7 @@ def _keys(table: type[BaseModel], prefix: str = "") -> Iterator[str]:
         kinds = (field.annotation, *typing.get_args(field.annotation))
         inner = [kind for kind in kinds if typing.get_origin(kind) is None and isinstance(kind, type)]
         inner = [kind for kind in inner if issubclass(kind, BaseModel)]
-        if prefix or (inner and name not in STUDY_TABLES):
+        if (prefix or inner) and prefix + name not in STUDY_TABLES:
             yield prefix + name
             for kind in inner:
                 yield from _keys(kind, f"{prefix}{name}.")

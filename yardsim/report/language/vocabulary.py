@@ -14,6 +14,7 @@ OPERATIONS = (
     *("parking", "refuelling", "shift change", "standing idle"),
 )
 STEPS = (
+    *("brake test", "handing over", "taking over", "papers"),  # of the bundled scenarios; then those of a half-run
     *("approach", "pull-out", "push-back", "shove", "close up", "hump", "kick"),
     *("deliver", "draw", "park", "return", "wash"),
 )
@@ -29,6 +30,7 @@ OTHER_WORDS = (
     *("line", "crew", "engine", "station", "slots", "poisson", "automatic", "screw", "dac", "all", "wagons", "coaches"),
     *("diesel", "battery", "hybrid", "charger", "engine-off", "rational", "norm"),
     *("none", "second-retarder", "point-retarders", "skids"),
+    *("chme3", "tem2", "battery shunter", "hybrid shunter"),
     *("blend", "step", "buffer stop", "entry", "crest"),
 )
 TERMS = (*OPERATIONS, *STEPS, *CAUSES, *OTHER_WORDS)
@@ -43,7 +45,7 @@ SUMMARY_KEYS = """
     day_shift_per_locomotive working_by_operation
     dwell_by_flow_h transit sorted local late_by_kind lapsed_paths wagons_that_missed_a_path steps crews crew_cost gangs
     duty_h busy_h waited_h electricity_cost hard_couplings catch_ups hard_catch_ups impact_mj traffic freight
-    trains_per_day kinds_per_day wagons_per_day sorted_per_day cycle_days first_date repeats share
+    trains_per_day kinds_per_day wagons_per_day sorted_per_day cycle_days first_date repeats share skids_laid
 """.split()  # noqa: SIM905
 
 # The names of the bundled scenarios, and the warnings of a run with a field for each part that varies.
