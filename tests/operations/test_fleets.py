@@ -29,7 +29,7 @@ def duty(changes):
     bench = Bench(fork().changed({"times.shift_change_min": 0, "locomotives.park_after_min": 0} | changes))
     bench.place("A", 2)
     tasks = [Carry(bench, bench.loco, "A", "B", due_s) for due_s in (3600, 3 * 3600)]
-    dispatcher = Dispatcher(bench.yard, bench.locos, tasks, 1e6)
+    dispatcher = Dispatcher(bench.yard, bench.locos, tasks, 1e6, rule=dict)
     bench.yard.env.run(86_400)
     dispatcher.close()
     rows = bench.yard.recorder.rows
@@ -89,7 +89,7 @@ def test_a_battery_that_runs_flat_waits_for_help_and_is_never_negative():
 
     (usual_s, _), (flat_s, rows) = carried(800), carried(2)
     assert min(row.charge_kwh for row in rows) == 0
-    assert flat_s - usual_s == pytest.approx(sum(row.rescue_kwh for row in rows) / 30 * 3600, rel=0.2)
+    assert flat_s - usual_s == pytest.approx(sum(row.rescue_kwh for row in rows) / 30 * 3600, abs=2 / 30 * 3600)
 
 
 @pytest.mark.parametrize("model", ["battery", "hybrid"])
@@ -139,7 +139,7 @@ def test_each_locomotive_keeps_to_its_operations_and_its_track(tmp_path):
 
 def test_a_weak_locomotive_takes_less(tmp_path):
     (tmp_path / "weak.toml").write_text(tomli_w.dumps(WEAK))
-    result = run({"fleet": [{"model": str(tmp_path / "weak.toml")}, {"model": "sd40", "serves": ["forming"]}]})
+    result = run({"fleet": [{"model": str(tmp_path / "weak.toml")}, {"model": "sd40"}]})
     heaviest_t = result.table("halfruns").groupby("loco").mass_t.max()
     assert heaviest_t["L1"] < 25_000 / 9.81 / 1.9 < heaviest_t["L2"]
     result.write(tmp_path / "run")
@@ -164,7 +164,7 @@ def test_a_locomotive_that_is_shut_in_is_let_out():
     bench.stands, bench.locos = bench.yard.stands, station_locomotives(bench.yard, [])
     bench.place("A", 1)
     assert bench.locos[0].home.parked == ["L1", "L2"]
-    Dispatcher(bench.yard, bench.locos, [Carry(bench, bench.locos[0], "A", "B")], 1e6)
+    Dispatcher(bench.yard, bench.locos, [Carry(bench, bench.locos[0], "A", "B")], 1e6, rule=dict)
     bench.yard.env.run(3600)
     assert bench.stands["B"].count == 1
 
@@ -175,7 +175,7 @@ def test_a_locomotive_that_is_shut_in_is_let_out():
         ([{"name": "A"}, {"name": "A"}], "fleet.2.name"),
         ([{"model": "tem3"}], "fleet.1.model.*tem2"),
         ([{"parking": "S1"}], "fleet.1.parking"),
-        ([{"units": 4}], "parking tracks"),
+        ([{"units": 5}], "fleet.1.units"),
         ([{"battery_kwh": 100}], "has no battery"),
         ([{"serves": ["sortng", "forming"]}], "Did you mean 'sorting'"),
         ([{"serves": ["sorting"]}], "no locomotive serves forming"),

@@ -34,7 +34,7 @@ def waiting_on_b(changes=None):
     bench = Bench(fork().changed(changes or {}))
     bench.place("A", 2)
     tasks = [Carry(bench, bench.loco, "A", "B")]
-    Dispatcher(bench.yard, bench.locos, tasks, 1e6)
+    Dispatcher(bench.yard, bench.locos, tasks, 1e6, rule=dict)
     bench.yard.env.run(1800)
     return bench, tasks
 
@@ -95,5 +95,5 @@ def test_shift_changes_can_be_staggered():
 
 
 def test_little_of_a_hump_yards_distance_is_run_to_park():
-    runs = yardsim.run("hump", changes={"run.warmup_days": 0.5}).table("halfruns")
+    runs = yardsim.run("hump", changes={"run.warmup_days": 0}).table("halfruns")
     assert runs.length_m[runs.step == "park"].sum() < 0.15 * runs.length_m.sum()

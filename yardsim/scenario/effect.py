@@ -135,10 +135,20 @@ def _rules(scenario: Scenario) -> Iterator[_Rule]:
     cold = {"temperature_c"} if settings.locomotives.stop_after_min is not None else set()  # it keeps engines running
     rolling = " ".join(f"rolling.{name}" for name in type(settings.rolling).model_fields if name not in cold)
     yield method == "push-back" or not freight, rolling, "no cut rolls free here"
-    yield method == "hump", "rolling.kick_kmh", "sorting.method is hump"
+    yield method == "hump", "rolling.kick_kmh .kicks_in_series", "sorting.method is hump"
+    yield settings.rolling.aim_kmh is not None, "rolling.hard_coupling_weight", "rolling.aim_kmh fixes the aim"
+    yield not settings.hump.spacing, "hump.slowest_kmh .spacing_margin_s", "hump.spacing is off"
+    sizes = {
+        "second-retarder": "second_retarder_m",
+        "point-retarders": "point_retarders_per_m",
+        "skids": "skid_error_kmh",
+    }
+    for equipment, key in sizes.items():
+        yield settings.hump.equipment != equipment, f"hump.{key}", f"hump.equipment is {settings.hump.equipment}"
     counts = " ".join(f"passenger.{role}_tracks" for role in PASSENGER_ROLES)
     profile = " ".join(f"hump.{name}" for name in HumpProfile._fields)
     generated = "plan.receiving .sorting .overflow .departure .leads .switch_type .useful_m .lead_m .spacing_m"
+    generated += " .sorting_kmh"
     yield bool(settings.plan.nodes), f"{generated} {counts} passenger.siding_m {profile}", "the plan comes from tables"
     yield method == "hump" or bool(passenger), "plan.leads", "this layout has a fixed number of leads"
     volumes = (

@@ -13,6 +13,8 @@ from yardsim.track.ways import opposite, section_index
 THROAT_M = 900.0  # assumed: no track of a fan begins farther than this from its lead
 GOOD_ROOM_M = 600.0  # assumed: a longer track is no better
 GOOD_LEAD_M = 500.0  # assumed, likewise
+MAIN_LEAD_LOSS = 0.8  # assumed: how much worse a lead is that lies on a running line or at a platform
+ONE_FAN_M = 250.0  # assumed: a track farther than this from the others belongs to another group
 MIN_LEAD_M = 50.0  # a locomotive and two wagons
 
 
@@ -32,8 +34,26 @@ def track_value(survey: Survey, index: int) -> float:
     return survey.traits[index].worth * min(own_m / GOOD_ROOM_M, 1.0) if own_m >= MIN_ROOM_M else 0.0
 
 
+def is_for_trains(survey: Survey, index: int) -> bool:
+    """Whether a section is a running line or lies at a platform, so that shunting should keep off it."""
+    return survey.traits[index].main or survey.traits[index].platform
+
+
+def compact(survey: Survey, fan: list[FanTrack]) -> list[FanTrack]:
+    """The best group of a fan's tracks that lie side by side: not across a main line, and not far away."""
+
+    def beside(index: int, other: int) -> bool:
+        return survey.gap_m(index, other) < ONE_FAN_M and not survey.crosses_main(index, other)
+
+    groups = [[track for track in fan if beside(track.section, middle.section)] for middle in fan[:8:2]]
+    return max(groups, key=lambda group: sum(track.value for track in group), default=[])
+
+
 def fan_of(survey: Survey, apex: int, values: list[float], throat_m: float = THROAT_M) -> list[FanTrack]:
-    """The best tracks beyond a way, best first. A track gives way to better ones that lie behind it."""
+    """The best tracks beyond a way, best first. A track gives way to better ones that lie behind it.
+
+    No track is reached through one at a platform.
+    """
     plan, seen = survey.plan, {section_index(apex)}
     reached: dict[int, FanTrack] = {}
     behind: dict[int, list[int]] = defaultdict(list)
@@ -46,7 +66,7 @@ def fan_of(survey: Survey, apex: int, values: list[float], throat_m: float = THR
                 (*before, way), distance_m, values[section_index(way)] / (1 + (distance_m / 600) ** 2)
             )
             behind[before[-1] if before else apex].append(way)
-            for onward in plan.onward[way]:
+            for onward in () if survey.traits[section_index(way)].platform else plan.onward[way]:
                 heapq.heappush(heap, (distance_m + plan.length_m(way), onward, (*before, way)))
     best: dict[int, list[FanTrack]] = {}
     for way, own in reversed(reached.items()):
@@ -64,8 +84,8 @@ def lead_to(survey: Survey, apex: int, taken: set[int], wanted_m: float = GOOD_L
             break
         ways = stack.pop()
         useful_m, whole_m = plan.useful_m(ways), sum(map(plan.length_m, ways))
-        main_m = sum(plan.length_m(way) for way in ways if survey.traits[section_index(way)].main)
-        quality = min(useful_m / wanted_m, 1.0) ** 0.6 * (1 - 0.55 * main_m / whole_m) * 0.99 ** len(ways)
+        main_m = sum(plan.length_m(way) for way in ways if is_for_trains(survey, section_index(way)))
+        quality = min(useful_m / wanted_m, 1.0) ** 0.6 * (1 - MAIN_LEAD_LOSS * main_m / whole_m) * 0.99 ** len(ways)
         if useful_m >= MIN_LEAD_M and quality > best[0]:
             best = (quality, ways)  # type: ignore[assignment]
         if useful_m < wanted_m:
