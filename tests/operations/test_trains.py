@@ -228,3 +228,11 @@ def test_the_district_station_keeps_its_timetable(locomotives):
         ("in", "East", "II"),
         ("out", "West", "II"),
     }
+
+
+def test_on_a_double_line_trains_keep_to_their_own_side_and_do_not_weave():
+    """In `district`, platform 4 lies beside the westbound track II, and platform 3 beside the eastbound track I."""
+    result = yardsim.run("district", changes={"run.warmup_days": 0, "traffic.delay_min": 0})
+    assert (row_of(result, "6401").track, row_of(result, "6402").track) == ("4", "3")
+    held = result.table("switches").astype({"switch": str})
+    assert set(held[held.holder == "6401"].switch) == {"2", "8", "12", "11", "7", "1"}

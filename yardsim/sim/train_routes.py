@@ -17,7 +17,7 @@ from yardsim.track.ways import direction, opposite, section_index
 
 DETOUR_M = 1000.0  # assumed: an end of a track is not used if the way to it is this much longer
 
-# What a through train avoids, in metres of main track. All are assumed, and only rank the routes.
+# What a train avoids, in metres of main track. All are assumed, and only rank the routes.
 WRONG_TRACK_M = 20_000.0  # the track of a double line that is meant for the other direction
 TURNOUT_M = 300.0
 SIDE_TRACK_WEIGHT, STANDING_TRACK_WEIGHT = 3.0, 10.0
@@ -32,7 +32,7 @@ class TrainRoutes:
     def __init__(self, yard: Yard) -> None:
         self.yard, self.plan = yard, yard.plan
         self._inbound = self._inbound_entries()
-        self.into, self.through = cache(self._into), cache(self._through)
+        self.into, self.through, self._routes_from = cache(self._into), cache(self._through), cache(self._search)
 
     def line_name(self, line: Line) -> str:
         """The line from which a route comes in."""
@@ -54,17 +54,29 @@ class TrainRoutes:
 
     def _into(self, stand: Stand, gate: str = "", leaving: bool = False, closed: Closed = OPEN) -> list[Line]:
         """The shortest route from a gate into each end of a track, but no detours. Trains leave along the reverse."""
-        router, blocked, lines = self.yard.router, self.yard.blocked_by(closed), []
+        lines = []
         for way in stand.ways:
-            found = [
-                (self._is_wrong(entry, leaving), route.cost_m, self.yard.lines[route.legs[0]])
-                for entry in self._entries(gate)
-                if (route := router.straight(entry, way, blocked))
-            ]
-            found = [option for option in found if closed.isdisjoint(option[2].resources)]
+            found = []
+            for entry in self._entries(gate):
+                costs_m, routes = self._routes_from(entry, closed)
+                if way in routes and closed.isdisjoint((line := self.yard.lines[tuple(routes[way])]).resources):
+                    found.append((self._is_wrong(entry, leaving), costs_m[way], line))
             lines += [min(found, key=lambda option: option[:2])[2]] if found else []
         shortest_m = min((line.starts_m[-2] - line.starts_m[1] for line in lines), default=0.0)
         return [line for line in lines if line.starts_m[-2] - line.starts_m[1] <= shortest_m + DETOUR_M]
+
+    def _search(self, entry: int, closed: Closed) -> tuple[dict[int, float], dict[int, list[int]]]:
+        """The cost and the ways of the route from an entry onto every way. It crosses over only where it must."""
+        plan, blocked = self.plan, self.yard.blocked_by(closed)
+        blocked = self.yard.router.standing if blocked is None else blocked
+
+        def cost_m(way: int, _: int, turn: dict[str, Any]) -> float | None:
+            if way == entry:
+                return TURNOUT_M * bool(turn["turn_deg"])
+            return None if section_index(way) in blocked else plan.length_m(way) + TURNOUT_M * bool(turn["turn_deg"])
+
+        costs_m, routes = nx.single_source_dijkstra(plan.turns, entry, weight=cost_m)
+        return costs_m, {way: ways for way, ways in routes.items() if way != entry}
 
     def _through(self, from_gate: str, to_gate: str, track: str = "", avoided: Closed = OPEN) -> Line | None:
         """From one line to another: on a main track if it can be, else on any that trains use. `track` names one."""
