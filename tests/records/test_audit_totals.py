@@ -3,15 +3,16 @@
 import copy
 
 import pytest
+from audited_yards import HUMP, LIGHT, PASSENGER, mixed
 
 import yardsim
 from yardsim.records.audit import CHECKS
 from yardsim.records.audit.evidence import Evidence
 
-SHORT = {"run.days": 1, "run.warmup_days": 0.25}
 YARDS = {
-    "hump": SHORT | {"traffic.wagons_per_day": 400},
-    "passenger": SHORT | {f"passenger.{key}": 3 for key in ("sets", "through", "mail", "repair", "wash")},
+    "hump": HUMP,
+    "passenger": PASSENGER,
+    "station": lambda: mixed(fleet=[{"model": "battery"}, {"model": "tem2"}], locomotives={"stop_after_min": 10}),
 }
 NOT_IN_THE_TABLES = ("format", "rolling.set_down", "passenger.operations.")
 
@@ -26,7 +27,7 @@ def numbers(table, path=()):
 
 @pytest.mark.parametrize("name", YARDS)
 def test_a_figure_that_is_a_little_wrong_is_found(name):
-    result = yardsim.run(name, changes=YARDS[name])
+    result = yardsim.run(YARDS[name]())
     run, unnoticed = Evidence(result), []
     for path, value in numbers(result.summary):
         table = run.summary = copy.deepcopy(result.summary)
@@ -39,9 +40,9 @@ def test_a_figure_that_is_a_little_wrong_is_found(name):
     assert [key for key in unnoticed if not key.startswith(NOT_IN_THE_TABLES)] == []
 
 
-@pytest.mark.parametrize(("wagons_per_day", "saturated"), [(100, False), (4000, True)])
+@pytest.mark.parametrize(("wagons_per_day", "saturated"), [(100, False), (2000, True)])
 def test_the_wrong_verdict_on_saturation_is_found(wagons_per_day, saturated):
-    result = yardsim.run("flat", changes=SHORT | {"traffic.wagons_per_day": wagons_per_day, "locomotives.count": 1})
+    result = yardsim.run("flat", changes=LIGHT | {"traffic.wagons_per_day": wagons_per_day, "locomotives.count": 1})
     assert (result.summary["saturated"], yardsim.audit(result).passed) == (saturated, True)
     result.summary["saturated"] = not saturated
     assert "saturated" in yardsim.audit(result).problems["totals agree"][0]
