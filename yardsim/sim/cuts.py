@@ -182,12 +182,15 @@ def sample_runner(
     return Runner(vehicles, resistance_n_kn, drag_m2, *weather, keys.resistance_error_n_kn * misjudged, misses)
 
 
-def aim_m_s(keys: RollingSettings, course: Course, from_m: float, speed_error_kmh: float) -> float:
+def aim_m_s(
+    keys: RollingSettings, course: Course, from_m: float, speed_error_kmh: float, usual_weight: float | None = None
+) -> float:
     """The coupling speed to aim for, when the cut's speed is last set with its leading end at `from_m`."""
-    if keys.aim_kmh is not None or keys.hard_coupling_weight is None:
+    weight = keys.hard_coupling_weight or usual_weight
+    if keys.aim_kmh is not None or weight is None:
         return (USUAL_AIM_KMH if keys.aim_kmh is None else keys.aim_kmh) / KMH
     spread = course.spread(from_m, USUAL_AIM_KMH / KMH, speed_error_kmh / KMH, keys.resistance_error_n_kn)
-    return weighed_aim_m_s(spread, keys.hard_coupling_weight)
+    return weighed_aim_m_s(spread, weight)
 
 
 def target_m(line: Line, stand: Stand, depth_m: float = inf) -> float:
