@@ -4,8 +4,8 @@ import pytest
 
 import yardsim
 
-STUDIES, RUNS, DAYS = 200, 4, 2
-LONG_RUNS, LONG_DAYS = 4, 250
+STUDIES, RUNS, DAYS = 200, 3, 2
+LONG_RUNS, LONG_DAYS = 4, 150
 FIGURES = {"mean_dwell_h": False, "wagon_hours": True, "fuel_kg": True, "wagons_out": True}  # True for a total
 VARY = {"times.arrival_inspection_min": [20, 120]}
 

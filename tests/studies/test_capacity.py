@@ -8,7 +8,8 @@ from support import cli, cli_json
 import yardsim
 from yardsim.batch.trial import Outcome
 from yardsim.scenario.steps import procedures
-from yardsim.studies.capacity.overload import Overloading, sustained_by_run
+from yardsim.studies.capacity.flows import sustained_by_run
+from yardsim.studies.capacity.overload import Overloading
 from yardsim.studies.capacity.remedies import usual_remedies
 from yardsim.studies.capacity.twin_track import twin_name, with_twin
 from yardsim.track.plan_tables import write_parts
@@ -138,16 +139,30 @@ def test_the_flow_that_falls_behind_sets_the_limit():
     assert sustained_by_run([flows(sorted=(900, 810), local=(100, 50)), Outcome({}, "stall")]) == [500, None]
 
 
-@pytest.mark.parametrize("limit", [7, 400, 9000, 1e6])
-def test_the_search_finds_a_limit_far_from_its_guess(limit):
-    search, answers = Overloading(small()).settle(small(), {}, 30, 3), None
+def on_model(scenario, guess, sent):
+    """The search for a capacity, answered by a formula for what is sent out at each volume."""
+    search, answers = Overloading(scenario).settle(scenario, {}, guess, 3), None
     with pytest.raises(StopIteration) as stop:
         while True:
             (request,) = search.send(answers)
-            offered = request.scenario.settings.traffic.wagons_per_day
-            answers = [[flows(sorted=(offered, min(offered, limit)))] * request.runs]
-    found = stop.value.value
+            offered = request.labels["wagons_per_day"]
+            answers = [[flows(sorted=(offered, sent(offered)))] * request.runs]
+    return stop.value.value
+
+
+@pytest.mark.parametrize("limit", [7, 400, 9000, 1e6])
+def test_the_search_finds_a_limit_far_from_its_guess(limit):
+    found = on_model(small(), 30, lambda offered: min(offered, limit))
     assert (found.by_run, found.overloaded) == ([min(limit, 50_000)] * 3, limit < 50_000)
+
+
+@pytest.mark.parametrize("guess", [400, 1500, 4000])
+def test_the_search_on_a_timetable_with_and_without_a_jam(guess):
+    district = yardsim.load_scenario("district")
+    steady = on_model(district, guess, lambda offered: min(offered, 1800))
+    assert (steady.mean, steady.jams) == (1800, False) and steady.offer.wagons_per_day < 1.5 * 1800
+    jamming = on_model(district, guess, lambda offered: offered if offered <= 1800 else 0)
+    assert jamming.jams and 1800 / 1.1 <= jamming.mean <= 1800
 
 
 @pytest.mark.parametrize(

@@ -3,35 +3,33 @@
 Under such an overload trains always wait outside, so the station works at its limit all the time. A few days then
 measure a limit that a slowly growing queue would take months to show. How irregularly the trains come changes how
 long they wait, but not this limit.
+
+Some stations jam under overload, and then send out less than they do at a lower volume. For them the volume is
+raised in small steps, and the capacity is the peak of what they send out.
 """
 
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from yardsim.batch.trial import Figures, Outcome
-from yardsim.clock import DAY_S
+from yardsim.batch.trial import Outcome
 from yardsim.errors import MovementError
 from yardsim.scenario.scenario import Scenario
 from yardsim.scenario.schema.traffic import MAX_WAGONS_PER_RUN
+from yardsim.studies.capacity.flows import flow_figures, sustained_by_run
 from yardsim.studies.findings import Row, all_failed
 from yardsim.studies.intervals import Estimate, estimate
 from yardsim.studies.searches import Request, Search
-from yardsim.studies.trials import run_figures
-from yardsim.studies.volume import Volumes, freight_wagons
-
-if TYPE_CHECKING:
-    from yardsim.records.result import Result
+from yardsim.studies.volume import Volumes
 
 # All assumed. A run measures about so many wagons, after a warm-up of about so many.
 MEASURED_WAGONS, WARMUP_WAGONS = 3000, 1200
 MOST_DAYS, MOST_WARMUP_DAYS = 30, 8
 MIXED_WARMUP_DAYS = 3  # at least, with a timetable or sidings, where wagons stay longer and the queue builds slowly
 SHUFFLE_MIN = 30.0  # of lateness, so that each seed brings a timetable's trains in another order
-KEEPS_UP, WELL_AHEAD = 0.95, 0.25  # see `lagging_flows`
+JAMMED_SHARE = 0.85  # of a volume that the station kept up with: sending out less under overload is a jam
+PEAK_STEP = 1.1  # from one volume to the next in the search for a peak
 RESOLUTION = 0.005  # of a capacity: its interval is never narrower, as runs of whole trains can agree by chance
 MOST_STEPS = 8
 
@@ -64,6 +62,7 @@ class Throughput(NamedTuple):
     by_run: list[float | None]
     outcomes: list[Outcome]
     overloaded: bool  # False if the station kept up with the most that could be offered
+    jams: bool = False  # whether overload lowers what it sends out; `by_run` then has the peak of each seed
 
     @property
     def mean(self) -> float:
@@ -83,52 +82,6 @@ def no_throughput(found: Throughput, name: str) -> Exception:
     if all(outcome.cause for outcome in found.outcomes):
         return all_failed(found.outcomes, f"{name} under overload")
     return MovementError(f"No wagon left {name} in {found.offer.days} days. Look at one run to see why.")
-
-
-def flow_figures(result: Result) -> Figures:
-    """A run's figures, with the wagons a day that came and left in each flow.
-
-    Wagons leave in whole trains, so a plain count jumps with the moment at which the run is cut off. Here the
-    weight of a wagon rises during the first day and falls during the last, which evens that out.
-    """
-    period_s = DAY_S * result.summary["days"]
-    ramp_s = min(DAY_S, period_s / 2)
-    per_day: dict[str, float] = Counter()
-    for wagon in freight_wagons(result):
-        for name, time_s in (("came", wagon.arrived_s), ("left", wagon.departed_s)):
-            weight = 0.0 if time_s is None else max(0.0, min(1.0, time_s / ramp_s, (period_s - time_s) / ramp_s))
-            per_day[f"{name}_per_day_{wagon.flow}"] += weight * DAY_S / (period_s - ramp_s)
-    return run_figures(result) | {name: round(value, 2) for name, value in sorted(per_day.items())}
-
-
-def _flows(runs: Sequence[Figures], name: str) -> dict[str, float]:
-    """The sum over the runs of what came or left, by flow."""
-    sums: dict[str, float] = Counter()
-    for run in runs:
-        for key, value in run.items():
-            if key.startswith(f"{name}_per_day_"):
-                sums[key.rpartition("_")[2]] += value
-    return sums
-
-
-def lagging_flows(runs: Sequence[Figures]) -> dict[str, float]:
-    """The flows that set the limit, each with the share of its wagons that got through.
-
-    Transit trains may pass while the sorting falls behind, or a siding alone may be too slow. A flow that keeps up,
-    or does far better than the worst, says nothing about the limit and is left out.
-    """
-    left = _flows(runs, "left")
-    served = {flow: left[flow] / came for flow, came in _flows(runs, "came").items() if came}
-    bound = min(KEEPS_UP, min(served.values(), default=0.0) + WELL_AHEAD)
-    return {flow: share for flow, share in served.items() if share <= bound} or served
-
-
-def sustained_by_run(outcomes: Sequence[Outcome]) -> list[float | None]:
-    """The volume of all flows together at which the lagging ones would just keep up."""
-    runs = [outcome.figures for outcome in outcomes if not outcome.cause]
-    flows, came = lagging_flows(runs), _flows(runs, "came")
-    share = sum(came[flow] for flow in flows) / sum(came.values()) if flows else 1.0
-    return [None if o.cause else sum(_flows([o.figures], "left")[flow] for flow in flows) / share for o in outcomes]
 
 
 class Overloading:
@@ -160,9 +113,11 @@ class Overloading:
         return self._raised(Offer(0.0, days, warmup_days), capacity)
 
     def _raised(self, offer: Offer, capacity: float) -> Offer:
-        most = min(self.volumes.most, MAX_WAGONS_PER_RUN // (offer.days + offer.warmup_days))
-        wanted = float(f"{self.overload.aim * capacity:.3g}")
-        return offer._replace(wagons_per_day=min(most, max(self.volumes.least, wanted)))
+        return offer._replace(wagons_per_day=self._allowed(offer, self.overload.aim * capacity))
+
+    def _allowed(self, period: Offer, wagons_per_day: float) -> float:
+        most = min(self.volumes.most, MAX_WAGONS_PER_RUN // (period.days + period.warmup_days))
+        return min(most, max(self.volumes.least, float(f"{wagons_per_day:.3g}")))
 
     def measure(self, scenario: Scenario, labels: Row, offer: Offer, runs: int) -> Search[Throughput]:
         period = {"run.days": offer.days, "run.warmup_days": offer.warmup_days}
@@ -175,29 +130,71 @@ class Overloading:
 
     def settle(self, scenario: Scenario, labels: Row, guess: float, runs: int) -> Search[Throughput]:
         """From a guess at the capacity, find the overload and the length of run that suit it, and measure it."""
-        offer, count = self.offer_for(guess), 1
+        offer, count, kept_up = self.offer_for(guess), 1, 0.0
         for _ in range(MOST_STEPS):
             found = yield from self.measure(scenario, labels, offer, count)
-            better = self.offer_for(found.mean if found.overloaded else max(found.mean, offer.wagons_per_day) * 1.5)
-            fits = offer.wagons_per_day <= self.overload.most * found.mean and offer.days >= 0.7 * better.days
-            at_the_most = not found.overloaded and better.wagons_per_day <= offer.wagons_per_day
-            if (found.overloaded and fits) or at_the_most or better == offer or found.by_run.count(None) == count:
-                if count == runs:
-                    return found
-                count = runs
+            if any(outcome.refusal for outcome in found.outcomes):
+                return found
+            if found.overloaded:
+                better = self.offer_for(found.mean)
+                if self._jammed(found):  # go down by a third at most
+                    better = self.offer_for(max(found.mean, offer.wagons_per_day / self.overload.aim / 1.5))
             else:
+                kept_up = max(kept_up, found.mean)
+                better = self.offer_for(offer.wagons_per_day * (1.15 if self._mixed else 1.5))
+            if found.mean < JAMMED_SHARE * kept_up:
+                return (yield from self.peak(scenario, labels, self.offer_for(kept_up), kept_up, runs))
+            fits = found.overloaded and not self._jammed(found) and offer.days >= 0.7 * better.days
+            at_the_most = not found.overloaded and better.wagons_per_day <= offer.wagons_per_day
+            if not (fits or at_the_most or better == offer):
                 offer = better
-        return (yield from self.measure(scenario, labels, offer, runs))
-
-    def repeat(self, scenario: Scenario, labels: Row, offer: Offer, runs: int) -> Search[Throughput]:
-        """Measure a changed station on the same traffic. If it keeps up with that, the same trains come faster."""
-        count = 1
-        while True:
-            found = yield from self.measure(scenario, labels, offer, count)
-            more = self._raised(offer, max(found.mean, offer.wagons_per_day))
-            if not found.overloaded and found.mean and more.wagons_per_day > offer.wagons_per_day:
-                offer = more
             elif count == runs:
                 return found
             else:
                 count = runs
+        return (yield from self.measure(scenario, labels, offer, runs))
+
+    def _jammed(self, found: Throughput) -> bool:
+        """Whether the overload was so heavy that the run may say little about the capacity."""
+        return not found.mean or found.offer.wagons_per_day > self.overload.most * found.mean
+
+    def repeat(self, scenario: Scenario, labels: Row, offer: Offer, runs: int) -> Search[Throughput]:
+        """Measure a changed station on the same traffic. If it keeps up with that, the same trains come faster."""
+        count, kept_up = 1, 0.0
+        while True:
+            found = yield from self.measure(scenario, labels, offer, count)
+            if found.mean < JAMMED_SHARE * kept_up:
+                return (yield from self.peak(scenario, labels, offer, kept_up, runs))
+            more = self._raised(offer, offer.wagons_per_day)
+            if not found.overloaded and found.mean and more.wagons_per_day > offer.wagons_per_day:
+                offer, kept_up = more, found.mean
+            elif count == runs:
+                return found
+            else:
+                count = runs
+
+    def like(self, scenario: Scenario, labels: Row, other: Throughput, runs: int) -> Search[Throughput]:
+        """Measure a changed station in the way that `other` was measured."""
+        if other.jams:
+            return self.peak(scenario, labels, other.offer, other.offer.wagons_per_day, runs)
+        return self.repeat(scenario, labels, other.offer, runs)
+
+    def peak(self, scenario: Scenario, labels: Row, period: Offer, start: float, runs: int) -> Search[Throughput]:
+        """The most that each seed sends out, over volumes from one that all keep up with to one that none does."""
+
+        def behind(found: Throughput) -> list[bool]:
+            return [self.overload.least * (sent or 0.0) <= found.offer.wagons_per_day for sent in found.by_run]
+
+        steps: dict[int, Throughput] = {}
+        step = 0
+        while len(steps) < MOST_STEPS:
+            offer = period._replace(wagons_per_day=self._allowed(period, start * PEAK_STEP**step))
+            steps[step] = yield from self.measure(scenario, labels, offer, runs)
+            if any(behind(steps[min(steps)])) and min(steps) > -3:
+                step = min(steps) - 1
+            elif not all(behind(steps[max(steps)])):
+                step = max(steps) + 1
+            else:
+                break
+        peaks = [max(sent or 0.0 for sent in own) for own in zip(*(s.by_run for s in steps.values()), strict=True)]
+        return Throughput(steps[0].offer, [peak or None for peak in peaks], steps[max(steps)].outcomes, True, True)

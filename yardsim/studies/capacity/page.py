@@ -68,10 +68,10 @@ def capacity_page(summary: dict[str, Any], scenario: Scenario, figure: Figure) -
     for warning in summary["warnings"]:
         page.finding(warning, warning=True)
     page.figure(figure, "Means with 95% intervals.")
+    offered = f"while {summary['offered_wagons_per_day']:,.0f} wagons a day were offered, so that trains always waited"
     page.text(
-        f"The capacity is what the station sent out while {summary['offered_wagons_per_day']:,.0f} wagons a day were "
-        "offered, so that trains always waited outside. It leaves no reserve: close to it, irregular trains wait long. "
-        + " ".join(summary["notes"])
+        f"The capacity is what the station sent out {'at its peak' if summary['jams'] else offered}. "
+        "It leaves no reserve: close to it, irregular trains wait long. " + " ".join(summary["notes"])
     )
     if summary["remedies"] or summary["not_tried"]:
         _add_remedies(page, summary)

@@ -14,7 +14,8 @@ from yardsim.scenario.effect import has_freight
 from yardsim.scenario.plugins import Given
 from yardsim.scenario.scenario import Scenario, load_scenario
 from yardsim.settings import FORMAT
-from yardsim.studies.capacity.overload import Overloading, Throughput, lagging_flows, no_throughput
+from yardsim.studies.capacity.flows import lagging_flows
+from yardsim.studies.capacity.overload import Overloading, Throughput, no_throughput
 from yardsim.studies.capacity.remedies import Remedy, usual_remedies
 from yardsim.studies.capacity.verdict import GAIN, LOSS, NO_GAIN, verdict
 from yardsim.studies.findings import Findings, Row, estimate_columns, failures
@@ -98,6 +99,7 @@ def _summary(
         "own_wagons_per_day": round(volumes.own, 1),
         "keys_at_capacity": volumes.keys(found["mean"] or 0.0),
         "limiting_flows": sorted(lagging_flows([o.figures for o in limit.outcomes if not o.cause])),
+        "jams": limit.jams,
         "runs": len(limit.by_run),
         "days": limit.offer.days,
         "warmup_days": limit.offer.warmup_days,
@@ -152,7 +154,7 @@ def _workable(
 def _gain(remedy: Remedy, scenario: Scenario, overloading: Overloading, limit: Throughput) -> Search[dict[str, Any]]:
     """What a remedy adds to the capacity, seed by seed. It has a `cause` instead if too few of its runs finished."""
     labels = {"purpose": "remedy", "change": remedy.change}
-    found = yield from overloading.repeat(scenario, labels, limit.offer, len(limit.by_run))
+    found = yield from overloading.like(scenario, labels, limit, len(limit.by_run))
     gain = _rounded(difference(limit.by_run, found.by_run))
     if gain["low"] is None:
         return {"change": remedy.change, "cause": next(o.cause for o in (*found.outcomes, *limit.outcomes) if o.cause)}
@@ -204,6 +206,11 @@ def _warnings(limit: Throughput, points: Sequence[dict[str, Any]]) -> list[str]:
     warnings = []
     if not limit.overloaded:
         warnings.append("The station kept up with the most traffic that could be offered, so its capacity is higher.")
+    if limit.jams:
+        warnings.append(
+            "The station jams when it is offered too much, and then sends out less. The capacity given is the peak of "
+            "short runs. A long run can jam below it, so keep a wider reserve."
+        )
     if failed := limit.by_run.count(None):
         warnings.append(f"{failed} of the overloaded runs failed. The capacity is of the others, and may be too high.")
     if filling := [f"{point['wagons_per_day']:,.0f}" for point in points if point["filling"]]:

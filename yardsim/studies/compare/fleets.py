@@ -53,7 +53,7 @@ def find_capacity(design: Design, guess: float, runs: int) -> Search[Capacity]:
     pilot = yield from overloading.settle(design.with_fleet(own), run_labels(design, "capacity", 0, own), guess, 1)
 
     def measure(count: int, runs: int) -> Search[Throughput]:
-        return overloading.repeat(design.with_fleet(count), run_labels(design, "capacity", 0, count), pilot.offer, runs)
+        return overloading.like(design.with_fleet(count), run_labels(design, "capacity", 0, count), pilot, runs)
 
     by_fleet: dict[int, float] = {}
     best = tried = 0
