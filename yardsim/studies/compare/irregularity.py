@@ -24,7 +24,7 @@ def arrival_patterns(scenario: Scenario) -> list[dict[str, Any]]:
     if keys.timetable:
         own["delay_min"] = keys.delay_min
         regular: dict[str, Any] = {"day_variation": 0.0, "delay_min": 0.0}
-        irregular = {"day_variation": max(keys.day_variation, LATE_DAY_VARIATION)}
+        irregular: dict[str, Any] = {"day_variation": max(keys.day_variation, LATE_DAY_VARIATION)}
         irregular["delay_min"] = max(keys.delay_min, LATE_MIN)
     else:
         own["arrivals"] = keys.arrivals
