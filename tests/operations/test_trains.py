@@ -236,3 +236,10 @@ def test_on_a_double_line_trains_keep_to_their_own_side_and_do_not_weave():
     assert (row_of(result, "6401").track, row_of(result, "6402").track) == ("4", "3")
     held = result.table("switches").astype({"switch": str})
     assert set(held[held.holder == "6401"].switch) == {"2", "8", "12", "11", "7", "1"}
+
+
+def test_a_queue_of_transit_trains_does_not_take_the_last_track_for_ever():
+    transit = [f"{2000 + k},transit,{3 + k // 12:02}:{k % 12 * 5:02},,West,East,30," for k in range(200)]
+    result = audited(station([BREAK_UP, *transit], MIXED, traffic={"max_accumulation_h": 2}))
+    assert result.summary["trains_queued_at_end"] > 0
+    assert sorted(result.table("trains").query("kind == 'formed'").wagons) == [6, 15]

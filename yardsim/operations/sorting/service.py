@@ -112,6 +112,13 @@ class SortingService(Service):
             )
         return not isinstance(found, Obstacle)
 
+    def keeps(self, stand: Stand, since_s: float) -> bool:
+        """Whether a vacant track is kept from a train that came at some time, for one of ours that has waited longer.
+
+        Otherwise a queue of transit trains could take the last free track for ever, and nothing would be sent.
+        """
+        return any(form.has_waited_for(stand, since_s) for form in self.forming.forms.values())
+
     def is_tight(self) -> bool:
         """Whether the room on the sorting tracks is promised to a train that blocks the last way out."""
         return not self._leaves_a_way_out(None)

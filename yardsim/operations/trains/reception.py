@@ -30,6 +30,7 @@ class Shunting(Protocol):
     """What reception needs of whoever takes wagons off trains."""
 
     def admits(self, stand: Stand, wagons: list[Wagon], whole: bool) -> bool: ...
+    def keeps(self, stand: Stand, since_s: float) -> bool: ...
     def expect(self, stand: Stand, wagons: list[Wagon]) -> None: ...
     def exit_way(self, stand: Stand) -> int: ...
     def sort(self, stand: Stand) -> None: ...
@@ -135,6 +136,8 @@ class Reception:
         train, routes, train_m = inbound.train, self.context.routes, length_m(inbound.wagons) - EXACT_M
         stands = self.context.vacant([stand for stand in self.tracks[train.place] if stand.room_m >= train_m])
         stands = [stand for stand in stands if routes.open_into(stand, train.from_line)]
+        if self.shunting:
+            stands = [stand for stand in stands if not self.shunting.keeps(stand, inbound.since_s)]
         if inbound.staying and self.shunting:
             whole = train.kind == "break-up"
             stands = [stand for stand in stands if self.shunting.admits(stand, inbound.staying, whole)]

@@ -16,9 +16,8 @@ from yardsim.operations.trains.reception import Reception
 from yardsim.operations.trains.through import ThroughTrains
 from yardsim.sim.road import RoadLocomotives
 
-IRREGULAR_QUEUE_SHARE = (
-    0.1  # assumed: with irregular traffic, a queue means saturation once it lasts this share of a run
-)
+# Assumed: with irregular traffic, a queue means saturation once it lasts this share of a run.
+IRREGULAR_QUEUE_SHARE = 0.1
 
 
 class TrainService(Service):
