@@ -65,7 +65,8 @@ def _no_room(yard: Yard, member: Member, stands: Sequence[Stand], unreached: dic
     remedy = "Give a track the role parking, and keep a through track free with the role running."
     if not member.parking:
         cause = f"{len(scenario.fleet)} locomotives, but the parking tracks take {places}"
-        cause += f" as long as {member.name} ({own_m:g} m)" * bool(yard.settings.fleet)
+        if yard.settings.fleet:
+            cause = f"the parking tracks have no room left for {member.name} ({own_m:g} m)"
         cause += "".join(f"; {name} has no sure way to {missed}" for name, missed in unreached.items())
         return scenario.error("fleet" if yard.settings.fleet else "locomotives.count", cause, remedy)
     if stands:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import groupby
+from math import log2
 from typing import NamedTuple
 
 import numpy as np
@@ -53,8 +54,10 @@ class JobEnergy:
         kwh = climb_kj / 3600 / battery.efficiency + battery.auxiliary_kw * STANDING_H
         kwh += self._run_kwh(model, (), round(light_m + 100, -2)) + 2 * self._run_kwh(model, vehicles, self._track_m)
         if cuts:
-            count = sum(1 for _ in groupby(wagon.destination for wagon in load))
-            kwh += 2 * count * self._run_kwh(model, vehicles[::2], CUT_M)
+            bound_for = [(wagon.destination, wagon.group) for wagon in load]
+            kwh += 2 * len(list(groupby(bound_for))) * self._run_kwh(model, vehicles[::2], CUT_M)
+            if len({wagon.destination for wagon in load}) == 1:  # putting groups in order takes several passes
+                kwh *= max(1.0, log2(len(set(bound_for))))
         return kwh
 
     def need_kwh(self, loco: Locomotive, operation: str, guess_kwh: float) -> float:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -17,6 +18,7 @@ from yardsim.scenario.passenger_timetable import read_timetable
 from yardsim.scenario.plugins import blaming
 from yardsim.scenario.scenario import Scenario
 from yardsim.scenario.traffic import Traffic
+from yardsim.scenario.understood import understood
 from yardsim.settings import FORMAT
 from yardsim.sim.wagons import Wagon
 from yardsim.sim.yard import Yard
@@ -30,6 +32,7 @@ class Check(NamedTuple):
     switches: int
     tracks: dict[str, list[str]]  # by role
     warnings: list[str]
+    traffic: Mapping[str, Any] = MappingProxyType({})  # what was understood of it
 
 
 def check(scenario: Scenario) -> Check:
@@ -43,7 +46,8 @@ def check(scenario: Scenario) -> Check:
     apart = list(dict.fromkeys(section.name for section in plan.sections if section.start not in linked))
     warnings = [f"Unreachable from the yard: {', '.join(apart[:20])}{', …' * (len(apart) > 20)}."] if apart else []
     track_km = round(sum(section.length_m for section in plan.sections) / 1000, 2)
-    return Check(station.kind, track_km, len(plan.switches), tracks, scenario.warnings + warnings + station.warnings)
+    traffic, warnings = understood(scenario, station.context.traffic), scenario.warnings + warnings + station.warnings
+    return Check(station.kind, track_km, len(plan.switches), tracks, warnings, traffic)
 
 
 def simulate(
@@ -179,6 +183,7 @@ def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[s
         "halfruns": count_kinds(halfrun_kinds([(run.loco, run.direction, run.wagons) for run in runs])),
         "standing_s": round(standing_s, 1),
         "notch_time_s": [round(time_s, 1) for time_s in notch_time_s],
+        "traffic": understood(yard.scenario, station.context.traffic),
         "destinations": list(yard.recorder.destinations),
         "warnings": yard.scenario.warnings + station.warnings + station.dispatcher.suitability.warnings(),
     }
