@@ -11,6 +11,7 @@ from yardsim.report.language import catalogues, in_language, number, term, tr, t
 from yardsim.report.language.vocabulary import recorded
 from yardsim.report.run_tables import Tables
 from yardsim.report.schedule import a3_sheets
+from yardsim.report.schedule_rows import day_of
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +71,7 @@ def test_a_long_schedule_goes_onto_several_a3_sheets_with_every_row_once(tmp_pat
     run = Tables(RELEASED)
     names = [f"T{k}" for k in range(70)]
     run.roles |= dict.fromkeys(names, "sorting")
-    sheets = [sheet.figure() for sheet in a3_sheets(run, 1)]
+    sheets = [sheet.figure() for sheet in a3_sheets(run, day_of(run, 1))]
     texts = [text for sheet in sheets for text in sheet.axes[0].texts]
     assert len(sheets) == 2 and sorted(text.get_text() for text in texts if text.get_text() in names) == sorted(names)
     assert min(text.get_size() for text in texts) >= 7

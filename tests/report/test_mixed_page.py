@@ -35,7 +35,7 @@ def test_the_schedule_has_a_row_for_every_place_of_work(run):
 
 def test_no_name_covers_another_on_a3_and_every_passing_train_has_its_own(run):
     with in_language("ru"):
-        sheets = [sheet.figure() for sheet in a3_sheets(run, 1)]
+        sheets = [sheet.figure() for sheet in a3_sheets(run, day_of(run, 1))]
     for sheet in sheets:
         renderer = FigureCanvasAgg(sheet).get_renderer()
         boxes = [(text.get_text(), text.get_window_extent(renderer).padded(-1)) for text in sheet.axes[0].texts]

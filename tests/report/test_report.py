@@ -19,7 +19,8 @@ from yardsim.report import measures
 from yardsim.report.language import in_language
 from yardsim.report.replay import MAX_DETAIL_DAYS
 from yardsim.report.run_tables import Tables
-from yardsim.report.schedule import page_sheets
+from yardsim.report.schedule import screen_sheet
+from yardsim.report.schedule_rows import day_of
 
 SMALL = {"run.warmup_days": 0.5, "traffic.wagons_per_day": 150}
 INSPECTION = (0xF2 / 255, 0xC1 / 255, 0x4E / 255)
@@ -118,7 +119,8 @@ def test_the_schedule_draws_each_operation_for_as_long_as_it_took(folder):
 
 
 def test_a_picture_has_the_same_lettering_and_shapes_on_the_page_as_in_python():
-    canvas = page_sheets(Tables(RELEASED), 1)[0]
+    run = Tables(RELEASED)
+    canvas = screen_sheet(run, day_of(run, 1))
     svg, axes = ElementTree.fromstring(canvas.svg()), canvas.figure().axes[0]
     assert [text.text for text in svg.iter("text")] == [text.get_text() for text in axes.texts]
     on_page = [float(x) for path in svg.iter("path") for x in re.findall(r"[\d.]+", path.get("d"))]

@@ -92,12 +92,13 @@ def trace_wagon(result: Records | Path | str, name: str, *, visit: int = 1, lang
 
 def _write_schedule(run: Tables, file: Path, day: int) -> Path:
     from yardsim.report.schedule import a3_sheets
+    from yardsim.report.schedule_rows import day_of
     from yardsim.report.style import save_sheets
 
     with writing(file):
         if file.exists() and file.stat().st_size and b"/Creator (yardsim)" not in file.read_bytes():
             refuse_foreign(file.parent, [file.name])
-    save_sheets([sheet.figure() for sheet in a3_sheets(run, day)], file)
+    save_sheets([sheet.figure() for sheet in a3_sheets(run, day_of(run, day))], file)
     return file
 
 

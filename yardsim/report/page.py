@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import jinja2
 from markupsafe import Markup
@@ -63,13 +63,13 @@ class Page:
         if rows:
             self.table(list(rows[0]), [list(row.values()) for row in rows], caption)
 
-    def figure(self, figure: Figure | Canvas, caption: str = "", *, paper: str = "") -> None:
-        """With `paper`, a class of the style sheet, the figure is printed on a sheet of its own."""
+    def figure(self, figure: Figure | Canvas, caption: str = "", *, shown: Literal["", "screen", "a3"] = "") -> None:
+        """A figure may be `shown` only on the screen, or only in print, where it fills an A3 sheet."""
         if isinstance(figure, Canvas):
             svg, width_in = figure.svg(), figure.width_pt / 72
         else:
             svg, width_in = inline_svg(figure, f"f{len(self._blocks)}-"), figure.get_figwidth()
-        self._add("figure", Markup(svg), round(width_in * _PIXELS_PER_INCH), caption, paper)
+        self._add("figure", Markup(svg), round(width_in * _PIXELS_PER_INCH), caption, shown)
 
     def template(self, name: str, **values: Any) -> None:
         """A block from a template in the assets folder."""

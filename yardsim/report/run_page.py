@@ -14,7 +14,8 @@ from yardsim.report.occupancy_figure import occupancy_canvas
 from yardsim.report.page import Page
 from yardsim.report.replay import Detail, detail_from, replay_data, search_data
 from yardsim.report.run_tables import Run, Tables, tables
-from yardsim.report.schedule import page_sheets
+from yardsim.report.schedule import a3_sheets, screen_sheet
+from yardsim.report.schedule_rows import day_of
 from yardsim.report.traffic_text import traffic_text
 
 _SCRIPTS = (
@@ -22,7 +23,6 @@ _SCRIPTS = (
     *("trace.js", "log.js", "search.js", "start.js"),
 )
 _WARNINGS_SHOWN = 4
-_UPRIGHT_ABOVE = 0.9  # a plan-schedule this tall for its width is larger on an upright sheet
 
 
 def run_page(result: Run, day: int = 1) -> Page:
@@ -113,9 +113,10 @@ def _schedule(page: Page, run: Tables, detail: Detail) -> None:
     page.heading(tr("Plan-schedule"))
     for day in range(detail.first, detail.last + 1):
         caption = tr("Day {day}. At the right is the largest number of vehicles that stood on each track.", day=day)
-        for figure in page_sheets(run, day):
-            upright = figure.height_pt > _UPRIGHT_ABOVE * figure.width_pt
-            page.figure(figure, caption, paper="a3-tall" if upright else "a3-wide")
+        found = day_of(run, day)
+        page.figure(screen_sheet(run, found), caption, shown="screen")
+        for sheet in a3_sheets(run, found):
+            page.figure(sheet, shown="a3")
 
 
 def _replay(page: Page, run: Tables, detail: Detail) -> None:

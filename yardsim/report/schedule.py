@@ -1,4 +1,4 @@
-"""The daily plan-schedule, divided into sheets that are legible on paper."""
+"""The daily plan-schedule, for the screen and for paper."""
 
 from __future__ import annotations
 
@@ -14,16 +14,14 @@ from yardsim.report.canvas import Canvas
 from yardsim.report.language import tr
 from yardsim.report.lettering import shortened
 from yardsim.report.run_tables import Run, Tables, tables
-from yardsim.report.schedule_rows import Row, day_of
+from yardsim.report.schedule_rows import Day, Row, day_of
 from yardsim.report.schedule_sheet import Layout, Sheet
 from yardsim.report.style import PAGE_WIDTH_IN
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# A figure of the page is printed on A3, upright if it is tall. Its rows go on to a further sheet beyond this height.
-_ROWS_ON_PAGE_PT = 940.0
-# The PDF is drawn on A3 sheets that lie on their side. Everything is larger there by `_A3_ZOOM`.
+# For printing, it is drawn on A3 sheets that lie on their side. Everything is larger there by `_A3_ZOOM`.
 _A3_ZOOM = 1.15
 _A3_WIDE_PT, _A3_TALL_PT = 1190.55 / _A3_ZOOM, 841.89 / _A3_ZOOM
 _MARGIN_PT, _TITLE_PT = 28.0, 20.0
@@ -33,36 +31,31 @@ _MOST_STRETCH = 1.5  # of the rows, to fill a sheet
 def plan_schedule(result: Run, day: int = 1) -> Figure:
     """One day's operations, with the wagons that stand on each track. Days count from 1."""
     run = tables(result)
-    layout = Layout(run, day_of(run, day), 72 * PAGE_WIDTH_IN)
-    return _plain(layout, layout.day.rows).figure()
+    return screen_sheet(run, day_of(run, day)).figure()
 
 
-def page_sheets(run: Tables, day: int) -> list[Canvas]:
-    """The same, in as many pictures as it takes for each to be legible when the page is printed."""
-    layout = Layout(run, day_of(run, day), 72 * PAGE_WIDTH_IN)
-    return [_plain(layout, _fitted(rows, _ROWS_ON_PAGE_PT)) for rows in _divided(layout.day.rows, _ROWS_ON_PAGE_PT)]
+def screen_sheet(run: Tables, day: Day) -> Canvas:
+    """As wide as the page, and as tall as its rows need."""
+    layout = Layout(run, day, 72 * PAGE_WIDTH_IN)
+    canvas = Canvas(72 * PAGE_WIDTH_IN, sum(row.height_pt for row in day.rows) + layout.frame_pt)
+    Sheet(canvas, layout, day.rows).draw()
+    return canvas
 
 
-def a3_sheets(run: Tables, day: int) -> list[Canvas]:
-    """The same on whole A3 sheets, each with a title."""
-    layout = Layout(run, day_of(run, day), _A3_WIDE_PT - 2 * _MARGIN_PT)
-    title = tr("{station}: plan-schedule, day {day}", station=shortened(headlines.title(run), 70), day=day)
+def a3_sheets(run: Tables, day: Day) -> list[Canvas]:
+    """On as few whole A3 sheets as hold it legibly, each with a title."""
+    layout = Layout(run, day, _A3_WIDE_PT - 2 * _MARGIN_PT)
+    title = tr("{station}: plan-schedule, day {day}", station=shortened(headlines.title(run), 70), day=day.number)
     room_pt = _A3_TALL_PT - 2 * _MARGIN_PT - _TITLE_PT - layout.frame_pt
-    parts, sheets = _divided(layout.day.rows, room_pt), []
+    parts, sheets = _divided(day.rows, room_pt), []
     for k, rows in enumerate(parts, 1):
         canvas = Canvas(_A3_WIDE_PT, _A3_TALL_PT, _A3_ZOOM)
-        Sheet(canvas, layout, _fitted(rows, room_pt, _MOST_STRETCH), _MARGIN_PT, _MARGIN_PT + _TITLE_PT).draw()
+        Sheet(canvas, layout, _fitted(rows, room_pt), _MARGIN_PT, _MARGIN_PT + _TITLE_PT).draw()
         canvas.text(_MARGIN_PT, _MARGIN_PT + 10, title, 12, bold=True)
         number = tr("Sheet {sheet} of {sheets}", sheet=k, sheets=len(parts))
         canvas.text(_A3_WIDE_PT - _MARGIN_PT, _MARGIN_PT + 10, number, align="right")
         sheets.append(canvas)
     return sheets
-
-
-def _plain(layout: Layout, rows: Sequence[Row]) -> Canvas:
-    canvas = Canvas(72 * PAGE_WIDTH_IN, sum(row.height_pt for row in rows) + layout.frame_pt)
-    Sheet(canvas, layout, rows).draw()
-    return canvas
 
 
 def _divided(rows: Sequence[Row], most_pt: float) -> list[list[Row]]:
@@ -74,11 +67,11 @@ def _divided(rows: Sequence[Row], most_pt: float) -> list[list[Row]]:
     return [[row for row, _ in part] for _, part in parts]
 
 
-def _fitted(rows: Sequence[Row], room_pt: float, most_stretch: float = 1.0) -> list[Row]:
+def _fitted(rows: Sequence[Row], room_pt: float) -> list[Row]:
     """Rows squeezed towards their least heights until they fit, or stretched if there is room."""
     usual_pt, least_pt = np.array([(row.height_pt, row.least_pt) for row in rows]).T
     if usual_pt.sum() > room_pt:
         heights_pt = least_pt + (usual_pt - least_pt) * (room_pt - least_pt.sum()) / (usual_pt - least_pt).sum()
     else:
-        heights_pt = usual_pt * min(room_pt / usual_pt.sum(), most_stretch)
+        heights_pt = usual_pt * min(room_pt / usual_pt.sum(), _MOST_STRETCH)
     return [row._replace(height_pt=height_pt) for row, height_pt in zip(rows, heights_pt.tolist(), strict=True)]

@@ -61,6 +61,7 @@ class Row(NamedTuple):
 class Day(NamedTuple):
     """`bars` are activities with `from_h` and `to_h`, the hours of this day."""
 
+    number: int
     rows: list[Row]
     bars: pd.DataFrame
     counts: Counts
@@ -76,7 +77,7 @@ def day_of(run: Tables, day: int) -> Day:
     bars = pd.concat([_on_leads(run, bars, from_s), bars])
     bars = bars.assign(from_h=(bars.from_s - from_s).clip(lower=0) / 3600, to_h=(bars.to_s - from_s) / 3600)
     counts = _wagon_counts(run["tracks"], from_s)
-    return Day(_rows(run, bars, counts), bars.sort_values("from_s", kind="stable"), counts)
+    return Day(day, _rows(run, bars, counts), bars.sort_values("from_s", kind="stable"), counts)
 
 
 def _on_leads(run: Tables, activities: pd.DataFrame, from_s: float) -> pd.DataFrame:

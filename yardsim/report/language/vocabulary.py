@@ -16,7 +16,7 @@ OPERATIONS = (
 STEPS = (
     *("brake test", "handing over", "taking over", "papers"),  # of the bundled scenarios; then those of a half-run
     *("approach", "pull-out", "push-back", "shove", "close up", "hump", "kick"),
-    *("deliver", "draw", "park", "return", "wash"),
+    *("deliver", "draw", "draw down", "park", "return", "wash"),
 )
 CAUSES = (
     *(f"{role} tracks" for role in ("receiving", "departure", "platform", "depot", "stabling", "mail", "repair")),
