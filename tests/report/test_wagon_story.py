@@ -83,6 +83,14 @@ def test_the_places_agree_with_the_number_of_wagons_on_each_track(told):
         assert all(places.get(name, 0) >= count for name, count in counts.items())
 
 
+def test_a_wagon_whose_train_has_not_left_yet_is_told_that_train_s_wait(tmp_path):
+    copy = released_copy(tmp_path, wagons=("56164.16,2001,Out 2,Одеса", ",2001,,"))
+    with (copy / "waits.csv").open("a", encoding="utf-8") as waits:
+        waits.write("Out 2,path,paths,56164.16,86400,10\n")
+    wagon = yardsim.open_result(copy).table("wagons").query("formed_s > 0 and outbound_train == ''").wagon.iloc[0]
+    assert trace_wagon(copy, wagon).steps[-1][:4] == (56164.16, 86400, "D", "waiting for a path in the timetable")
+
+
 def test_a_wagon_that_comes_twice_has_two_visits(tmp_path):
     copy = released_copy(tmp_path, wagons=("2003.1,", "2001.1,"))
     first, second = (trace_wagon(copy, "2001.1", visit=visit) for visit in (1, 2))

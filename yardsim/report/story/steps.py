@@ -181,6 +181,9 @@ class _Teller:
         trains = [(wagon.inbound_train, wagon.arrived_s, stays[0].to_s if stays else end_s)]
         if wagon.outbound_train:
             trains.append((wagon.outbound_train, self.events.left_before_s(wagon.outbound_train, end_s), end_s))
+        elif stays and wagon.formed_s is not None:  # its train has not left yet, so only the work on it has its name
+            work = self.events.work.during("track", stays[-1].track, wagon.formed_s + SAME_TIME_S, end_s)
+            trains += [(name, wagon.formed_s, end_s) for name in dict.fromkeys(event.subject for event in work)]
         for train, from_s, to_s in trains:
             for wait in self.events.waits.during("train", train, from_s, to_s):
                 yield _within(_wait(wait), from_s, to_s)
