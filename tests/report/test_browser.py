@@ -9,7 +9,7 @@ import pytest
 from report_cases import RELEASED, mixed_station
 
 import yardsim
-from yardsim.api.reports import trace_wagon
+from yardsim import trace_wagon
 
 playwright = pytest.importorskip("playwright.sync_api", reason="the browser tests need the playwright package")
 expect = playwright.expect

@@ -5,9 +5,11 @@ from itertools import combinations
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from report_cases import mixed_station
+from support import cli
 
 import yardsim
-from yardsim.api.reports import trace_wagon
+from yardsim import trace_wagon
+from yardsim.cli.runs import _summary_lines
 from yardsim.report import listings, measures
 from yardsim.report.assumptions import assumed_inputs
 from yardsim.report.language import in_language, untranslated
@@ -15,6 +17,7 @@ from yardsim.report.run_page import run_page
 from yardsim.report.run_tables import Tables
 from yardsim.report.schedule import a3_sheets
 from yardsim.report.schedule_rows import day_of
+from yardsim.report.traffic_text import traffic_text
 
 
 @pytest.fixture(scope="module")
@@ -50,6 +53,13 @@ def test_the_tables_agree_with_the_summary(run):
     waited = next(wait for wait in measures.waits(run) if wait.kind == "crew")
     assert crew["Waited for, wagon-hours"] == measures.amount(waited.wagon_hours)
     assert [row["Lowest charge"] is None for row in listings.energy(run)] == [True, False]
+
+
+def test_the_terminal_and_the_page_s_first_lines_tell_of_the_whole_station(run):
+    lines, flows = "\n".join(_summary_lines(run.summary)), run.summary["dwell_by_flow_h"]
+    assert f"transit {flows['transit']:.1f} h, sorted {flows['sorted']:.1f} h, local {flows['local']:.1f} h" in lines
+    assert all(word in lines for word in ("Оглядачі: 1 gang, at work", " late", " lapsed", " missed", "kWh"))
+    assert "pass 40; " in traffic_text(run.summary["traffic"]) and "40 pass" in cli("check", "district").out
 
 
 def test_a_local_wagon_s_story_passes_its_siding_and_names_a_wait_for_the_crew(run):

@@ -9,7 +9,7 @@ from report_cases import RELEASED, mixed_station, released_copy
 from support import cli, cli_json
 
 import yardsim
-from yardsim.api.reports import trace_wagon
+from yardsim import trace_wagon
 from yardsim.report.run_tables import Tables
 from yardsim.report.story.steps import steps_of
 

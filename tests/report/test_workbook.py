@@ -7,7 +7,7 @@ from report_cases import RELEASED, released_copy
 from support import cli, cli_json
 
 import yardsim
-from yardsim.api.reports import export
+from yardsim import export
 from yardsim.records.rows import FILES
 from yardsim.report import workbook
 

@@ -94,7 +94,7 @@ def check(
     ]
     kind = found.kind.replace("station", "mixed")
     head = f"A {kind} station with {found.track_km:g} km of track and {found.switches} switches; it can be run."
-    show(as_json, {"ok": True, **found._asdict()}, [head, *understood_lines(getattr(found, "traffic", {})), *lines])
+    show(as_json, {"ok": True, **found._asdict()}, [head, *understood_lines(found.traffic), *lines])
 
 
 @app.command()

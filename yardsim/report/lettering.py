@@ -28,10 +28,6 @@ def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 @cache
 def _width_em(letter: str) -> float:
     font = get_font(findfont("DejaVu Sans"))
