@@ -97,6 +97,47 @@ def hump_yard(tagged=True):
     return drawn.tag((-40, 0), railway="hump_yard") if tagged else drawn
 
 
+def small_station(
+    double=False, loops=2, stubs=2, lead=True, spurs=("east",), platform="loop", terminus=False, branch=False, **sketch
+):
+    """A main line along y = 0, with loops and then stubs on a ladder north of it, and a platform loop south of it.
+
+    A spur leaves the outermost loop toward the "east" or the "west". A `platform` may lie at the "main" track.
+    """
+    drawn, south = Sketch(**sketch), -5 * double
+    west = [(45 * k, 5 * k) for k in range(loops + stubs + 1)]
+    east = [(1000 - 45 * k, 5 * k) for k in range(loops + 1)]
+    line = [(-1500, 0), (-300, 0), (-200, 0), (-100, 0), west[0], east[0], (1100, 0), (1200, 0), (1300, 0), (2500, 0)]
+    drawn.way(*line[: 7 if terminus else None], **MAIN)
+    if terminus:
+        drawn.tag((1100, 0), railway="buffer_stop")
+    if double:
+        drawn.way(*[(x, south) for x in (-1500, -255, -245, -100, 1100, 1245, 1255, 2500)], **MAIN)
+        for x, to_x in ((-300, -255), (-200, -245), (1300, 1255), (1200, 1245)):
+            drawn.way((x, 0), (to_x, south), service="crossover")
+    if branch:
+        drawn.way((-200, 0), (-400, 25), (-1200, 500), usage="branch")
+    drawn.way(*west, **YARD).way(*east, **YARD)
+    for k in range(1, loops + 1):
+        middle = [(350, 5 * k), (650, 5 * k)]
+        drawn.way(west[k], *middle, east[k], service="siding", railway__track_ref=str(k + 2))
+    for k in range(loops + 1, loops + stubs + 1):
+        drawn.way(west[k], (330 + 20 * k, 5 * k), **YARD, railway__track_ref=str(k + 10))
+    if lead:
+        drawn.way((-180 if branch else -350, 5), west[1], **YARD)
+    if "east" in spurs:
+        drawn.way(east[loops], (east[loops][0] + 60, 5 * loops + 6), (1250, 120), service="spur", name="Elevator")
+    if "west" in spurs:
+        drawn.way(east[loops], (800, 5 * loops + 15), (640, 150), service="spur", usage="industrial")
+    if platform == "loop":
+        loop = [(-100, south), (-55, south - 5), (1055, south - 5), (1100, south)]
+        drawn.way(*loop, service="siding", railway__track_ref="P")
+    if platform:
+        y = south - 2 - 5 * (platform == "loop")
+        drawn.way((350, y), (650, y), railway="platform")
+    return drawn
+
+
 def test_a_sketch_is_drawn_to_scale():
     drawn = Sketch(turn_deg=40)
     assert pyproj.Geod(ellps="WGS84").inv(*drawn.lon_lat(100, 0), *drawn.lon_lat(400, 400))[2] == pytest.approx(

@@ -27,7 +27,7 @@ _COMMENTS = {
     "traffic.outbound_wagons": "fits the sorting and departure tracks",
     "traffic.timetable": "made up, like the wagon list: replace their rows with the real trains",
     "destinations.tracks": "where its wagons gather",
-    "destinations.max_length_m": "fits the receiving-departure tracks",
+    "destinations.max_length_m": "fits that track and the receiving-departure tracks",
     "sidings.handling_min": "this and the next are assumed",
     "sidings.then": "where its wagons go afterwards",
     "passenger.sets": "a day's volumes: what the station took with ease in trial runs",

@@ -73,11 +73,13 @@ class _Joiner:
         tree, kept = KDTree(self._flat(points)), []
         for j, k in sorted(tree.query_pairs(within_m)):
             first, second = self._now(points[j]), self._now(points[k])
-            if first != second and (within_m == SAME_M or self._same_level(first, second)):
-                if within_m > SAME_M and not self.graph.has_edge(first, second):
-                    found_at(self.graph, "joined", first)
-                self._merge(second, first)
-                kept.append(first)
+            across_gap = within_m > SAME_M and first != second and not self.graph.has_edge(first, second)
+            if across_gap and second not in self._along_m(first):
+                found_at(self.graph, "joined", first)
+            elif across_gap or first == second:  # the two legs of a switch end side by side where the map is cut
+                continue
+            self._merge(second, first)
+            kept.append(first)
         return sorted({self._now(point) for point in kept})
 
     def land(self, points: list[int], within_m: float) -> None:
@@ -146,7 +148,11 @@ class _Joiner:
     def _same_level(self, first: int, second: int) -> bool:
         """A bridge or a tunnel does not meet the track that it passes."""
         levels = [{edge["tags"].get("layer", "0") for edge in self.graph[point].values()} for point in (first, second)]
-        return bool(levels[0] & levels[1]) or self.graph.degree(first) == self.graph.degree(second) == 1
+        return bool(levels[0] & levels[1])
+
+    def _along_m(self, start: int) -> dict[int, float]:
+        """The points that lie near one along the rails."""
+        return dict(nx.single_source_dijkstra_path_length(self.graph, start, OWN_M, "length_m"))
 
     def _may_land(self, point: int, edge: _Edge, share: float, *, exact: bool) -> bool:
         along = self._xy[edge[1]] - self._xy[edge[0]]
@@ -165,7 +171,7 @@ class _Joiner:
     def _is_own(self, starts_m: dict[int, float], edge: _Edge, share: float) -> bool:
         feet_m = self._feet(edge, share)
         for start, start_m in starts_m.items():
-            near_m = nx.single_source_dijkstra_path_length(self.graph, start, OWN_M, "length_m")
+            near_m = self._along_m(start)
             if any(start_m + near_m.get(foot, OWN_M) + foot_m < OWN_M for foot, foot_m in feet_m.items()):
                 return True
         return False

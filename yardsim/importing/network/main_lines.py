@@ -24,10 +24,10 @@ SECOND_TRACK_M = 15.0
 TURN_COST_M = 30.0  # for each degree, so that the straightest route wins
 
 
-def guess_main_lines(survey: Survey, ends: list[int]) -> tuple[set[int], set[int]]:
+def guess_main_lines(survey: Survey, ends: list[int], known: set[int]) -> tuple[set[int], set[int]]:
     """The sections of the main line, and those of `ends` (ways that run to a track end) by which it leaves.
 
-    It is the straightest route between the two lone track ends that lie farthest apart.
+    It is the straightest route between the two lone track ends that lie farthest apart, or from one that is `known`.
     """
     plan = survey.plan
     at = {way: np.array(plan.section_of(way).points[:: direction(way)][-1]) for way in survey.outlets}
@@ -38,9 +38,17 @@ def guess_main_lines(survey: Survey, ends: list[int]) -> tuple[set[int], set[int
         outward = (at[way] - middle) / max(math.dist(at[way], middle), 1e-6)
         return all((other - at[way]) @ outward < OUTERMOST_M for other in at.values())
 
-    outer = [way for way in lone if is_outermost(way)]
+    outer = sorted(known | {way for way in lone if is_outermost(way)})
     sections, exits = set[int](), list[int]()
-    for start, end in sorted(itertools.combinations(outer, 2), key=lambda two: -math.dist(at[two[0]], at[two[1]])):
+    pairs = itertools.combinations(outer, 2)
+    for start, end in sorted(
+        pairs,
+        key=lambda two: (
+            known.isdisjoint(two),
+            -round(math.dist(at[two[0]], at[two[1]]), -2),
+            _turned_deg(survey, *two),
+        ),
+    ):
         beside = all(any(math.dist(at[way], at[e]) < SECOND_TRACK_M for e in exits) for way in (start, end))
         if (beside or not exits) and (route := _straightest(survey, opposite(start), end, sections)):
             sections |= route
@@ -57,6 +65,12 @@ def _is_lone(survey: Survey, way: int) -> bool:
     probe = polylines.sampled(section.points[:: -direction(way)], [SHORTEST_LINE_M / 2])
     near = [other for other in survey.plan.sections if polylines.gaps_m(probe, other.points)[0] < ALONE_M]
     return len(near) <= 2 or survey.traits[section.index].main
+
+
+def _turned_deg(survey: Survey, start: int, end: int) -> float:
+    """The least that a train turns at switches between two track ends. It tells the tracks of a double line apart."""
+    turned_deg = nx.single_source_dijkstra_path_length(survey.plan.turns, opposite(start), weight="turn_deg")
+    return float(turned_deg.get(end, math.inf))
 
 
 def _straightest(survey: Survey, start: int, end: int, taken: set[int]) -> set[int]:

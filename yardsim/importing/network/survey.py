@@ -41,7 +41,7 @@ class Trait(NamedTuple):
     ref: str
     tags: Tags  # of its longest way
     marks: list[tuple[str, Point]]  # railway=… points on it, such as hump_yard
-    fringe: bool  # it lies at the edge of the window, where its throat may be missing
+    fringe: bool  # it gets no role: it was added at a switch's toe, or lies at the edge of the window
     unread: set[str]  # tags that give no plausible number
     platform: bool = False  # it lies at a platform, or has a stop
 
@@ -72,8 +72,7 @@ class Survey:
         self.traits = [traits[section.pieces[0].name] for section in plan.sections]
         self.outlets = {opposite(plan.leaving[name][0]): rank for name, rank in self._ends.items()}
         self._doubt_inner_ends()
-        known = list(self.outlets.values()).count(MAIN_END)  # a drawing may name the main line at one end only
-        self.main_guessed = known < 1 + self.drawn and self._guess_main_lines(main_runs_through)
+        self.main_guessed = self._guess_main_lines(main_runs_through)
         self._weigh_tracks(graph.graph["platforms"])
         for section, trait in zip(plan.sections, self.traits, strict=True):
             section.role = "main" if trait.main else "running"
@@ -136,12 +135,17 @@ class Survey:
         return Trait(is_main(longest), freight_worth(longest), ref, longest, marks, fringe, texts)
 
     def _guess_main_lines(self, through: bool) -> bool:
+        """Whether anything had to be guessed. A drawing may name its main tracks in one place only."""
+        plan, known = self.plan, {way for way, rank in self.outlets.items() if rank == MAIN_END}
+        mains = plan.turns.subgraph(way for way in plan.turns if self.traits[section_index(way)].main)
+        if not plan.switches or any(not self.drawn or known & nx.descendants(mains, opposite(way)) for way in known):
+            return False
         ends = [way for way, rank in self.outlets.items() if rank != BUFFER_END]
-        sections, exits = guess_main_lines(self, ends) if self.plan.switches else ((), ())
+        sections, exits = guess_main_lines(self, ends, known)
         for index in sections if through else map(section_index, exits):
             self.traits[index] = self.traits[index]._replace(main=True, worth=AVOIDED_WORTH)
         self.outlets |= dict.fromkeys(exits, MAIN_END)
-        return bool(exits)
+        return bool(exits - known)
 
     def _weigh_tracks(self, platform_points: np.ndarray) -> None:
         """Find the tracks at platforms, and lower the worth for freight of those that are likely to have other work."""

@@ -45,7 +45,7 @@ def repair(graph: nx.Graph) -> Guesses:
             away = -sum(np.exp(1j * np.radians(bearings)))
             end = complex(*here["xy"]) + MISSING_TOE_M * away / abs(away)
             tags = min((graph.edges[point, other]["tags"] for other in others), key=lambda tags: "service" in tags)
-            graph.add_node(fresh := fresh + 1, xy=(float(end.real), float(end.imag)), tags={}, cut=True)
+            graph.add_node(fresh := fresh + 1, xy=(float(end.real), float(end.imag)), tags={}, cut=True, fringe=True)
             graph.add_edge(point, fresh, tags=tags, length_m=MISSING_TOE_M)
             guesses[point] = "toe"
     return guesses

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 from yardsim.importing.network.survey import Survey
@@ -86,6 +87,8 @@ def lead_to(survey: Survey, apex: int, taken: set[int], wanted_m: float = GOOD_L
         useful_m, whole_m = plan.useful_m(ways), sum(map(plan.length_m, ways))
         main_m = sum(plan.length_m(way) for way in ways if is_for_trains(survey, section_index(way)))
         quality = min(useful_m / wanted_m, 1.0) ** 0.6 * (1 - MAIN_LEAD_LOSS * main_m / whole_m) * 0.99 ** len(ways)
+        crossovers = sum(bool(plan.turns.edges[turn]["turn_deg"]) for turn in pairwise(ways)) if main_m else 0
+        quality *= 0.9**crossovers
         if useful_m >= MIN_LEAD_M and quality > best[0]:
             best = (quality, ways)  # type: ignore[assignment]
         if useful_m < wanted_m:

@@ -7,7 +7,7 @@ import statistics
 from collections.abc import Iterable
 
 from yardsim.importing.roles.fans import GOOD_LEAD_M, FanTrack, is_for_trains, sections_of
-from yardsim.importing.roles.proposal import Proposal, TrainLine, distances_m, locomotive_m, room_m
+from yardsim.importing.roles.proposal import DETOUR_M, Proposal, TrainLine, distances_m, locomotive_m, room_m
 from yardsim.scenario.loads import WAGON_M
 from yardsim.scenario.schema.traffic import TrafficSettings
 from yardsim.scenario.traffic import TRAIN_SIZE_SPREAD
@@ -28,6 +28,8 @@ MEAN_WAGON_M = WAGON_M[4] + _TRAFFIC.eight_axle_share * (WAGON_M[8] - WAGON_M[4]
 class FreightRoles:
     """Gives roles around a lead. Every track gets a sure route to it."""
 
+    good_share = 0.4  # assumed: of the value of a typical track of the fan, below which one is not used for sorting
+
     def __init__(self, proposal: Proposal, lead: tuple[int, ...], fan: list[FanTrack], values: list[float]) -> None:
         self.proposal, self.survey, self.lead, self.values = proposal, proposal.survey, lead, values
         proposal.spared = frozenset(index for index, value in enumerate(values) if value > 0.3 * fan[0].value)
@@ -42,7 +44,7 @@ class FreightRoles:
         """The fan's free tracks, without those that are much worse than the others."""
         free = [track for track in self.fan.values() if self.proposal.is_free(track.section)]
         typical = free[min(len(free) // 3, 4)].value if free else 0.0
-        return [track for track in free if track.value >= 0.4 * typical]
+        return [track for track in free if track.value >= self.good_share * typical]
 
     def access(self, index: int, role: str) -> tuple[list[Route], float] | None:
         """The routes that a track for trains needs, and the share of a train that goes in one trip."""
@@ -57,14 +59,18 @@ class FreightRoles:
         """From 0 to 1: how well trains reach a track that has these lines."""
         return WORTH_BY_OUTLET[lines[0].rank]
 
+    def left_for_sorting(self) -> int:
+        """How many of the fan's tracks must remain when another goes to trains."""
+        return len(self.merits) + 2
+
     def nearness_m(self, role: str) -> dict[int, float]:
         """The sections that could have a role, and a low bound on the cost of their routes."""
         return self.near_m
 
-    def light_route(self, index: int, ways: Iterable[int]) -> Route | None:
+    def light_route(self, index: int, ways: Iterable[int], detour_m: float = DETOUR_M) -> Route | None:
         """For a locomotive that leaves a section along one of `ways`."""
         moves = [(way, goal, None) for way in ways for goal in (opposite(self.lead[-1]), self.lead[0])]
-        return self.proposal.route(index, moves, locomotive_m())
+        return self.proposal.route(index, moves, locomotive_m(), detour_m)
 
     def _price(self, index: int) -> float:
         """Below 1 for a track that sorting would miss."""
@@ -108,7 +114,7 @@ class FreightRoles:
             merit *= ACROSS_WORTH if self.is_across(index) else 1.0
             if (merit := merit / (1 + routes[0].cost_m / 2500)) > best_merit:
                 best_merit, best = merit, (index, role, routes, lines)
-        if best and (first or len(self.good_fan()) > len(self.merits) + 2 or self._price(best[0]) == 1):
+        if best and (first or len(self.good_fan()) > self.left_for_sorting() or self._price(best[0]) == 1):
             proposal.give(*best)
             self.merits[best[0]] = best_merit
             return True

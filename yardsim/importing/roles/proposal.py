@@ -101,8 +101,8 @@ class Proposal:
     def blocked(self, *, sparing: bool) -> Blocked:
         return frozenset({*self.roles, *(self.spared - self.through if sparing else ())})
 
-    def route(self, index: int, moves: Sequence[Move], length_m: float) -> Route | None:
-        """The cheapest of some moves for this section, around the spared sections unless that is a long way."""
+    def route(self, index: int, moves: Sequence[Move], length_m: float, detour_m: float = DETOUR_M) -> Route | None:
+        """The cheapest of some moves for this section. Each spared section is worth going `detour_m` round."""
 
         def find(blocked: Blocked) -> Route | None:
             routes = (self.survey.router.route(start, goal, length_m, turned, blocked) for start, goal, turned in moves)
@@ -115,7 +115,7 @@ class Proposal:
             return None
         eaten = len(direct.through & self.spared - self.through)
         around = find(self.blocked(sparing=True)) if eaten else None
-        return around if around and around.cost_m < direct.cost_m + DETOUR_M * eaten else direct
+        return around if around and around.cost_m < direct.cost_m + detour_m * eaten else direct
 
     def longest_route(self, index: int, moves: Sequence[Move], length_m: float) -> tuple[Route, float] | None:
         """A route for as large a share of a consist as there is one for, and that share."""

@@ -13,6 +13,7 @@ from yardsim.importing.roles.fans import FanTrack, is_for_trains, lead_to, secti
 from yardsim.importing.roles.flat import leads
 from yardsim.importing.roles.freight import WORTH_BY_OUTLET, FreightRoles, locomotive_keys
 from yardsim.importing.roles.proposal import (
+    MAX_TRANSFER_M,
     MIN_ROOM_M,
     SHORTEST_CONSIST_M,
     Move,
@@ -32,8 +33,10 @@ TRAINS = "receiving-departure"
 
 # All assumed.
 MAX_PLATFORMS, MAX_TRAIN_TRACKS, MAX_SORTING = 6, 4, 5
+LEAST_SORTING = 2  # with fewer, the wagons for a siding have no track to gather on
 MAX_SIDINGS, MAX_SIDING_TRACKS = 3, 2
 MIN_PLATFORM_M = 55.0  # two coaches
+MIN_SPUR_M = 15.0  # one wagon
 MIN_LOOP_M = 100.0  # for a freight train at a station that has no yard
 ONE_STATION_M = 1000.0  # a platform farther than this from the yard belongs to another station
 ONE_SIDING_M = 40.0  # loading tracks this near each other serve one customer
@@ -124,17 +127,22 @@ STATION = Kind(_candidates, 6, "a main line, a track that trains can reach from 
 
 
 def _station(survey: Survey, lead: tuple[int, ...], fan: list[FanTrack], values: list[float]) -> Proposal | None:
-    """Platform tracks go to freight only if there is no other way to work it."""
-    for platforms_first in (True, False):
+    """The way to a spur may cost a track, so both orders are tried. Platform tracks go to freight as a last resort."""
+
+    def work_out(platforms_first: bool, spurs_first: bool) -> Proposal | None:
         proposal = StationProposal(survey, fan[0].section)
         yard = _StationRoles(proposal, lead, fan, values)
         if platforms_first:
             proposal.add_platforms()
-        if locomotives := yard.give_all():
-            proposal.close(locomotives)
-            proposal.score = yard.score() * lead_to(survey, lead[-1], sections_of(fan))[0]
-            return proposal
-    return None
+        if not (locomotives := yard.give_all(spurs_first)):
+            return None
+        proposal.close(locomotives)
+        proposal.score = yard.score() * lead_to(survey, lead[-1], sections_of(fan))[0]
+        return proposal
+
+    orders = (True, False) if any(is_industrial(trait.tags) for trait in survey.traits) else (False,)
+    found = [proposal for spurs_first in orders if (proposal := work_out(True, spurs_first))]
+    return max(found, key=lambda proposal: proposal.score) if found else work_out(False, False)
 
 
 def _loop(survey: Survey, index: int) -> Proposal | None:
@@ -158,22 +166,34 @@ def _loop(survey: Survey, index: int) -> Proposal | None:
 
 class _StationRoles(FreightRoles):
     proposal: StationProposal
+    good_share = 0.16  # assumed: short tracks will do for the few wagons of a small station
 
-    def give_all(self) -> int:
+    def give_all(self, spurs_first: bool) -> int:
         """Every role gets a first track before trains get a second. Returns the locomotives; 0 if it cannot be done."""
         proposal, good = self.proposal, len(self.good_fan())
-        if not self._add_train_track():
+        spurs = [k for k in self.near_m if is_industrial(self.survey.traits[k].tags)]
+        self._add_sidings(spurs * spurs_first)
+        if not self._add_train_track() or (proposal.sidings and len(self.good_fan()) < LEAST_SORTING):
             return 0
         proposal.add_platforms()
-        self._add_sidings([k for k in self.near_m if is_industrial(self.survey.traits[k].tags)])
+        self._add_sidings(spurs * (not spurs_first))
         locomotives = self.add_parking(1)
         while len(proposal.with_role(TRAINS)) < min(MAX_TRAIN_TRACKS, 2 + good // 5) and self._add_train_track():
             pass
         self._add_engine_track()
-        if not proposal.sidings:
+        if sum(proposal.rooms_m("loading")) < MIN_ROOM_M:
             stubs = [k for k in self.near_m if len(self.survey.open_ways(k)) == 1 and self._can_spare(k)]
             self._add_sidings(stubs, "Freight yard")
-        return locomotives if self.add_sorting(MAX_SORTING) else 0
+        sorts = self.add_sorting(MAX_SORTING)
+        if idle := [k for k in spurs if len(self.survey.open_ways(k)) == 1 and proposal.is_free(k)]:
+            proposal.notes.append(
+                f"Industrial tracks left without a role: {len(idle)}. They are too short or too many, or the way to "
+                "them would take a track that the station needs."
+            )
+        return locomotives * sorts
+
+    def left_for_sorting(self) -> int:
+        return LEAST_SORTING + len(self.merits) // 2
 
     def line_worth(self, lines: list[TrainLine]) -> float:
         if lines[0].rank > min(self.survey.outlets.values()):
@@ -184,10 +204,10 @@ class _StationRoles(FreightRoles):
         proposal = self.proposal
         sorting = sum(self.fan[index].value for index in proposal.with_role("sorting", "overflow"))
         extras = [bool(proposal.with_role("platform")), bool(proposal.routes), bool(proposal.sidings)]
-        return sorting**0.5 * sum(self.merits.values()) ** 0.5 * 1.5 ** sum(extras)
+        return sorting**0.5 * sum(self.merits.values()) ** 0.5 * 1.7 ** sum(extras)
 
     def _can_spare(self, index: int) -> bool:
-        return self._price(index) == 1 or len(self.good_fan()) > MAX_SORTING
+        return index not in [track.section for track in self.good_fan()] or len(self.good_fan()) > MAX_SORTING
 
     def _add_train_track(self) -> bool:
         """Also keeps the way round it free, if that costs no sorting track."""
@@ -195,7 +215,7 @@ class _StationRoles(FreightRoles):
             return False
         index = self.proposal.with_role(TRAINS)[-1]
         for way in self.survey.open_ways(index):
-            if (route := self.light_route(index, [opposite(way)])) and self._spares_the_fan(route):
+            if (route := self.light_route(index, [opposite(way)], MAX_TRANSFER_M)) and self._spares_the_fan(route):
                 self.proposal.keep_free(route.through)
         return True
 
@@ -205,15 +225,15 @@ class _StationRoles(FreightRoles):
     def _add_sidings(self, sections: list[int], name: str = "") -> None:
         """Dead ends first, since a spur's stem should stay free for the tracks behind it. A `name` makes one siding."""
         proposal, survey = self.proposal, self.survey
-        sections = [k for k in sections if room_m(survey, k) >= MIN_ROOM_M and not is_for_trains(survey, k)]
+        least_m = MIN_ROOM_M if name else MIN_SPUR_M
+        sections = [k for k in sections if room_m(survey, k) >= least_m and not is_for_trains(survey, k)]
         for index in sorted(sections, key=lambda k: (len(survey.open_ways(k)), self.near_m[k] - 600 * self.values[k])):
-            own = self._siding_of(index) or name or self._new_siding_name(index)
+            own = name or self._siding_of(index) or self._new_siding_name(index)
             tracks = proposal.sidings.get(own, [])
             full = len(tracks) >= (1 if name else MAX_SIDING_TRACKS) or (
                 not tracks and len(proposal.sidings) >= MAX_SIDINGS
             )
-            free = proposal.is_free(index) and (self._price(index) == 1 or len(self.good_fan()) > 2)
-            if free and not full and (routes := self._placing_routes(index)):
+            if proposal.is_free(index) and not full and (routes := self._placing_routes(index)):
                 proposal.give(index, "loading", routes)
                 proposal.sidings[own] = [*tracks, index]
 
@@ -231,11 +251,13 @@ class _StationRoles(FreightRoles):
         if not (others := [track for track in self.good_fan() if track.section != index]):
             return []
         ways = self.survey.open_ways(index)
-        moves: list[Move] = [(opposite(way), others[0].ways[-1], None) for way in ways]
+        moves: list[Move] = [(opposite(way), others[-1].ways[-1], None) for way in ways]
+        needed = LEAST_SORTING + (not self.proposal.with_role(TRAINS))
         for length_m in (PLACING_M, SHORTEST_CONSIST_M):
-            routes = [self.proposal.route(index, moves, length_m), self.light_route(index, map(opposite, ways))]
-            if all(route and self._spares_the_fan(route) for route in routes):
-                return list(filter(None, routes))
+            placing = self.proposal.route(index, moves, length_m, MAX_TRANSFER_M)
+            light = self.light_route(index, map(opposite, ways), MAX_TRANSFER_M)
+            if placing and light and sum(t.section not in placing.through | light.through for t in others) >= needed:
+                return [placing, light]
         return []
 
     def _add_engine_track(self) -> None:
@@ -245,10 +267,13 @@ class _StationRoles(FreightRoles):
         if len(ends) < 2 * len(proposal.with_role(TRAINS)):
             return
         free = [k for k in self.near_m if proposal.is_free(k) and self._can_spare(k) and not is_for_trains(survey, k)]
+        free = [k for k in free if survey.gap_m(k, proposal.centre) < ONE_STATION_M / 2]
         free = [k for k in free if not is_industrial(survey.traits[k].tags) and len(survey.open_ways(k)) == 1]
         for index in sorted(free, key=lambda k: self.near_m[k] + 1000 * self.values[k])[:6]:
             (way_in,) = survey.open_ways(index)
-            routes = [proposal.route(index, [(opposite(way_in), end, None)], locomotive_m()) for end in ends]
+            routes = [
+                proposal.route(index, [(opposite(way_in), end, None)], locomotive_m(), MAX_TRANSFER_M) for end in ends
+            ]
             if all(route and self._spares_the_fan(route) for route in routes):
                 proposal.give(index, "engine", filter(None, routes))
                 return

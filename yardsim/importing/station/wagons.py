@@ -76,7 +76,8 @@ class Freight:
         self.flows.append(
             Flow(name, line, self._wagons(room_m, MAX_PICK_UP_WAGONS if by_pick_up else MAX_FAR_WAGONS), by_pick_up)
         )
-        self.destinations.append({"name": name, "to": line, "tracks": [stand.name], "max_length_m": int(train_m)})
+        most_m = int(min(train_m, stand.room_m))
+        self.destinations.append({"name": name, "to": line, "tracks": [stand.name], "max_length_m": most_m})
 
     def _add_siding(self, name: str, tracks: Sequence[str], room_m: float, number: int) -> None:
         """Its wagons go on to a far destination, and take the place of some that would have come for that one."""
