@@ -10,6 +10,20 @@ import pytest
 MAIN = {"usage": "main"}
 YARD = {"service": "yard"}
 
+# The real maps beside the checkout, with the options for each.
+REAL_MAPS = {
+    "Neuss": ("neuss-s11.osm.pbf", {}),
+    "Haldensleben": ("haldensleben.overpass.json", {}),
+    "Baltimore": ("baltimore-railway.osm.pbf", {}),
+    "Krems": ("krems-railway.osm.pbf", {}),
+    "Imperial": ("imperial-railway.osm.pbf", {}),
+    "Ventimiglia": ("ventimiglia.geojson", {}),
+    "Minsk": ("minsk-pass.osm.bz2", {"kind": "passenger"}),
+    "Gremberg": ("cologne-railway.osm.pbf", {"kind": "hump", "bbox": "7.015,50.885,7.065,50.920"}),
+    "Haldensleben station": ("haldensleben.overpass.json", {"kind": "station"}),
+    "Krems station": ("krems-railway.osm.pbf", {"kind": "station"}),
+}
+
 
 class Sketch:
     """Ways drawn in metres. Points with the same coordinates are one node."""

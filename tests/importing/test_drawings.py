@@ -10,7 +10,7 @@ from itertools import pairwise
 import ezdxf
 import pyproj
 import pytest
-from drawn_maps import ladder_yard
+from drawn_maps import Sketch, ladder_yard
 from support import cli, cli_json
 
 import yardsim
@@ -87,11 +87,12 @@ def between_switches_m(plan):
         ("flat", "lines", "none", "R12"),
         ("hump", "long lines", "m", "R2010"),
         ("passenger", "lines", "m", "R2010"),
+        ("district", "polylines", "m", "R2010"),
     ],
 )
 def test_a_bundled_plan_comes_back_with_its_switches_lengths_and_names(name, style, unit, version, tmp_path):
     plan = yardsim.load_scenario(name).plan
-    back, made = imported(drawing(plan, style, unit, version), tmp_path, kind=name)
+    back, made = imported(drawing(plan, style, unit, version), tmp_path, kind=name.replace("district", "flat"))
     assert len(back.switches) == made.junctions == len(plan.switches)
     for switch in (plan.nodes[switch] for switch in plan.switches):
         places = [(back.nodes[other].x_m - 5000, back.nodes[other].y_m - 5000) for other in back.switches]
@@ -108,7 +109,7 @@ def test_a_drawing_runs_audited_through_the_command(tmp_path):
     drawing(yardsim.load_scenario("flat", {"plan.sorting": 3}).plan).saveas(tmp_path / "план.dxf", fmt="bin")
     told = cli_json("new", tmp_path / "yard", "--map", tmp_path / "план.dxf", "--layers", "tracks")
     assert "Layers read as track: Tracks. Not read as track: 0." in " ".join(told["notes"])
-    assert yardsim.audit(yardsim.run(tmp_path / "yard")).passed
+    assert yardsim.audit(yardsim.run(tmp_path / "yard", changes={"run.warmup_days": 0})).passed
 
 
 def network(document, folder, **options):
@@ -172,6 +173,16 @@ def test_texts_name_tracks_and_switches_but_lengths_do_not(version, tmp_path):
     assert "not taken for names: L=500." in " ".join(graph.graph["notes"])
 
 
+def test_a_layer_of_platforms_gives_platforms_but_a_track_on_it_stays_track(tmp_path):
+    document = turnout()
+    space, on_layer = document.modelspace(), {"dxfattribs": {"layer": "Платформы"}}
+    space.add_line((-400, 1.9), (-100, 1.9), **on_layer)
+    space.add_lwpolyline([(-450, 0), (-400, -5), (-100, -5), (-50, 0)], **on_layer)
+    space.add_lwpolyline([(200, 0), (210, 0), (210, 1.1)], close=True)  # the symbol of a switch
+    found = network(document, tmp_path)
+    assert found.junctions == 3 and len(found.graph.graph["platforms"]) == 2 and not found.graph.graph["findings"]
+
+
 def test_a_wrong_unit_a_wrong_layer_and_half_a_file_are_refused(tmp_path):
     document, file = turnout(), tmp_path / "plan.dxf"
     document.units = 4
@@ -218,6 +229,13 @@ def test_geojson_gives_the_same_plan_as_the_map_that_it_was_exported_from(form, 
     yardsim.import_map(tmp_path / "osm", ladder_yard(4).save(tmp_path))
     for file in (tmp_path / "osm").iterdir():
         assert (tmp_path / "geojson" / file.name).read_bytes() == file.read_bytes()
+
+
+def test_geojson_lines_are_joined_where_an_end_lands_on_another(tmp_path):
+    drawn = Sketch().way((0, 0), (900, 0)).way((300, 0.3), (600, 40)).way((600.4, 40), (900, 40))
+    (tmp_path / "map.json").write_text(collection(features(drawn)))
+    found = usable_network(read_map(tmp_path / "map.json"), None)
+    assert (found.junctions, [finding.kind for finding in found.graph.graph["findings"]]) == (1, ["joined"] * 2)
 
 
 def test_a_stations_own_lines_on_a_survey_grid_need_their_unit(tmp_path):

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from drawn_maps import MAIN, YARD, Sketch, hump_yard, ladder_yard
+from drawn_maps import MAIN, REAL_MAPS, YARD, Sketch, hump_yard, ladder_yard
 from support import MAPS, cli, cli_json, needs_maps
 
 import yardsim
@@ -83,7 +83,7 @@ SMALL_YARDS = {
 
 
 @pytest.mark.parametrize("name", SMALL_YARDS)
-def test_small_yards_run(name, tmp_path):
+def test_small_yards_run(name, tmp_path, untried):
     made = yardsim.import_map(tmp_path / "yard", SMALL_YARDS[name]().save(tmp_path))
     assert audited_day(made.folder).summary["wagons_out"] > 0
 
@@ -163,25 +163,13 @@ def test_the_platform_tracks_are_those_beside_a_platform(tmp_path):
 
 @needs_maps
 @pytest.mark.parametrize(
-    ("name", "options", "least_out"),
-    [
-        ("neuss-s11.osm.pbf", {}, 200),
-        ("haldensleben.overpass.json", {}, 50),
-        ("baltimore-railway.osm.pbf", {}, 200),
-        ("krems-railway.osm.pbf", {}, 30),
-        ("imperial-railway.osm.pbf", {}, 50),
-        ("ventimiglia.geojson", {}, 50),
-        ("minsk-pass.osm.bz2", {"kind": "passenger"}, 100),
-        ("cologne-railway.osm.pbf", {"kind": "hump", "bbox": "7.015,50.885,7.065,50.920"}, 500),
-    ],
-    ids=["Neuss", "Haldensleben", "Baltimore", "Krems", "Imperial", "Ventimiglia", "Minsk", "Gremberg"],
+    "place", [place for place, (_, options) in REAL_MAPS.items() if options.get("kind") != "station"]
 )
-def test_real_yards(name, options, least_out, tmp_path, request):
-    """The trial runs are what costs most, so only the smaller yards have them here; tests/benchmarks has all."""
-    if least_out > 100:
-        request.getfixturevalue("untried")
+def test_real_yards(place, tmp_path, untried):
+    """The trial runs are what costs most. tests/benchmarks/test_real_maps.py has these maps with them."""
+    name, options = REAL_MAPS[place]
     made = yardsim.import_map(tmp_path, MAPS / name, **options)
-    assert audited_day(tmp_path, changes={"run.warmup_days": 0.5}).summary["wagons_out"] >= least_out
+    assert audited_day(tmp_path, changes={"run.warmup_days": 0}).summary["wagons_out"] > 0
     scenario = yardsim.load_scenario(tmp_path)
     (cut_off,) = [note for note in made.notes if note.startswith("Track that goes on")] or [""]
     for track in scenario.plan.with_role("receiving", "sorting", "overflow", "departure", "platform"):

@@ -60,6 +60,7 @@ class Pruned:
         self.kept = self._neighbourhood()
         self._keep_lines()
         self._keep_throats()
+        self.kept = self._joined(self.kept)
         self.track_names = self._track_names()
         self._add_sections()
         self.node_names = self._number()
@@ -69,7 +70,7 @@ class Pruned:
 
     def _neighbourhood(self) -> set[int]:
         """The sections that the roles need, and those joined to them that lie mostly beside them."""
-        proposal, plan = self.proposal, self.plan
+        proposal = self.proposal
         own = {*proposal.roles, *(section_index(way) for lead in proposal.leads for way in lead)}
         needed = own | proposal.shunted
         tree = KDTree(np.vstack([self.survey.probes(index) for index in own]))
@@ -79,9 +80,13 @@ class Pruned:
             if self.survey.whole
             or np.median(tree.query(self.survey.probes(index))[0]) < (MAIN_BESIDE_M if trait.main else BESIDE_M)
         }
-        graph = nx.MultiGraph([(plan.sections[k].start, plan.sections[k].end) for k in sorted(needed | near)])
-        joined = nx.node_connected_component(graph, plan.sections[min(own)].start)
-        return needed | {index for index in near if plan.sections[index].start in joined}
+        return needed | self._joined(needed | near)
+
+    def _joined(self, sections: set[int]) -> set[int]:
+        """Those of some sections that are linked to the yard by the others."""
+        ends = {index: (self.plan.sections[index].start, self.plan.sections[index].end) for index in sorted(sections)}
+        joined = nx.node_connected_component(nx.Graph(list(ends.values())), ends[min(self.proposal.roles)][0])
+        return {index for index, (start, _) in ends.items() if start in joined}
 
     def _keep_lines(self) -> None:
         """Follow each line for trains out of the yard and some way along the main line; it ends there as an entry."""
@@ -136,7 +141,7 @@ class Pruned:
             add([index], roles[index], itertools.chain([traits[index].ref], numbered(prefix)))
         if self.proposal.parking_on_lead_m:
             add([-1], "parking", numbered("P"))
-        for index in [index for index in self.proposal.names if index not in names]:
+        for index in [index for index in self.proposal.names if index in self.kept and index not in names]:
             add([index], "main", itertools.chain([traits[index].ref, self.proposal.names[index]], numbered("Main ")))
         for index in sorted(self.kept - set(names), key=lambda index: (-plan.sections[index].useful_m, index)):
             if traits[index].ref.casefold() not in {"", *taken} and (

@@ -33,8 +33,9 @@ def usable_network(rails: RailMap, box: Box | None, gauge_mm: int | None = None)
     graph = rail_graph(rails, box, kinds) or rail_graph(rails, box, kinds := TRACKS)
     if box and not graph:
         raise _empty_box(rails, box)
+    if not rails.numbered:
+        join(graph, drawn=rails.drawn)
     if rails.drawn:
-        join(graph, drawn=True)
         _drop_other_lines(graph)
         if unused := apply_labels(graph, rails.labels):
             graph.graph["notes"].append(f"Texts beside the tracks that were not taken for names: {listed(unused)}.")
@@ -45,7 +46,7 @@ def usable_network(rails: RailMap, box: Box | None, gauge_mm: int | None = None)
     _leave_out(graph, "unused", tagged.is_out_of_use)
     _keep_one_gauge(graph, rails.name, gauge_mm)
     _cut_at_buffer_stops(graph)
-    if not rails.drawn:
+    if rails.numbered:
         join(graph, drawn=False)
     return Network(graph, *counted)
 
@@ -66,13 +67,18 @@ def _drop_other_lines(graph: nx.Graph) -> None:
     sure = [any("drawing:sure" in tags for _, _, tags in piece.edges(data="tags")) for piece in pieces]
     if not any(sure):
         sure = [any(legs > 2 for _, legs in piece.degree) for piece in pieces]
-    dropped_m, points = defaultdict[str, float](float), []
+    dropped_m, points, platforms = defaultdict[str, float](float), [], set()
     for piece in [piece for piece, kept in zip(pieces, sure, strict=True) if not kept and any(sure)]:
         points += list(piece)
-        for _, _, edge in piece.edges(data=True):
-            dropped_m[edge["tags"].get("drawing:layer", "")] += edge["length_m"]
+        for a, b, edge in piece.edges(data=True):
+            if "drawing:platform" in edge["tags"]:
+                platforms.update(graph.nodes[point]["at"] for point in (a, b))
+            else:
+                dropped_m[edge["tags"].get("drawing:layer", "")] += edge["length_m"]
     places = {graph.nodes[point]["at"] for point in points}
-    graph.graph["findings"] = [f for f in graph.graph["findings"] if f.kind == "gap" or f.line[0] not in places]
+    graph.graph["findings"] = [  # a gap may be the reason why a line does not join up
+        f for f in graph.graph["findings"] if f.line[0] not in (platforms if f.kind == "gap" else places)
+    ]
     graph.remove_nodes_from(points)
     if dropped_m:
         amounts = [f"{length_m:.0f} m" + f" on layer {layer}" * bool(layer) for layer, length_m in dropped_m.items()]

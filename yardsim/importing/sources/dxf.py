@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import logging
 import re
+import struct
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -23,10 +24,21 @@ from yardsim.importing.wording import listed
 BINARY_MARK = b"AutoCAD Binary DXF"
 CHORD_M = 0.02  # an arc becomes chords that stay this near to it
 STATION_SPAN_M = (100.0, 100_000.0)  # assumed: a drawing of a station is neither smaller nor larger
+SYMBOL_M = 100.0  # assumed: a closed outline smaller than this is a symbol or a building
 _MAX_NESTING = 12
 _CURVES = ("LINE", "ARC", "LWPOLYLINE", "POLYLINE", "SPLINE", "ELLIPSE")
 _TEXTS = ("TEXT", "MTEXT", "ATTRIB")
 _UNIT_CODES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 14: "dm", 21: "ft"}  # of $INSUNITS
+_DAMAGE = (
+    ezdxf.DXFError,
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    ArithmeticError,
+    StopIteration,
+    struct.error,
+)
 _SAVE_AGAIN = "Open it in a CAD program and save it as DXF again."
 
 # What the name of a layer tells, in English, German, Russian and Ukrainian. The first that matches counts.
@@ -47,34 +59,40 @@ def read_dxf(name: str, data: bytes, layers: Sequence[str], unit_m: float | None
         document = _document(data)
         hidden = {layer.dxf.name.casefold() for layer in document.layers if layer.is_off() or layer.is_frozen()}
         entities = list(_entities(name, document.modelspace()))
-        curves = [(layer, path.make_path(entity)) for layer, entity in entities if _is_curve(entity)]
         texts = [(layer, *_text(entity)) for layer, entity in entities if entity.dxftype() in _TEXTS]
-    except (ezdxf.DXFError, ValueError, TypeError, IndexError, KeyError, ArithmeticError, StopIteration) as error:
-        raise InputError(name, f"the drawing is damaged ({error or 'it breaks off'})", _SAVE_AGAIN) from None
-    curves = [(layer, curve) for layer, curve in curves if len(curve)]
-    counts = Counter(layer for layer, _ in curves)
-    chosen = _chosen_layers(name, counts, layers, hidden)
+        counts = Counter(layer for layer, entity in entities if _is_curve(entity))
+        chosen = _chosen_layers(name, counts, layers, hidden)
+        platforms = [k for k in counts if _says(_PLATFORM, k) and k not in chosen and k.casefold() not in hidden]
+        wanted = [(layer, entity) for layer, entity in entities if layer in (*chosen, *platforms) and _is_curve(entity)]
+        curves = [(layer, curve) for layer, entity in wanted if len(curve := path.make_path(entity))]
+    except _DAMAGE as error:
+        raise InputError(name, f"the drawing is damaged ({str(error) or 'it breaks off'})", _SAVE_AGAIN) from None
     corners = [vertex.xyz for layer, curve in curves if layer in chosen for vertex in curve.control_vertices()]
-    if not np.isfinite(corners).all():
-        raise InputError(name, "the drawing is damaged (a coordinate is not a number)", _SAVE_AGAIN)
+    if not corners or not np.isfinite([vertex.xyz for _, curve in curves for vertex in curve.control_vertices()]).all():
+        raise InputError(name, "the drawing is damaged (its lines have no proper coordinates)", _SAVE_AGAIN)
     unit_m, unit_note = _unit_m(name, document.header.get("$INSUNITS", 0), np.array(corners)[:, :2], unit_m)
 
-    rails = RailMap(name, Plane(unit_m), drawn=True, notes=[unit_note])
+    rails = RailMap(name, Plane(unit_m), drawn=True, numbered=False, notes=[unit_note])
     for layer, curve in curves:
-        platform = _says(_PLATFORM, layer) and layer not in chosen and layer.casefold() not in hidden
-        if platform or layer in chosen:
-            points = (np.array([v.xyz for v in curve.flattening(CHORD_M / unit_m)]) * unit_m).round(3).tolist()
-            tags = {"railway": "platform"} if platform else _layer_tags(layer, sure=bool(layers))
-            rails.add_line([(x, y) for x, y, _ in points], tags)
-            for x, y, z in points if not platform else ():
-                if z:
-                    rails.tag_position((x, y), {"ele": str(z)})
+        points = (np.array([v.xyz for v in curve.flattening(CHORD_M / unit_m)]) * unit_m).round(3)
+        line = [(x, y) for x, y, _ in points.tolist()]
+        outline = curve.is_closed and (layer in platforms or np.ptp(points[:, :2], axis=0).max() < SYMBOL_M)
+        if layer in platforms:
+            rails.add_line(line, {"railway": "platform"})
+        if layer in platforms and not outline and not layers:  # it may be a platform track, and then it joins up
+            rails.add_line(line, {"railway": "rail", "drawing:platform": "yes"})
+        if layer in chosen and not outline:
+            rails.add_line(line, _layer_tags(layer, sure=bool(layers)))
+            for at, height_m in zip(line, points[:, 2].tolist(), strict=True):
+                if height_m:
+                    rails.tag_position(at, {"ele": str(height_m)})
     for layer, text, (x, y, _) in texts:
         if layer.casefold() not in hidden and np.isfinite([x, y]).all():
             rails.labels.append((text, (x * unit_m, y * unit_m)))
-    others = [layer for layer in counts if layer not in chosen]
+    others = [layer for layer in counts if layer not in (*chosen, *platforms)]
     rails.notes.append(
         f"Layers read as track: {listed(chosen)}."
+        + (f" Read as platforms: {listed(platforms)}." if platforms else "")
         + (f" Not read as track: {listed(others)}. Choose others with --layers." if others else "")
     )
     return rails

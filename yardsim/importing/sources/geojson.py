@@ -40,7 +40,7 @@ def read_geojson(name: str, document: dict[str, Any], unit_m: float | None) -> R
             remedy = "Export it in WGS 84, or give --units m if its coordinates are metres on a survey grid."
             raise InputError(f"{name}, feature {number}", cause, remedy if "globe" in cause else AGAIN) from None
 
-    rails = RailMap(name, Globe() if unit_m is None else Plane(unit_m))
+    rails = RailMap(name, Globe() if unit_m is None else Plane(unit_m), numbered=False)
     rails.drawn = not any(kind == "LineString" and "railway" in tags for kind, _, _, tags in shapes)
     if not rails.drawn or "openstreetmap" in str(document.get("copyright", "")).lower():
         rails.credit = OSM_CREDIT

@@ -28,13 +28,15 @@ Tags = dict[str, str]
 class RailMap:
     """Ways are lists of node numbers. A way may name nodes that the file leaves out; they are not in `where`.
 
-    A map is `drawn` if it is somebody's own plan of one station. Its lines are then joined by where they lie,
-    and none is pruned away. `labels` are texts on it, and `notes` say what the reader chose or left out.
+    In a format that is not `numbered`, lines are joined by where they lie before they are counted. A map is `drawn`
+    if it is somebody's own plan of one station. Lines that touch or cross then meet too, and none is pruned away.
+    `labels` are texts on it, and `notes` say what the reader chose or left out.
     """
 
     name: str
     surface: Surface = field(default_factory=Globe)
     drawn: bool = False
+    numbered: bool = True
     credit: str = ""
     ways: list[tuple[list[int], Tags]] = field(default_factory=list)
     platforms: list[list[int]] = field(default_factory=list)

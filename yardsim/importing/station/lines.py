@@ -57,7 +57,9 @@ def name_lines(parts: Parts) -> dict[str, list[str]]:
     together.add_edges_from(
         (a, b) for a, b in itertools.combinations(approaches, 2) if _side_by_side(approaches[a], approaches[b])
     )
-    groups = sorted(sorted(entries) for entries in nx.connected_components(together))
+    groups = sorted(
+        sorted(entries, key=lambda name: (len(name), name)) for entries in nx.connected_components(together)
+    )
     middle = np.mean([complex(*s.points[0]) for s in plan.sections if s.role not in ("main", "running")])
     turns = [cmath.phase(complex(*approaches[entries[0]][0]) - middle) / (2 * math.pi) for entries in groups]
     names = [_COMPASS[2 * round(4 * turn) % 8] for turn in turns]
