@@ -73,7 +73,6 @@ def main(args: list[str] | None = None) -> None:
     log, handler = logging.getLogger("yardsim"), logging.StreamHandler(sys.stderr)
     handler.addFilter(once_each())
     log.setLevel(logging.INFO)
-    handler.addFilter(once_each())
     log.addHandler(handler)
     try:
         with interruptible(), _rare_collections(whole_process=args is None):
