@@ -188,6 +188,8 @@ class Form(Task):
                 return Obstacle("track", stand.name)
         goals = self.goals(loco)
         haulings = [Hauling(loco, self.stands, goal, self.room_on(goal), self.forming.reach_m) for goal in goals]
+        if haulings and all(hauling.is_hindered() for hauling in haulings):
+            return Obstacle("track", haulings[0].sources[0].name)
         if not (options := [option for hauling in haulings for option in hauling.options()]):
             return self.stuck(loco, goals)
         option = best(options, loco)

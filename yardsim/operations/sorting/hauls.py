@@ -86,6 +86,14 @@ class Hauling:
         self.loco, self.goal, self.room, self._reach_m = loco, goal, room, reach_m
         self.sources = sorted((stand for stand in stands if stand.count), key=lambda stand: -stand.count)
 
+    def is_hindered(self) -> bool:
+        """Whether another job holds a part of the fullest track that the train needs, from whichever end."""
+        first, claims, name = self.sources[0], self.loco.yard.claims, self.loco.name
+        if claims.is_free(first, name):
+            return False
+        counts = {way: self.room.takes(first.wagons(way)) for way in first.ways}
+        return all(count and not claims.is_free(End.to_fetch(first, way, count), name) for way, count in counts.items())
+
     def options(self) -> list[Option]:
         """From each end of the fullest track: one trip if it can be, else portions."""
         first, options = self.sources[0], []
