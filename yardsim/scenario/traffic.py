@@ -15,7 +15,9 @@ from yardsim.scenario.repeats import Repeats, name_uses
 from yardsim.scenario.scenario import Scenario
 from yardsim.scenario.schema.traffic import MAX_WAGONS_PER_DAY, MAX_WAGONS_PER_RUN, DestinationSettings
 from yardsim.scenario.timetable import FREIGHT_KINDS, Timetable, Train, read_timetable
+from yardsim.scenario.timetable_rows import passenger_rows
 from yardsim.scenario.wagon_lists import read_standing
+from yardsim.tables.moments import first_date
 
 TRAIN_SIZE_SPREAD = 0.2  # assumed: sizes are uniform within this share of the mean
 
@@ -32,6 +34,8 @@ class Traffic:
         table = read_timetable(scenario) if self.keys.timetable else Timetable([], DAY_S, None, {})
         self.timetable = with_exchange_destinations(table.trains, scenario)
         self.cycle_s, self.first_date = table.cycle_s, table.first_date
+        if self.first_date is None and settings.closures and settings.passenger and settings.passenger.timetable:
+            self.first_date = first_date(passenger_rows(scenario))  # closures may be dated by either timetable
         self.warnings: list[str] = []
         if (days := settings.run.days) < (cycle_days := round(self.cycle_s / DAY_S)):
             self.warnings.append(f"The run reports only {days} of the timetable's {cycle_days} days; see run.days.")
