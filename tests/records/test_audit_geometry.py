@@ -87,6 +87,10 @@ CASES = {
     "from leg to leg": ([move("L1", "3 5", 100, 200), hold("L1")], LEGAL),
     "through a buffer stop": ([move("L1", "2", 100, 101)], LEGAL),
     "cuts that follow each other": ([*PUSH, cut("C1", T_TO_A, 200, 10), cut("C2", T_TO_B, 200, 20)], set()),
+    "a cut whose place a second locomotive is heading for": (
+        [move("L0", T_TO_A, 30, 140, 9), *PUSH[:1], hold("L1"), cut("C1", T_TO_A, 200, 10)],
+        TRACK,  # L0 runs into L1, but the cut is still that of L1
+    ),
     "a cut that overtakes on the same track": (
         [*PUSH, cut("C1", T_TO_A, 200, 28, pace=1), cut("C2", T_TO_A, 250, 29, pace=0.5)],
         TRACK,

@@ -1,7 +1,7 @@
 """Checks of a result folder that use its files alone and none of the simulator.
 
-A check is a function from the `Evidence` to the problems that it finds. `bodies` works out where every vehicle is,
-`visits` which sections and switches it touches, and `rounding` says how exact the records are.
+A check is a function from the `Evidence` to the problems that it finds. `places` works out where every vehicle is,
+`checks` has the checks of what happened, and `summary` those of the figures. `rounding` says how exact the records are.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from yardsim.errors import InputError
-from yardsim.records.audit import (
+from yardsim.records.audit.checks import (
     agreement,
     bookings,
     closures,
@@ -23,11 +23,11 @@ from yardsim.records.audit import (
     sidings,
     staff,
     timetable,
-    totals,
     trains,
     wagons,
 )
 from yardsim.records.audit.evidence import Evidence, Problems
+from yardsim.records.audit.summary import totals
 from yardsim.records.result import SUMMARY, Records, open_result
 
 MAX_LISTED = 10

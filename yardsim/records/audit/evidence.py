@@ -8,12 +8,12 @@ from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
 from yardsim.clock import DAY_S
-from yardsim.records.audit.bodies import Move, Vehicles, read_moves
-from yardsim.records.audit.layout import Layout
-from yardsim.records.audit.motion import Motions
-from yardsim.records.audit.rakes import Rakes
+from yardsim.records.audit.places.bodies import Move, Vehicles, read_moves
+from yardsim.records.audit.places.layout import Layout
+from yardsim.records.audit.places.motion import Motions
+from yardsim.records.audit.places.rakes import Rakes
+from yardsim.records.audit.places.visits import Visits, find_visits
 from yardsim.records.audit.rounding import TIME_S
-from yardsim.records.audit.visits import Visits, find_visits
 from yardsim.records.result import Records
 from yardsim.scenario.effect import has_freight
 from yardsim.scenario.passenger_timetable import Service, read_timetable
@@ -133,7 +133,7 @@ class Evidence:
 
     @cached_property
     def vehicles(self) -> Vehicles:
-        return Vehicles(self.moves, self.rakes, self.layout)
+        return Vehicles(self.moves, self.motions, self.rakes, self.layout)
 
     @cached_property
     def visits(self) -> Visits:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from yardsim.records.audit.evidence import Evidence, Problems
-from yardsim.records.audit.figures import Figure, Figures, differences
 from yardsim.records.audit.rounding import TIME_S, half_unit
+from yardsim.records.audit.summary.figures import Figure, Figures, differences
 from yardsim.records.result import SUMMARY
 from yardsim.scenario.fleet import Member
 

@@ -12,9 +12,11 @@ from collections.abc import Iterator
 from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
-from yardsim.records.audit.layout import Layout
-from yardsim.records.audit.motion import STILL, Motions
-from yardsim.records.audit.rakes import Rake, Rakes, State, read_groups
+import numpy as np
+
+from yardsim.records.audit.places.layout import Layout
+from yardsim.records.audit.places.motion import STILL, Motions
+from yardsim.records.audit.places.rakes import Rake, Rakes, State, read_groups
 from yardsim.records.audit.rounding import PLACE_M, SAMPLE_S
 from yardsim.track.ways import ways_of
 
@@ -102,8 +104,8 @@ def read_moves(table: pd.DataFrame, layout: Layout, motions: Motions) -> list[Mo
 class Vehicles:
     """All `bodies` of a run, and how its cuts and locomotives follow on from each other."""
 
-    def __init__(self, moves: list[Move], rakes: Rakes, layout: Layout) -> None:
-        self._layout, self._rakes = layout, rakes
+    def __init__(self, moves: list[Move], motions: Motions, rakes: Rakes, layout: Layout) -> None:
+        self._layout, self._motions, self._rakes = layout, motions, rakes
         self.bodies: list[Body] = []
         self.journeys: dict[str, list[Move]] = defaultdict(list)  # the moves of each locomotive, in order
         self.releases: dict[int, list[Release]] = defaultdict(list)  # by the row of the move that frees them
@@ -113,7 +115,8 @@ class Vehicles:
         for move in in_order:
             if move.kind in ("loco", "engine"):
                 self.journeys[move.mover].append(move)
-        self._starts_s = {name: [move.start_s for move in journey] for name, journey in self.journeys.items()}
+        shunters = {name: journey for name, journey in self.journeys.items() if journey[0].kind == "loco"}
+        self._starts_s = {name: [move.start_s for move in journey] for name, journey in shunters.items()}
         for move in in_order:
             if move.kind == "cut":
                 holder = self._find_pusher(move)
@@ -146,21 +149,38 @@ class Vehicles:
                     )
 
     def _find_pusher(self, cut: Move) -> str:
-        """The locomotive that is propelling wagons over the place where a cut starts, at the time when it does."""
+        """The locomotive that is propelling wagons over the place where a cut starts, at the time when it does.
+
+        If two are on their way over that place, it is the one whose leading end is nearer to it.
+        """
+        found = list(self._pushes_over(cut))
+        if not found:
+            self.strays += [cut] if cut.start_s >= 0 else []
+            return ANYBODY
+        move, at_m = min(found, key=lambda push: self._miss_m(*push, cut.start_s)) if found[1:] else found[0]
+        self.releases[move.row].append(Release(cut, at_m))
+        return move.mover
+
+    def _pushes_over(self, cut: Move) -> Iterator[tuple[Move, float]]:
+        """Each such move, with the place along its own walk."""
         own = self._layout.walks[cut.walk]
         k = min(max(bisect_left(own.starts_m, cut.front_m - PLACE_M) - 1, 0), len(own.ways) - 1)
-        for name, journey in self.journeys.items():
-            latest = bisect_right(self._starts_s[name], cut.start_s + SAMPLE_S)
+        for name, starts_s in self._starts_s.items():
+            journey = self.journeys[name]
+            latest = bisect_right(starts_s, cut.start_s + SAMPLE_S)
             for move in journey[max(latest - 2, 0) : latest]:
                 walk = self._layout.walks[move.walk]
                 if cut.start_s <= move.end_s + SAMPLE_S and not move.loco_leads and own.ways[k] in walk.ways:
                     at_m = walk.starts_m[walk.ways.index(own.ways[k])] + cut.front_m - own.starts_m[k]
                     if move.rear_m < at_m < move.front_m + move.distance_m + 2 * PLACE_M:
-                        self.releases[move.row].append(Release(cut, at_m))
-                        return name
-        if cut.start_s >= 0:
-            self.strays.append(cut)
-        return ANYBODY
+                        yield move, at_m
+
+    def _miss_m(self, move: Move, at_m: float, time_s: float) -> float:
+        """How far the leading end of a consist surely is from a place at a time."""
+        front_m = move.front_m - sum(cut.length_m for cut, _ in self.releases.get(move.row, ()))
+        when = np.array([move.row]), np.array([time_s])
+        least_m, most_m = front_m + self._motions.least_m(*when)[0], front_m + self._motions.most_m(*when)[0]
+        return float(max(least_m - at_m, at_m - most_m, 0.0))
 
     def _add_running(self, move: Move) -> tuple[float, float]:
         """Add a consist, shorter after each cut that leaves it, and return its ends when the last has left.

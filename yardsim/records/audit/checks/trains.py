@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Any
 
-from yardsim.records.audit.bodies import Move, with_next
 from yardsim.records.audit.evidence import Evidence, Problems, each
+from yardsim.records.audit.places.bodies import Move, with_next
 from yardsim.records.audit.rounding import PLACE_M, SAMPLE_S, TIME_S
 from yardsim.scenario.timetable import THROUGH_KINDS
 from yardsim.track.ways import opposite, section_index

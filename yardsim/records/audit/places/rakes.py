@@ -8,7 +8,7 @@ from functools import lru_cache
 from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
-from yardsim.records.audit.layout import Layout
+from yardsim.records.audit.places.layout import Layout
 from yardsim.records.audit.rounding import PLACE_M
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from yardsim.records.audit.bodies import Move
 from yardsim.records.audit.evidence import Evidence, Problems, each
-from yardsim.records.audit.layout import Layout
+from yardsim.records.audit.places.bodies import Move
+from yardsim.records.audit.places.layout import Layout
 from yardsim.records.audit.rounding import PLACE_M, SAMPLE_S, TIME_S
 from yardsim.track.ways import is_reversed, opposite, section_index
 

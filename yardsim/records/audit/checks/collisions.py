@@ -6,11 +6,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from yardsim.records.audit.bodies import ANYBODY, NOBODY
 from yardsim.records.audit.evidence import Evidence, Problems
-from yardsim.records.audit.motion import Motions
+from yardsim.records.audit.places.bodies import ANYBODY, NOBODY
+from yardsim.records.audit.places.motion import Motions
+from yardsim.records.audit.places.visits import Visits
 from yardsim.records.audit.rounding import SAMPLE_S, TIME_S
-from yardsim.records.audit.visits import Visits
 
 
 def no_track_shared(run: Evidence) -> Problems:

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yardsim.records.audit.bodies import Move, with_next
 from yardsim.records.audit.evidence import Evidence, Problems
-from yardsim.records.audit.layout import Layout
-from yardsim.records.audit.rakes import State
+from yardsim.records.audit.places.bodies import Move, with_next
+from yardsim.records.audit.places.layout import Layout
+from yardsim.records.audit.places.rakes import State
 from yardsim.records.audit.rounding import PLACE_M, SAMPLE_S
 
 Stretches = dict[int, tuple[float, float]]  # by section, from and to as distances from its start

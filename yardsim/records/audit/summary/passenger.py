@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from yardsim.records.audit.evidence import Evidence
-from yardsim.records.audit.figures import Figure, Figures
-from yardsim.records.audit.lateness import lateness_figures
 from yardsim.records.audit.rounding import half_unit
+from yardsim.records.audit.summary.figures import Figure, Figures
+from yardsim.records.audit.summary.lateness import lateness_figures
 from yardsim.records.norm import WORKING_PER_OPERATION
 from yardsim.records.rows import count_kinds, halfrun_kinds
 

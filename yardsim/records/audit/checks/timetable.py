@@ -8,15 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from yardsim.records.audit.evidence import Evidence, Problems, each
-from yardsim.records.audit.figures import Figure, Figures, between
-from yardsim.records.audit.lateness import lateness_figures
 from yardsim.records.audit.rounding import TIME_S
-from yardsim.scenario.timetable import FREIGHT_KINDS, KINDS, THROUGH_KINDS, Train
+from yardsim.scenario.timetable import FREIGHT_KINDS, KINDS, Train
 
 if TYPE_CHECKING:
     import pandas as pd
-
-PUNCTUAL_KINDS = ("pass", "stop", "transit", "exchange", "path")  # they have a time to leave
 
 
 def timetable_kept(run: Evidence) -> Problems:
@@ -135,55 +131,3 @@ def _paths_accounted_for(run: Evidence) -> Problems:
     for train in run.timetabled.values():
         if train.kind == "path" and 0 <= train.arrival_s < last_s and listed[train.name] != 1:
             yield f"paths.csv has the path {train.name} {listed[train.name]} times"
-
-
-def train_figures(run: Evidence) -> Figures:
-    if "trains" not in run.summary:
-        return
-    trains, paths, written = run.table("trains"), run.table("paths"), run.summary["trains"]
-    timed = {key for key, train in run.timetabled.items() if _leaves_s(train) is not None}
-    left = trains[trains.direction == "out"]
-    gone = list(zip(left.train, left.kind, strict=True))
-    left = left[[key in timed for key in gone]] if gone else left
-    surely, maybe = _overdue(run, set(gone))
-    figures = [between("overdue_at_end", surely, surely + maybe)]
-    figures += lateness_figures(run, left, written["overdue_at_end"], run.settings.traffic.late_after_min)
-    late_by_kind = written["late_by_kind"]
-    for kind in late_by_kind:
-        own = lateness_figures(
-            run, left[left.kind == kind], written["overdue_at_end"], run.settings.traffic.late_after_min
-        )
-        figures += [figure._replace(key=f"late_by_kind.{kind}") for figure in own if figure.key == "late_departures"]
-    figures += [
-        Figure("late_departures", sum(late_by_kind.values())),
-        Figure("paths", len(paths)),
-        Figure("lapsed_paths", (paths.outcome != "used").sum()),
-        Figure("wagons_that_missed_a_path", run.table("wagons").missed_path.sum()),
-    ]
-    yield from (figure._replace(key=f"trains.{figure.key}") for figure in figures)
-
-
-def _leaves_s(train: Train) -> float | None:
-    """When a train is due to leave; for one that stops with no time given, a little earlier than that."""
-    if train.departure_s is None and train.kind in THROUGH_KINDS:
-        return train.arrival_s
-    return train.departure_s if train.kind in PUNCTUAL_KINDS else None
-
-
-def _overdue(run: Evidence, gone: set[tuple[str, str]]) -> tuple[int, int]:
-    """How many trains are surely overdue at the end, and how many more may be.
-
-    A train that was due in the warm-up may have left in it. One that is late at the entry may not be known yet.
-    """
-    paths, surely, maybe = run.table("paths"), 0, 0
-    used = set(paths.path[paths.outcome == "used"])
-    for key, train in run.timetabled.items():
-        due_s = _leaves_s(train)
-        if due_s is None or due_s >= run.period_s or key in gone:
-            continue
-        exact = train.departure_s is not None or train.kind == "pass"
-        if due_s < 0 or (train.kind != "path" and (train.arrival_s + train.late_s >= run.period_s or not exact)):
-            maybe += 1
-        else:
-            surely += train.kind != "path" or train.name in used
-    return surely, maybe

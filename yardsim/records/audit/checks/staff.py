@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from yardsim.records.audit.evidence import Evidence, Problems, each, overlapping
-from yardsim.records.audit.figures import Figure, Figures
-from yardsim.records.audit.rounding import TIME_S, half_unit
+from yardsim.records.audit.rounding import TIME_S
 from yardsim.scenario.hours import Hours
 from yardsim.scenario.schema.staff import CrewSettings
 from yardsim.scenario.steps import procedures
@@ -32,10 +31,10 @@ def no_gang_in_two_places(run: Evidence) -> Problems:
     """Each gang is one of the scenario's, takes one step at a time, and works only in its hours."""
     work = run.activities("crew")
     yield from each("activities", work, overlapping(work), lambda r: f"{r.place} is in two places at {r.from_s} s")
-    known = work.place.isin([gang for crew in run.settings.crews for gang in _gangs(crew)])
+    known = work.place.isin([gang for crew in run.settings.crews for gang in gangs_of(crew)])
     yield from each("activities", work, ~known, lambda r: f"the scenario has no gang {r.place}")
     for crew in run.settings.crews:
-        own = work[work.place.isin(_gangs(crew))]
+        own = work[work.place.isin(gangs_of(crew))]
         yield from each("activities", own, off_duty(own, crew.hours), lambda r: f"{r.place} works outside its hours")
 
 
@@ -46,28 +45,8 @@ def off_duty(work: pd.DataFrame, clocks: tuple[str, ...]) -> Any:
     return work.to_s - work.from_s - on_duty_s > TIME_S
 
 
-def _gangs(crew: CrewSettings) -> list[str]:
+def gangs_of(crew: CrewSettings) -> list[str]:
     return [f"{crew.name} {number}" for number in range(1, crew.count + 1)]
-
-
-def crew_figures(run: Evidence) -> Figures:
-    work, waits, costs = run.activities("crew"), run.table("waits"), []
-    for crew in run.settings.crews:
-        own, waited = work[work.place.isin(_gangs(crew))], waits[(waits.kind == "crew") & (waits.cause == crew.name)]
-        duty_h = crew.count * Hours(crew.hours).on_duty_s(0.0, run.period_s) / 3600
-        busy_h, unsure_h = (own.to_s - own.from_s).sum() / 3600, len(own) * TIME_S / 3600
-        costs.append(duty_h * (run.settings.prices.gang_hour if crew.hour_price is None else crew.hour_price))
-        for key, value, allowed in (
-            ("gangs", crew.count, 0.0),
-            ("duty_h", duty_h, half_unit(2)),
-            ("busy_h", busy_h, half_unit(3) + unsure_h),
-            ("utilization", busy_h / duty_h, half_unit(4) + unsure_h / duty_h),
-            ("waited_h", (waited.to_s - waited.from_s).sum() / 3600, half_unit(3) + len(waited) * TIME_S / 3600),
-            ("cost", costs[-1], half_unit(2)),
-        ):
-            yield Figure(("crews", crew.name, key), value, allowed)
-    if costs:
-        yield Figure("crew_cost", sum(costs), (len(costs) + 1) * half_unit(2))
 
 
 def steps_taken(run: Evidence) -> Problems:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yardsim.records.audit.bodies import Body
-from yardsim.records.audit.layout import Layout, Span
-from yardsim.records.audit.motion import Motions, ranges
+from yardsim.records.audit.places.bodies import Body
+from yardsim.records.audit.places.layout import Layout, Span
+from yardsim.records.audit.places.motion import Motions, ranges
 from yardsim.records.audit.rounding import SAMPLE_S
 
 PAIRS_AT_ONCE = 20_000  # keeps the arrays small

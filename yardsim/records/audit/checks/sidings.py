@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from yardsim.records.audit.checks.staff import off_duty
 from yardsim.records.audit.evidence import Evidence, Problems, each
 from yardsim.records.audit.rounding import TIME_S
-from yardsim.records.audit.staff import off_duty
 from yardsim.scenario.hours import Hours
 from yardsim.scenario.schema.station import SidingSettings
 

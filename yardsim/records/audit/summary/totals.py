@@ -6,14 +6,15 @@ from itertools import chain
 
 import numpy as np
 
+from yardsim.records.audit.checks.staff import gangs_of
 from yardsim.records.audit.evidence import Evidence, Problems
-from yardsim.records.audit.figures import Figure, Figures, between, differences
-from yardsim.records.audit.fuel import fleet_figures, locomotive_problems, notch_problems
-from yardsim.records.audit.passenger import passenger_figures
 from yardsim.records.audit.rounding import TIME_S, half_unit
-from yardsim.records.audit.staff import crew_figures
-from yardsim.records.audit.timetable import train_figures
+from yardsim.records.audit.summary.figures import Figure, Figures, between, differences
+from yardsim.records.audit.summary.fuel import fleet_figures, locomotive_problems, notch_problems
+from yardsim.records.audit.summary.lateness import train_figures
+from yardsim.records.audit.summary.passenger import passenger_figures
 from yardsim.records.rows import count_kinds, halfrun_kinds
+from yardsim.scenario.hours import Hours
 from yardsim.stock.vehicles import KMH
 
 HARD_COUPLING_KMH = 5.0  # as the key share_above_5_kmh says
@@ -22,7 +23,7 @@ IRREGULAR_QUEUE_SHARE = 0.1  # with irregular traffic, a queue must last this sh
 
 def totals_agree(run: Evidence) -> Problems:
     parts = [_what_was_run, _wagon_time, _halfruns, fleet_figures, _cost, _queue, _rolling]
-    figures = chain.from_iterable(part(run) for part in [*parts, passenger_figures, train_figures, crew_figures])
+    figures = chain.from_iterable(part(run) for part in [*parts, passenger_figures, train_figures, _crews])
     yield from differences(run.summary, (own for own in figures if not run.is_released or own.is_in(run.summary)))
     yield from locomotive_problems(run)
     yield from notch_problems(run)
@@ -68,6 +69,26 @@ def _cost(run: Evidence) -> Figures:
     ]
     allowed = half_unit(2) + sum(half_unit(decimals) * price for _, decimals, price in parts)
     yield Figure("cost", sum(amount * price for amount, _, price in parts), allowed)
+
+
+def _crews(run: Evidence) -> Figures:
+    work, waits, costs = run.activities("crew"), run.table("waits"), []
+    for crew in run.settings.crews:
+        own, waited = work[work.place.isin(gangs_of(crew))], waits[(waits.kind == "crew") & (waits.cause == crew.name)]
+        duty_h = crew.count * Hours(crew.hours).on_duty_s(0.0, run.period_s) / 3600
+        busy_h, unsure_h = (own.to_s - own.from_s).sum() / 3600, len(own) * TIME_S / 3600
+        costs.append(duty_h * (run.settings.prices.gang_hour if crew.hour_price is None else crew.hour_price))
+        for key, value, allowed in (
+            ("gangs", crew.count, 0.0),
+            ("duty_h", duty_h, half_unit(2)),
+            ("busy_h", busy_h, half_unit(3) + unsure_h),
+            ("utilization", busy_h / duty_h, half_unit(4) + unsure_h / duty_h),
+            ("waited_h", (waited.to_s - waited.from_s).sum() / 3600, half_unit(3) + len(waited) * TIME_S / 3600),
+            ("cost", costs[-1], half_unit(2)),
+        ):
+            yield Figure(("crews", crew.name, key), value, allowed)
+    if costs:
+        yield Figure("crew_cost", sum(costs), (len(costs) + 1) * half_unit(2))
 
 
 def _queue(run: Evidence) -> Figures:
