@@ -85,10 +85,11 @@ class Servicing:
         return 0.0
 
     def _refuge(self, loco: Locomotive) -> Stand | None:
-        """The nearest empty track on its way home, if that leaves trains another of the same role."""
+        """The nearest empty track on its way home, but not the last of its role that a train could arrive on."""
         yard = self.yard
         empty = [s for s in yard.with_role(*TRAIN_ROLES) if not s.count and yard.claims.is_free(s)]
-        spare = [s for s in empty if sum(o.role == s.role for o in empty) > 1 and not yard.standby.is_kept_clear(s)]
+        spare = [s for s in empty if s.role == "departure" or sum(other.role == s.role for other in empty) > 1]
+        spare = [stand for stand in spare if not yard.standby.is_kept_clear(stand)]
         home = [Goal((loco.home.way,), None)]
         home_m, found = self._cost_m(loco, home), []
         for stand in spare:

@@ -146,7 +146,11 @@ class Suitability:
         return any(other.strong_enough_for(load, over_hump=over_hump) > own for other in others)
 
     def _guess_kwh(self, job: Job, loco: Locomotive) -> float:
-        return self._energy.guess_kwh(loco, self._load(job), job.distance_m, cuts=job.zone is not None)
+        """A train is formed in one job, however many trips that takes."""
+        load = self._load(job)
+        waiting = sum(stand_of(room).count for room in job.stands[:-1]) if job.operation == "forming" else 0
+        trips = max(1.0, waiting / max(1, len(load)))
+        return trips * self._energy.guess_kwh(loco, load, job.distance_m, cuts=job.zone is not None)
 
     def _need_kwh(self, job: Job, loco: Locomotive) -> float:
         return self._energy.need_kwh(loco, job.operation, self._guess_kwh(job, loco))
