@@ -12,7 +12,7 @@ import yardsim
 from yardsim.operations.sorting.ordering import chains, next_track, pull_outs
 from yardsim.operations.station import Station
 from yardsim.physics.alignment import Alignment
-from yardsim.physics.rolling import Course, Runner, sample_resistance
+from yardsim.physics.rolling import Course, Retarder, Runner, sample_resistance
 from yardsim.sim.yard import Yard
 from yardsim.stock.vehicles import wagon
 from yardsim.track.hump_profile import HumpProfile, lay_hump
@@ -58,7 +58,9 @@ def test_a_tailwind_as_fast_as_the_cut_does_nothing():
 
 
 def test_a_retarder_meets_its_aim_within_its_power_and_no_further():
-    strong, weak = (course(400).roll(1.4, retarders=[(150, 175, height_m)], aim_m_s=1.2) for height_m in (3.0, 0.5))
+    strong, weak = (
+        course(400).roll(1.4, retarders=[Retarder(150, 175, height_m)], aim_m_s=1.2) for height_m in (3.0, 0.5)
+    )
     assert strong.speed_m_s == pytest.approx(1.2, abs=0.01)
     assert weak.speed_m_s**2 == pytest.approx(1.4**2 + 2 * G_REDUCED * (FALL_AT_400_M - 0.6 - 0.5))
     assert weak.retarder_mj == pytest.approx(80 * 9.81 * 0.5 / 1000)
@@ -79,7 +81,7 @@ def test_the_generated_profile_is_the_one_asked_for():
     for feed in routes.feeds.values():
         for line in feed.lead.fan.values():
             heights_m = [line.alignment.height_m(feed.crest_m + at_m) for at_m in (0, -60, 30, 100, 350, 850)]
-            assert np.subtract(heights_m[0], heights_m[1:]) == pytest.approx([0.6, 1.2, 2.04, 2.54, 2.84], abs=0.03)
+            assert np.subtract(heights_m[0], heights_m[1:]) == pytest.approx([0.6, 1.2, 2.04, 2.665, 2.965], abs=0.03)
             assert [height_m for _, _, height_m in line.retarders] == [2.0, 1.2]
     again = Plan(lay_hump(scenario.plan.parts, HumpProfile()))
     assert sum(bool(s.retarder_m) for s in again.parts.segments) == 1 + 23
@@ -101,7 +103,25 @@ def test_the_bundled_hump_keeps_up_and_passes_the_audit(hump):
 def test_the_summary_of_rolling_is_that_of_the_cuts(hump):
     cuts, rolling = hump.table("cuts"), hump.summary["rolling"]
     assert rolling["windows"] == cuts.coupling_kmh.isna().sum() == (cuts.gap_m > 0).sum() > 0
+    closing_kmh = cuts.catch_up_kmh.dropna()
+    assert (rolling["catch_ups"], rolling["hard_catch_ups"]) == (len(closing_kmh), (closing_kmh > 5).sum())
+    assert 0 < rolling["hard_catch_ups"] < rolling["catch_ups"]
+    beyond = [((kmh / 3.6) ** 2 - (5 / 3.6) ** 2).clip(lower=0) for kmh in (cuts.coupling_kmh, cuts.catch_up_kmh)]
+    assert rolling["impact_mj"] == pytest.approx(sum((cuts.mass_t * v2).sum() for v2 in beyond) / 2000, abs=0.001)
     assert rolling["share_above_5_kmh"] == pytest.approx((cuts.coupling_kmh.dropna() > 5).mean(), abs=1e-4)
+
+
+def test_a_track_takes_cuts_while_a_train_is_formed_at_its_far_end(hump):
+    runs, cuts = hump.table("halfruns").query("operation == 'forming'"), hump.table("cuts")
+    came = runs[runs.step == "approach"].groupby("job").agg({"end_s": "max", "to_track": "last"})
+    left = runs[runs.step == "deliver"].groupby("job").start_s.min()
+    both = came.join(left).merge(cuts, left_on="to_track", right_on="track")
+    assert both.time_s.between(both.end_s, both.start_s).sum() > 3
+
+
+def test_one_trip_trims_several_tracks(hump):
+    moved = hump.table("halfruns").query("operation == 'trimming' and step in ('shove', 'draw down')")
+    assert moved.groupby("job").to_track.nunique().max() in (2, 3)
 
 
 def test_wagons_carry_their_motion_over_the_crest(hump):
@@ -118,12 +138,12 @@ def small_hump(**changes):
 
 
 def test_with_perfect_knowledge_cuts_couple_at_the_aim():
-    cuts = small_hump(rolling__speed_error_kmh=0, rolling__resistance_error_n_kn=0).table("cuts")
+    cuts = small_hump(rolling__speed_error_kmh=0, rolling__resistance_error_n_kn=0, rolling__aim_kmh=4).table("cuts")
     assert cuts.coupling_kmh.median() == pytest.approx(4, abs=0.1)
 
 
 def test_slow_switches_cause_missorts_and_the_strays_are_fetched():
-    quick, slow = (small_hump(rolling__throw_s=s).summary["rolling"]["missorts"] for s in (0, 8))
+    quick, slow = (small_hump(rolling__throw_s=s, hump__spacing=False).summary["rolling"]["missorts"] for s in (0, 8))
     assert slow > quick + 10
 
 
@@ -134,7 +154,9 @@ def test_barred_wagons_never_roll():
 
 
 def test_kicks_pass_the_audit_and_save_locomotive_time():
-    kicks, pushes = (yardsim.run("flat", days=3, changes={"sorting.method": m}) for m in ("kick", "push-back"))
+    kicks, pushes = (
+        yardsim.run("flat", days=3, changes={"sorting.method": m, "run.warmup_days": 0}) for m in ("kick", "push-back")
+    )
     assert yardsim.audit(kicks).passed
     assert kicks.summary["rolling"]["cuts"] > 150
     assert kicks.table("halfruns").query("step == 'kick'").released_mj.min() > 0
@@ -192,7 +214,9 @@ def test_a_small_hump_beside_its_receiving_tracks(tmp_path, behind_switch_m):
 
 
 def test_a_kicking_locomotive_stays_behind_its_cut():
-    moves = yardsim.run("flat", changes={"sorting.method": "kick", "run.warmup_days": 0}).table("moves")
+    moves = yardsim.run(
+        "flat", changes={"sorting.method": "kick", "run.warmup_days": 0, "rolling.kicks_in_series": 1}
+    ).table("moves")
     cuts, locos = moves[moves.kind == "cut"], moves[(moves.kind == "loco") & (moves.time_s != "0.0")]
     assert len(cuts) > 50
     for cut in cuts.itertuples():
