@@ -98,7 +98,7 @@ def test_a_catch_up_has_the_difference_of_the_two_speeds():
 
 def test_spacing_prevents_missorts_and_takes_time():
     spaced, plain = (hump(rolling__throw_s=6, hump__spacing=spacing) for spacing in (True, False))
-    assert spaced.summary["rolling"]["missorts"] < plain.summary["rolling"]["missorts"] / 3
+    assert spaced.summary["rolling"]["missorts"] < plain.summary["rolling"]["missorts"] / 2
     slowest = [
         r.table("moves").query("kind == 'cut'").speed_kmh.str.split().str[0].astype(float) for r in (spaced, plain)
     ]

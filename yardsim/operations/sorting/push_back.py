@@ -190,7 +190,7 @@ def good_portions(wagons: list[Wagon], most: int) -> list[int]:
     """
     trips = math.ceil(len(wagons) / most)
     even = math.ceil(len(wagons) / trips)
-    counts = range(len(wagons) - (trips - 1) * most, most + 1)
+    counts = range(len(wagons) - (trips - 1) * most, min(most, len(wagons)) + 1)
     between = [k for k in counts if k == len(wagons) or wagons[k - 1].bound_for != wagons[k].bound_for]
     return list(dict.fromkeys([*sorted(between, key=lambda count: abs(count - even)), even]))
 

@@ -67,7 +67,7 @@ def entry_speeds(trials: Trials) -> Iterator[Check]:
             name, from_m = trials.yard.plan.section_of(way).name, retarder.from_m - trials.crest_m
             place = f"{'skids' if retarder.at_head else 'retarder'} on {name} at {from_m:.0f} m"
             limit_kmh = trials.keys.skid_entry_kmh if retarder.at_head else trials.keys.entry_kmh
-            check = _check(ENTRY, place, cut.speed_m_s(retarder.from_m) * KMH, limit_kmh, "km/h")
+            check = _check(ENTRY, place, trials.entry_m_s(trials.good, cut, retarder) * KMH, limit_kmh, "km/h")
             fastest[way, from_m] = min(check, fastest.get((way, from_m), check), key=lambda found: found.margin)
     yield from fastest.values()
 

@@ -86,6 +86,14 @@ class Trials:
         descent = Descent(self.hump, self.rolling, runner, self.lines[stand], stand, self.crest_m, self.end_m(stand))
         return self._cut(runner, stand, descent.roll(self.speed_m_s), 0.0), descent.retarders
 
+    def entry_m_s(self, runner: Runner, cut: FreeCut, retarder: Retarder) -> float:
+        """The speed of a run into a retarder. It is rolled on from the last point before, as the next one is braked."""
+        before = max(0, int(np.searchsorted(cut.head_m + cut.trace[0], retarder.from_m)) - 1)
+        head_m, speed_m_s = cut.head_m + cut.trace[0, before], float(cut.trace[2, before])
+        if retarder.from_m <= head_m or not speed_m_s:
+            return speed_m_s
+        return Course(runner, cut.line.alignment, head_m, retarder.from_m - head_m).roll(speed_m_s).speed_m_s
+
     def _cut(self, runner: Runner, stand: Stand, roll: Roll, later_s: float) -> FreeCut:
         trace, wagons = roll.trace.copy(), [Wagon("runner", runner.vehicles[0], "", 0.0)]
         trace[1] += later_s
