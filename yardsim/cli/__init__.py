@@ -18,7 +18,6 @@ import typer
 from yardsim import __version__
 from yardsim.errors import YardsimError, interruptible, once_each
 
-
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Python's own threshold is 700
 
 
@@ -74,7 +73,6 @@ def main(args: list[str] | None = None) -> None:
     log, handler = logging.getLogger("yardsim"), logging.StreamHandler(sys.stderr)
     handler.addFilter(once_each())
     log.setLevel(logging.INFO)
-    handler.addFilter(once_each())
     log.addHandler(handler)
     try:
         with interruptible(), _rare_collections(whole_process=args is None):
