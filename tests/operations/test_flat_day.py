@@ -82,7 +82,7 @@ def test_the_yard_does_not_change_its_traffic(day):
 
 
 def test_seeded_traffic_has_the_stated_volume_and_mix():
-    traffic = Traffic(yardsim.load_scenario("flat"))
+    traffic = Traffic(yardsim.load_scenario("flat", {"traffic.day_variation": 0}))
     trains = list(itertools.islice(traffic.trains(0), 2000))
     loads = [load for train in trains for load in train.loads]
     assert len(loads) / trains[-1].arrival_s * 86_400 == pytest.approx(400, rel=0.001)
@@ -104,8 +104,9 @@ def test_a_timetable_repeats_daily_and_its_result_runs_again_by_itself(tmp_path)
     keys = "--set", "traffic.timetable=t.csv", "--set", "traffic.wagon_list=w.csv"
     first = cli_json("run", folder, "--out", tmp_path / "a", "--days", 2, *keys)
     shutil.rmtree(folder)
-    assert cli_json("run", tmp_path / "a", "--out", tmp_path / "b") == first
-    assert first == json.loads((tmp_path / "b" / "summary.json").read_text(encoding="utf-8"))
+    again = cli_json("run", tmp_path / "a", "--out", tmp_path / "b")
+    assert again | {"warnings": []} == first | {"warnings": []}  # these name the files, which were copied
+    assert again == json.loads((tmp_path / "b" / "summary.json").read_text(encoding="utf-8"))
     assert (first["wagons_in"], first["destinations"]) == (20, ["Київ", "=Львів"])
     table = yardsim.open_result(tmp_path / "b").table("wagons").set_index("wagon")
     assert (table.arrived_s["0123"], table.arrived_s["0123/2"]) == (6 * 3600, 30 * 3600)
@@ -123,7 +124,7 @@ def test_a_timetable_repeats_daily_and_its_result_runs_again_by_itself(tmp_path)
         ("traffic.wagons_per_day=nan", "key traffic.wagons_per_day"),
         ("run.days=100000", "key run.days"),
         ("locomotives.notch=9", "ChME3 has no notch 9"),
-        ("locomotives.model=none.toml", "none.toml: cannot be read"),
+        ("locomotives.model=none.toml", "none.toml is no file"),
         ("run.days.x=1", "no such key"),
     ],
 )
