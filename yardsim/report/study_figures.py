@@ -22,7 +22,9 @@ STUDY_FIGURES = {
     "wagons_out": "Wagons sent out",
     "mean_dwell_h": "Mean dwell, h",
     "utilization": "Locomotive utilization",
-    "passenger_late_departures": "Late departures",
+    "electricity_kwh": "Electricity, kWh",
+    "trains_late_departures": "Late departures",
+    "passenger_late_departures": "Late passenger departures",
 }
 MAX_LINES = 24
 MAX_TICKS = 12
@@ -33,7 +35,10 @@ _Summary = dict[str, Any]
 
 def shown_figures(summary: _Summary) -> list[str]:
     """Those of `STUDY_FIGURES` that a study has values for."""
-    return [name for name in STUDY_FIGURES if any(_has(variant, name) for variant in summary["variants"])]
+    variants = summary["variants"]
+    names = [name for name in STUDY_FIGURES if any(_has(variant, name) for variant in variants)]
+    electric = any(variant["figures"].get("electricity_kwh", {}).get("mean") for variant in variants)
+    return [name for name in names if electric or name != "electricity_kwh"]
 
 
 def _has(variant: dict[str, Any], name: str) -> bool:

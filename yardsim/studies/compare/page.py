@@ -36,9 +36,11 @@ _WORKS = {
 
 
 def comparison_page(summary: dict[str, Any], scenarios: Sequence[Scenario]) -> Page:
-    designs = summary["designs"]
+    designs, runs, days = summary["designs"], summary["runs"], summary["days"]
     scope = "at each volume, same trains" if summary["volumes"] else "of each station at its own traffic"
-    page = Page(" or ".join(d["name"] for d in designs), f"{summary['runs']} runs of {summary['days']} days {scope}")
+    page = Page(
+        " or ".join(d["name"] for d in designs), f"{runs} run{'s' * (runs > 1)} of {days} day{'s' * (days > 1)} {scope}"
+    )
     if summary["volumes"]:
         _add_headline(page, summary)
     page.finding(summary["verdict"])

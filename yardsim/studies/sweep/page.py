@@ -9,6 +9,7 @@ from yardsim.report.page import Page
 from yardsim.report.study_figures import STUDY_FIGURES, differences_figure, shown_figures
 from yardsim.scenario.scenario import Scenario
 from yardsim.studies.intervals import UNBROKEN, estimate_text
+from yardsim.studies.sweep.variation import variant_name
 from yardsim.studies.trials import dotted
 from yardsim.studies.variants import difference_text
 
@@ -57,9 +58,9 @@ def _add_differences(page: Page, summary: dict[str, Any], names: Sequence[str]) 
     page.heading("Differences from the first variant")
     page.figure(differences_figure(summary), "Runs with the same seed are subtracted, so the common traffic cancels.")
     page.table(
-        [*summary["vary"], "Pairs", *(STUDY_FIGURES[name] for name in names)],
+        ["Variant", "Pairs", *(STUDY_FIGURES[name] for name in names)],
         (
-            [*found["values"].values(), found["pairs"], *(difference_text(found, name, UNBROKEN) for name in names)]
+            [variant_name(found["values"]), found["pairs"], *(difference_text(found, name, UNBROKEN) for name in names)]
             for found in summary["differences"]
         ),
     )
