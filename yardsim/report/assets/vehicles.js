@@ -1,6 +1,7 @@
 // Where every vehicle is at a given time, from the moves and the tracks' layouts. Nothing here draws.
 
 const SAME_PLACE_M = 11; // the records give only the mean length of a group's wagons
+const TOUCHING_LENGTHS = 1.7; // between the middles of coupled vehicles, if one is much longer than the other
 const LONGEST_COUPLING_S = 300; // after a locomotive's very last move, changes of its track are then other people's work
 
 /** A run of ways as one coordinate. Way 2i runs along section i, and way 2i + 1 back. */
@@ -42,6 +43,12 @@ function wagonsOf(groups) {
     const [destination, count, length] = group.split(":").map(Number);
     return Array(count).fill({ destination, length: length / count });
   });
+}
+
+/** Whether one of some vehicles is at this one's place, to within so many of its own `lengths`. */
+function isAmong(vehicle, others, lengths = 0.52) {
+  const middle = (one) => (one.middle ??= one.route.at((one.from + one.to) / 2)), [x, y] = middle(vehicle);
+  return others.some((other) => Math.hypot(x - middle(other)[0], y - middle(other)[1]) <= lengths * other.length);
 }
 
 class Move {
@@ -182,20 +189,31 @@ class Vehicles {
   withLocomotive(moves, time_s) {
     const k = Math.max(0, lastAtMost(moves, time_s, (move) => move.start_s)), move = moves[k], next = moves[k + 1];
     if (time_s <= move.end_s) return move.vehicles(time_s);
-    const { sections, first_s, last_s } = (move.stop ??= this.stopAfter(move, next));
+    const { sections, first_s, last_s, taken } = (move.stop ??= this.stopAfter(move, next));
     if (time_s < first_s) return move.vehicles(time_s);
     if (time_s >= last_s) return next ? next.vehicles(time_s) : move.vehicles(time_s).filter((vehicle) => vehicle.loco);
-    const standing = (at_s) => sections.flatMap((section) => this.standing(section, at_s));
-    const middle = ({ route, from, to }) => route.at((from + to) / 2), now = standing(time_s).map((wagon) => [...middle(wagon), wagon.length]);
-    const held = ([x, y]) => now.every(([a, b, length]) => Math.hypot(x - a, y - b) > 0.52 * length);
-    return [...move.vehicles(time_s), ...standing(move.end_s - 0.1)].filter((vehicle) => vehicle.loco || held(middle(vehicle)));
+    const now = sections.flatMap((section) => this.standing(section, time_s));
+    return [...move.vehicles(time_s), ...taken].filter((vehicle) => vehicle.loco || !isAmong(vehicle, now));
   }
 
+  /** When the locomotive changes its track, and what it takes. Changes that do not touch its consist are another's work. */
   stopAfter(move, next) {
     const { head } = move.state(Infinity), until_s = next?.start_s ?? Infinity;
     const sections = move.route.sectionsUnder(head - move.length_m - 1, head + 1).filter((section) => this.changes.has(section));
     const times = sections.flatMap((section) => this.changes.get(section).map((row) => row.time_s));
-    const during = times.filter((time_s) => time_s > move.end_s - 0.1 && time_s <= until_s + 0.1);
-    return { sections, first_s: Math.min(until_s, ...during), last_s: next ? Math.max(-Infinity, ...during) : during[0] + LONGEST_COUPLING_S };
+    const standing = (at_s) => sections.flatMap((section) => this.standing(section, at_s));
+    const consist = move.vehicles(move.end_s), taken = [], during = [];
+    let before = standing(move.end_s - 0.1);
+    for (const time_s of times.filter((time_s) => time_s > move.end_s - 0.1 && time_s <= until_s + 0.1).sort((a, b) => a - b)) {
+      const after = standing(time_s), gone = before.filter((wagon) => !isAmong(wagon, after));
+      const changed = [...gone, ...after.filter((wagon) => !isAmong(wagon, before))];
+      const held = [...consist, ...taken].filter((vehicle) => vehicle.loco || !isAmong(vehicle, before));
+      if (changed.some((wagon) => isAmong(wagon, held, TOUCHING_LENGTHS))) {
+        during.push(time_s);
+        taken.push(...gone.filter((wagon) => !isAmong(wagon, [...consist, ...taken])));
+      }
+      before = after;
+    }
+    return { sections, taken, first_s: Math.min(until_s, ...during), last_s: next ? Math.max(-Infinity, ...during) : during[0] + LONGEST_COUPLING_S };
   }
 }
