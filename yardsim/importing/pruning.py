@@ -111,7 +111,7 @@ class Pruned:
                 cutoff=THROAT_M,
                 weight=lambda before, _, __, way=way: plan.length_m(before) * (before != way),
             )
-            path = next((path for last, path in paths.items() if traits[section_index(last)].main), [])
+            path: list[int] = next((path for last, path in paths.items() if traits[section_index(last)].main), [])
             self.kept.update(section_index(step) for step in path[:-1])
 
     def _track_names(self) -> dict[int, str]:

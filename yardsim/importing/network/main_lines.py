@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 
 from yardsim.importing.network import polylines
+from yardsim.importing.network.cutting import xy
 from yardsim.track.ways import direction, opposite, section_index
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def guess_main_lines(survey: Survey, ends: list[int], known: set[int]) -> tuple[
     plan = survey.plan
     at = {way: np.array(plan.section_of(way).points[:: direction(way)][-1]) for way in survey.outlets}
     lone = [way for way in ends if "service" not in survey.traits[section_index(way)].tags and _is_lone(survey, way)]
-    middle = np.mean([(plan.nodes[name].x_m, plan.nodes[name].y_m) for name in plan.switches], axis=0)
+    middle = np.mean([xy(plan.nodes[name]) for name in plan.switches], axis=0)
 
     def is_outermost(way: int) -> bool:
         outward = (at[way] - middle) / max(math.dist(at[way], middle), 1e-6)

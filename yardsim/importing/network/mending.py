@@ -14,6 +14,7 @@ from yardsim.importing.network.joining import join
 from yardsim.importing.network.labels import apply_labels
 from yardsim.importing.network.points import Box, Finding, extent, found_at, rail_graph
 from yardsim.importing.sources.railmap import TRACKS, RailMap, Tags
+from yardsim.importing.sources.surfaces import Position
 from yardsim.importing.wording import listed
 
 NARROW_MM = 1400
@@ -67,7 +68,7 @@ def _drop_other_lines(graph: nx.Graph) -> None:
     sure = [any("drawing:sure" in tags for _, _, tags in piece.edges(data="tags")) for piece in pieces]
     if not any(sure):
         sure = [any(legs > 2 for _, legs in piece.degree) for piece in pieces]
-    dropped_m, points, platforms = defaultdict[str, float](float), [], set()
+    dropped_m, points, platforms = defaultdict[str, float](float), [], set[Position]()
     for piece in [piece for piece, kept in zip(pieces, sure, strict=True) if not kept and any(sure)]:
         points += list(piece)
         for a, b, edge in piece.edges(data=True):
@@ -112,7 +113,7 @@ def _keep_one_gauge(graph: nx.Graph, name: str, wanted_mm: int | None) -> None:
         raise InputError(f"{name}, --gauge {wanted_mm}", "no track is tagged with this gauge", remedy)
     gauge_mm = gauge_mm or max(lengths_m, key=lengths_m.__getitem__, default=None)
     if len(lengths_m) > 1:
-        _leave_out(graph, "gauge", lambda tags: gauge_mm not in (tagged.gauges_mm(tags) or {gauge_mm}))
+        _leave_out(graph, "gauge", lambda tags: bool(own := tagged.gauges_mm(tags)) and gauge_mm not in own)
         graph.graph["notes"].append(f"The map has several gauges; {gauge_mm} mm is used. Choose another with --gauge.")
     narrow = all(tags["railway"] == "narrow_gauge" for _, _, tags in graph.edges(data="tags"))
     if graph and (narrow or (gauge_mm or NARROW_MM) < NARROW_MM):

@@ -91,7 +91,7 @@ class Survey:
 
     def _add_node(self, point: int, guesses: switches.Guesses) -> None:
         here = self._graph.nodes[point]
-        node = Node(f"n{point}", *here["xy"], height_m=height_m(here["tags"]))
+        node = Node(f"n{point}", here["xy"][0], here["xy"][1], height_m=height_m(here["tags"]))
         self._parts.nodes.append(node)
         if len(self._graph[point]) > 2:
             self._legs[point] = switches.junction(self._graph, point, node, guesses)

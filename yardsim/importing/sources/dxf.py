@@ -106,7 +106,8 @@ def _document(data: bytes) -> Any:
             return ezdxf.readfile(file)
     if not re.search(rb"\bEOF\b", data[-1000:]):  # ezdxf would recover the first part, and tracks would be missing
         raise ValueError("it breaks off before its end")
-    return recover.read(io.BytesIO(data.removeprefix(b"\xef\xbb\xbf")))[0]
+    data = b"\n".join(line.rstrip() for line in data.removeprefix(b"\xef\xbb\xbf").split(b"\n"))
+    return recover.read(io.BytesIO(data))[0]
 
 
 def _entities(name: str, space: Iterable[Any]) -> Iterator[tuple[str, Any]]:

@@ -80,7 +80,17 @@ class Timetable:
         train = Train("", 0.0, kind="transit", from_line=pair[0], to_line=pair[1])
         return [stand for stand in stands if serves(self.routes, stand, train)]
 
-    def add(self, kind: str, at_min: int, pair: Pair, stay_min: int | None = None, **more: str | int) -> str:
+    def add(
+        self,
+        kind: str,
+        at_min: int,
+        pair: Pair,
+        stay_min: int | None = None,
+        *,
+        track: str = "",
+        wagons: int | None = None,
+        destination: str = "",
+    ) -> str:
         """Add a train at the first free time from `at_min` on; its name. Odd numbers run in one direction."""
         taken = [at for row in self.rows for at in (row.arrival_min, row.departure_min) if at is not None]
         while any(abs(at_min + after - other) < HEADWAY_MIN for other in taken for after in (0, stay_min or 0)):
@@ -88,9 +98,10 @@ class Timetable:
         even = pair[0] > pair[1]
         name = str(_FIRST_NUMBER[kind] + even + 2 * self._counts[kind, even])
         self._counts[kind, even] += 1
-        times = (None, at_min) if kind == "path" else (at_min, None if stay_min is None else at_min + stay_min)
+        departure_min = None if stay_min is None else at_min + stay_min
+        times: tuple[int | None, int | None] = (None, at_min) if kind == "path" else (at_min, departure_min)
         lines = "" if kind == "path" else pair[0], "" if kind == "break-up" else pair[1]
-        self.rows.append(TrainRow(name, kind, *times, *lines)._replace(**more))  # type: ignore[arg-type]
+        self.rows.append(TrainRow(name, kind, *times, *lines, track, wagons, destination))
         return name
 
     def add_transit_trains(self) -> None:
