@@ -9,7 +9,7 @@ from report_cases import RELEASED, mixed_station, released_copy
 from support import cli, cli_json
 
 import yardsim
-from yardsim.api.reports import trace_wagon
+from yardsim import trace_wagon
 from yardsim.report.run_tables import Tables
 from yardsim.report.story.steps import steps_of
 
@@ -81,6 +81,14 @@ def test_the_places_agree_with_the_number_of_wagons_on_each_track(told):
         places = steps.place[(steps.from_s <= time_s) & (steps.to_s > time_s)].value_counts()
         assert [places.get(name, 0) for name in tracks] == [counts.get(name, 0) for name in tracks]
         assert all(places.get(name, 0) >= count for name, count in counts.items())
+
+
+def test_a_wagon_whose_train_has_not_left_yet_is_told_that_train_s_wait(tmp_path):
+    copy = released_copy(tmp_path, wagons=("56164.16,2001,Out 2,Одеса", ",2001,,"))
+    with (copy / "waits.csv").open("a", encoding="utf-8") as waits:
+        waits.write("Out 2,path,paths,56164.16,86400,10\n")
+    wagon = yardsim.open_result(copy).table("wagons").query("formed_s > 0 and outbound_train == ''").wagon.iloc[0]
+    assert trace_wagon(copy, wagon).steps[-1][:4] == (56164.16, 86400, "D", "waiting for a path in the timetable")
 
 
 def test_a_wagon_that_comes_twice_has_two_visits(tmp_path):
