@@ -17,8 +17,7 @@ import typer
 
 from yardsim import __version__
 from yardsim.errors import YardsimError, interruptible, once_each
-
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Python's own threshold is 700
+from yardsim.sim.garbage import OBJECTS_BETWEEN_COLLECTIONS
 
 
 def _print_version(wanted: bool) -> None:
@@ -58,7 +57,7 @@ def _rare_collections(*, whole_process: bool) -> Iterator[None]:
     A command that is called from another program leaves that program's collector alone.
     """
     if whole_process:
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     try:
         yield
     finally:

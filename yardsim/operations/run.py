@@ -20,6 +20,7 @@ from yardsim.scenario.scenario import Scenario
 from yardsim.scenario.traffic import Traffic
 from yardsim.scenario.understood import understood
 from yardsim.settings import FORMAT
+from yardsim.sim.garbage import rare_collections
 from yardsim.sim.wagons import Wagon
 from yardsim.sim.yard import Yard
 
@@ -50,6 +51,7 @@ def check(scenario: Scenario) -> Check:
     return Check(station.kind, track_km, len(plan.switches), tracks, warnings, traffic)
 
 
+@rare_collections()
 def simulate(
     scenario: Scenario,
     on_day: Callable[[int], object] | None = None,
@@ -149,7 +151,7 @@ def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[s
     locomotive_hours = period_s * len(locos) / 3600
     prices, gone = yard.prices, [w for w in wagons if w.departed_s is not None]
     off_track = yard.underway + sum(len(loco.wagons) for loco in locos)
-    notch_time_s = yard.recorder.notch_time_s.tolist()
+    notch_time_s = list(yard.recorder.notch_time_s)
     notch_time_s += [0.0] * (max(loco.model.notches for loco in locos) + 1 - len(notch_time_s))
     return {
         "format": FORMAT,

@@ -97,11 +97,12 @@ def integrate(
     slow: np.ndarray = forces.NO_LIMITS,
     leave_m: np.ndarray = forces.ALL_STAY,
     cell_m: float = 0.0,
+    norm_s: float | None = None,
 ) -> HalfRun:
     """Move the leading end from `head_m` by `length_m`; a `notch` or `coast_m` left out is chosen rationally.
 
     `slow` rows are (from_m, to_m, m/s) by distance travelled. `leave_m` gives, for each vehicle of the
-    consist, the distance travelled at which it runs free (infinite if it stays).
+    consist, the distance travelled at which it runs free (infinite if it stays). `norm_s` is only noted in the result.
     """
     model = consist.locomotive
     if length_m <= 0:
@@ -154,6 +155,7 @@ def integrate(
         totals[kernel.NOTCH_TIME :],
         trace,
         used if battery else 0.0,
+        norm_s,
     )
 
 

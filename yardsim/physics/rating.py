@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,6 +20,20 @@ def movable(
     """How many of the first wagons it can start and bring to walking speed. The grade is a function of the length."""
     sums = vehicle_rows([model.vehicle, *wagons]).cumsum(axis=0)[1:]
     climbing_kn = sums[:, MASS] * G_M_S2 * (grade_permille(sums[:, LENGTH]) + ALLOWANCE_PERMILLE) / 1000
-    effort_kn = model.effort_kn[-1, : round(CLOSING_KMH / EFFORT_STEP_KMH) + 1].min()
-    too_many = np.flatnonzero(climbing_kn + np.maximum(sums[:, START], sums[:, R0]) > effort_kn)
+    too_many = np.flatnonzero(climbing_kn + np.maximum(sums[:, START], sums[:, R0]) > _effort_kn(model))
     return int(too_many[0]) if len(too_many) else len(wagons)
+
+
+def surely_moves(model: LocomotiveModel, wagons: Sequence[Vehicle], steepest_permille: float) -> bool:
+    """A quick test that settles most cases: it could start all the wagons even if each stood on the steepest place."""
+    mass_t, resistance_kn = model.vehicle.mass_t, model.vehicle.starting_kn
+    for wagon in wagons:
+        mass_t += wagon.mass_t
+        resistance_kn += wagon.starting_kn
+    return mass_t * G_M_S2 * (steepest_permille + ALLOWANCE_PERMILLE) / 1000 + resistance_kn < _effort_kn(model)
+
+
+@lru_cache(maxsize=64)
+def _effort_kn(model: LocomotiveModel) -> float:
+    """The least effort of its top notch up to walking speed."""
+    return float(model.effort_kn[-1, : round(CLOSING_KMH / EFFORT_STEP_KMH) + 1].min())

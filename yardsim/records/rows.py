@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 FLOWS = ("transit", "sorted", "local")
 HALFRUN_KINDS = ("working", "light", "extra_working", "extra_light")
+_TWO_DIGITS = [f"{number:02}" for number in range(60)]
 
 
 class HalfRunRow(NamedTuple):
@@ -218,7 +219,7 @@ LATER_FILES = ("paths", "locomotives", "charge")  # which the folder of an earli
 
 def clock(time_s: float) -> str:
     seconds = round(time_s) % 86_400
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return f"{_TWO_DIGITS[seconds // 3600]}:{_TWO_DIGITS[seconds // 60 % 60]}:{_TWO_DIGITS[seconds % 60]}"
 
 
 def halfrun_kinds(log: Sequence[tuple[str, str, int]]) -> list[str]:

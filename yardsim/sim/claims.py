@@ -93,8 +93,11 @@ class Claims:
         """How deep others leave a track free from one end; -inf if they have that end."""
         if stand not in self._ends:
             return inf if self.holder.get(stand, for_whom) == for_whom else -inf
-        others = [(other, depth_m) for other, (who, depth_m) in self._ends[stand].items() if who != for_whom]
-        return min((-inf if other == way else stand.length_m - m - APART_M for other, m in others), default=inf)
+        free_m = inf
+        for other, (who, depth_m) in self._ends[stand].items():
+            if who != for_whom:
+                free_m = min(free_m, -inf if other == way else stand.length_m - depth_m - APART_M)
+        return free_m
 
     def hinders(self, who: str, room: Room) -> bool:
         """Whether one who stands on a track is in the way of a claim on it. At its other end, that need not be so."""
@@ -104,7 +107,7 @@ class Claims:
 
     def in_part(self, who: str, stand: Stand) -> bool:
         """Whether someone has an end of a track, and not all of it."""
-        return stand in self._ends and who in self.holders(stand)
+        return stand in self._ends and who in [holder for holder, _ in self._ends[stand].values()]
 
     def depth_m(self, who: str, stand: Stand, way: int) -> float:
         """How far from one end the holder of a track may go: without limit if it has the whole."""
@@ -123,7 +126,10 @@ class Claims:
         for holder, other in self._zones.items() if zone else ():
             if zone and holder != who and not zone.resources.isdisjoint(other.resources):
                 return Obstacle("lead", other.name)
-        return next((Obstacle("track", room.name) for room in stands if not self.is_free(room, who)), None)
+        for room in stands:
+            if not self.is_free(room, who):
+                return Obstacle("track", room.name)
+        return None
 
     def zone_holder(self, zone: Zone) -> str | None:
         """Who holds this zone or one that overlaps it."""

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
@@ -12,7 +11,9 @@ import numpy as np
 
 from yardsim.clock import DAY_S
 from yardsim.physics.aiming import SAFE_COUPLING_KMH, USUAL_AIM_KMH, impact_mj, weighed_aim_m_s
+from yardsim.physics.kernel import TRACE_SPEED, TRACE_TIME
 from yardsim.physics.rolling import Course, Roll, Runner, sample_resistance
+from yardsim.physics.traces import value_at
 from yardsim.records.rows import CutRow
 from yardsim.scenario.randomness import stream
 from yardsim.scenario.schema.hump import RollingSettings
@@ -27,7 +28,7 @@ MISSES = 6  # drawn for each cut, for the retarders that it passes
 ROLLING = "rolling cuts"  # as a holder of track
 
 
-@dataclass
+@dataclass(eq=False)
 class FreeCut:
     """A cut's run, worked out before it is let go. Its `trace` counts time from the start of the push."""
 
@@ -40,10 +41,10 @@ class FreeCut:
     roll: Roll
     trace: np.ndarray
     catch_up_m_s: float | None = None  # the closing speed at which it runs into a cut ahead
+    length_m: float = field(init=False)
 
-    @cached_property
-    def length_m(self) -> float:
-        return length_m(self.wagons)
+    def __post_init__(self) -> None:
+        self.length_m = length_m(self.wagons)
 
     @property
     def stop_m(self) -> float:
@@ -61,12 +62,12 @@ class FreeCut:
     def in_the_clear(self) -> bool:
         return self.tail_m >= self.mouth_m
 
-    def reaches_s(self, head_m: Any) -> Any:
-        """When its leading end is at some points of the line."""
-        return np.interp(head_m - self.head_m, self.trace[0], self.trace[1])
+    def reaches_s(self, head_m: float) -> float:
+        """When its leading end is at a point of the line."""
+        return value_at(self.trace, TRACE_TIME, head_m - self.head_m)
 
     def speed_m_s(self, head_m: float) -> float:
-        return float(np.interp(head_m - self.head_m, self.trace[0], self.trace[2]))
+        return value_at(self.trace, TRACE_SPEED, head_m - self.head_m)
 
 
 class Cuts:

@@ -14,7 +14,7 @@ from yardsim.physics.consist import CLOSING_KMH, Consist
 from yardsim.physics.forces import ALL_STAY, NO_LIMITS
 from yardsim.physics.halfrun import HalfRun, integrate
 from yardsim.physics.norm import keep_norm
-from yardsim.physics.rating import movable
+from yardsim.physics.rating import movable, surely_moves
 from yardsim.scenario.randomness import stream
 from yardsim.sim.battery import Charge
 from yardsim.sim.lines import Line, Position
@@ -58,11 +58,7 @@ class Planned(NamedTuple):
     start: Position
     start_s: float  # from the start of the move
     run: HalfRun
-
-    @property
-    def end(self) -> Position:
-        gone_m = self.leg.freeing.length_m if self.leg.freeing else 0.0
-        return Position(self.leg.line, self.leg.to_m - gone_m, self.start.length_m - gone_m, *self.start[3:])
+    end: Position
 
 
 class Driver:
@@ -97,7 +93,10 @@ class Driver:
 
     def strong_enough_for(self, wagons: Sequence[Wagon], *, over_hump: bool = False) -> int:
         """How many of the first wagons it can start anywhere in the yard. The hump counts only with `over_hump`."""
-        return movable(self.model, [wagon.vehicle for wagon in wagons], self.yard.ruling_grade[over_hump].permille)
+        vehicles, grade = [wagon.vehicle for wagon in wagons], self.yard.ruling_grade[over_hump]
+        if surely_moves(self.model, vehicles, grade.steepest_permille):
+            return len(wagons)
+        return movable(self.model, vehicles, grade.permille)
 
     def travel(self, legs: list[Leg]) -> Steps:
         """Make a move. All of it is reserved before it starts."""
@@ -137,33 +136,39 @@ class Driver:
         planned: list[Planned] = []
         releases_s: dict[int, float] = {}
         position, forward, time_s = self.position, self._forward, 0.0
-        held: list[int] = []
+        held: list[int] = []  # what the consist stands on after the half-runs so far
         delay_s = 0.0  # so far, for a battery that lacks the energy
         for leg in legs:
             position = position.on(leg.line)
             if leg.to_m - position.head_m < _NO_MOVE_M:
                 continue
+            ahead_m = position.head_m - EXACT_M
             tail_m = position.head_m - position.length_m
-            spans = [s for s in leg.line.spans if s[2] > tail_m + EXACT_M and s[1] < leg.to_m - EXACT_M]
+            from_m, to_m = tail_m + EXACT_M, leg.to_m - EXACT_M
+            spans = [span for span in leg.line.spans if span[2] > from_m and span[1] < to_m]
             time_s += leg.pause_s + self.times.reverse_s * (position.loco_faces != forward)
-            if any(span[1] >= position.head_m - EXACT_M for span in spans):
+            if any(span[1] >= ahead_m for span in reversed(spans)):
                 time_s += self.times.set_route_s
             run = self._integrate(position, leg)
             if self.model.battery:
                 before_s, delay_s = delay_s, self.supply.delay_s([*(part.run for part in planned), run])
                 time_s += delay_s - before_s
-            planned.append(Planned(leg, position, time_s, run))
-            releases_s.update(dict.fromkeys(held, time_s))
+            for resource in held:
+                releases_s[resource] = time_s
             passed_s = run.time_at_s([span[2] - tail_m for span in spans]).tolist()
-            releases_s.update({span[0]: time_s + after_s for span, after_s in zip(spans, passed_s, strict=True)})
-            held = [span[0] for span in spans if span[2] > leg.to_m - position.length_m + EXACT_M]
-            position, forward, time_s = (
-                planned[-1].end,
-                position.loco_faces,
-                time_s + run.time_s,
-            )
+            held, last_tail_m = [], leg.to_m - position.length_m + EXACT_M
+            for (resource, _, end_m), after_s in zip(spans, passed_s, strict=True):
+                releases_s[resource] = time_s + after_s
+                if end_m > last_tail_m:
+                    held.append(resource)
+            gone_m = leg.freeing.length_m if leg.freeing else 0.0
+            end = Position(leg.line, leg.to_m - gone_m, position.length_m - gone_m, *position[3:])
+            planned.append(Planned(leg, position, time_s, run, end))
+            position, forward, time_s = end, position.loco_faces, time_s + run.time_s
         # A standing track is protected by its claim, so only what lies outside one stays locked.
-        releases_s.update({resource: inf for resource in held if resource not in self.yard.stand_on})
+        for resource in held:
+            if resource not in self.yard.stand_on:
+                releases_s[resource] = inf
         return planned, releases_s
 
     def _log(self, part: Planned) -> None:
@@ -216,7 +221,7 @@ class Driver:
             norm_s = self.yard.norm.time_s(distance_m, len(self.wagons), self.train_brakes)
             if keys.driving == "norm":
                 return keep_norm(drive, self.model, norm_s, notch)._replace(norm_s=norm_s)
-            return drive(notch=notch, prices=self._prices)._replace(norm_s=norm_s)
+            return drive(notch=notch, prices=self._prices, norm_s=norm_s)
         except MovementError as error:
             where = f"from {self.place} to {leg.line.name_at(leg.to_m - 1e-3)}"
             raise MovementError(f"{self.name} at {self.yard.env.now:.0f} s, {where}: {error}") from None

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
+from yardsim.physics import traces
 from yardsim.sim.cuts import FreeCut
 from yardsim.sim.lines import Line
 from yardsim.track.parts import SWITCH_TYPES
@@ -25,8 +28,15 @@ class Leaders:
 
     def on(self, line: Line) -> list[FreeCut]:
         """The cuts that one on this line follows, in the order in which it parts from them."""
-        found = [self._last_over[way] for way in line.ways if way in self._last_over]
-        return list({id(cut): cut for cut in found}.values())
+        return [cut for cut in dict.fromkeys(map(self._last_over.get, line.ways)) if cut]
+
+
+class _Switch(NamedTuple):
+    """Where the switch that parts two lines begins, where its middle is, and where one line is clear of the other."""
+
+    start_m: float
+    middle_m: float
+    clear_m: float
 
 
 def parting(line: Line, other: Line) -> int | None:
@@ -34,53 +44,59 @@ def parting(line: Line, other: Line) -> int | None:
     return next((k for k, (a, b) in enumerate(zip(line.ways, other.ways, strict=False)) if a != b), None)
 
 
+@lru_cache(maxsize=2048)
+def _switch_between(plan: Plan, line: Line, other: Line) -> _Switch | None:
+    if (k := parting(line, other)) is None:
+        return None
+    way, at_m = line.ways[k], line.starts_m[k]
+    length_m = SWITCH_TYPES[plan.nodes[plan.start_of(way)].switch_type].length_m
+    return _Switch(at_m - length_m / 2, at_m, at_m + plan.clear_m(way))
+
+
 def switch_start_m(plan: Plan, line: Line, other: Line) -> float:
     """Where the switch begins that parts two lines; without limit if they go to one track."""
-    k = parting(line, other)
-    if k is None:
-        return inf
-    return line.starts_m[k] - SWITCH_TYPES[plan.nodes[plan.start_of(line.ways[k])].switch_type].length_m / 2
+    switch = _switch_between(plan, line, other)
+    return switch.start_m if switch else inf
 
 
 def switch_interval_s(plan: Plan, cut: FreeCut, ahead: FreeCut) -> float:
     """From when the cut ahead has left the middle of the switch that parts them until this one reaches the switch."""
-    k = parting(cut.line, ahead.line)
-    if k is None:
-        return inf
-    reached_s = cut.reaches_s(switch_start_m(plan, cut.line, ahead.line))
-    return float(reached_s - ahead.reaches_s(cut.line.starts_m[k] + ahead.length_m))
+    switch = _switch_between(plan, cut.line, ahead.line)
+    return cut.reaches_s(switch.start_m) - ahead.reaches_s(switch.middle_m + ahead.length_m) if switch else inf
 
 
-def too_early_s(plan: Plan, cut: FreeCut, ahead: FreeCut, up_to_m: float = inf) -> np.ndarray:
+def too_early_s(plan: Plan, cut: FreeCut, ahead: FreeCut) -> np.ndarray:
     """By how much a cut gets to each point of its trace before the tail of the one ahead has left it.
 
     Where their ways part, that counts up to the fouling point.
     """
-    k = parting(cut.line, ahead.line)
-    shared_m = up_to_m if k is None else cut.line.starts_m[k] + plan.clear_m(cut.line.ways[k])
-    at_m = cut.head_m + cut.trace[0]
-    early_s = np.full(len(at_m), -inf)
-    at_m = np.minimum(at_m[2 : int(np.searchsorted(at_m, shared_m)) + 1], shared_m)
-    early_s[2 : 2 + len(at_m)] = ahead.reaches_s(at_m + ahead.length_m) - cut.reaches_s(at_m)
-    return early_s
+    return _compared(plan, cut, ahead, inf)[0]
 
 
-def closing_m_s(cut: FreeCut, ahead: FreeCut, early_s: np.ndarray) -> float | None:
-    """The speed at which a cut that is `early_s` too early runs into the one ahead; None if it does not."""
-    if early_s.max() <= TOUCHING_S:
+def most_early_s(plan: Plan, cut: FreeCut, ahead: FreeCut, up_to_m: float = inf) -> float:
+    """The greatest of `too_early_s`. For cuts that go to one track, it counts up to `up_to_m`."""
+    return _compared(plan, cut, ahead, up_to_m)[1]
+
+
+def _compared(plan: Plan, cut: FreeCut, ahead: FreeCut, up_to_m: float) -> tuple[np.ndarray, float]:
+    switch, early_s = _switch_between(plan, cut.line, ahead.line), np.empty(cut.trace.shape[1])
+    shared_m = switch.clear_m if switch else up_to_m
+    return early_s, traces.compare(cut.trace, cut.head_m, ahead.trace, ahead.head_m, ahead.length_m, shared_m, early_s)
+
+
+def closing_m_s(plan: Plan, cut: FreeCut, ahead: FreeCut) -> float | None:
+    """The speed at which a cut runs into the one ahead; None if it does not."""
+    early_s, most_s = _compared(plan, cut, ahead, inf)
+    if most_s <= TOUCHING_S:
         return None
-    first = int(np.argmax(early_s > TOUCHING_S))
+    first = (early_s > TOUCHING_S).argmax()
     return max(0.0, float(cut.trace[2, first]) - ahead.speed_m_s(cut.head_m + cut.trace[0, first] + ahead.length_m))
 
 
 def keep_behind(plan: Plan, cut: FreeCut, ahead: FreeCut) -> None:
     """If a cut catches another up, note how fast, and let it run on behind for as long as they share the track."""
-    early_s = np.maximum(too_early_s(plan, cut, ahead), 0.0)
-    if not early_s.any():
-        return
-    if (speed_m_s := closing_m_s(cut, ahead, early_s)) is not None:
-        cut.catch_up_m_s = max(cut.catch_up_m_s or 0.0, speed_m_s)
-    held_s = np.maximum.accumulate(early_s)
-    cut.trace[1] += held_s
-    held = np.flatnonzero(np.diff(held_s) > 0)
-    cut.trace[2, held + 1] = np.diff(cut.trace[0])[held] / np.diff(cut.trace[1])[held]
+    early_s, most_s = _compared(plan, cut, ahead, inf)
+    if most_s > 0:
+        if (speed_m_s := closing_m_s(plan, cut, ahead)) is not None:
+            cut.catch_up_m_s = max(cut.catch_up_m_s or 0.0, speed_m_s)
+        traces.hold_back(cut.trace, early_s)

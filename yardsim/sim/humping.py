@@ -12,10 +12,11 @@ import simpy
 
 from yardsim.physics.aiming import USUAL_AIM_KMH
 from yardsim.physics.rolling import LATER_SHARE, Roll, Runner
+from yardsim.physics.traces import led_in
 from yardsim.sim.cuts import ROLLING, Cuts, FreeCut, target_m
 from yardsim.sim.descent import ROLL_AT_LEAST_M, Descent
 from yardsim.sim.driving import Freeing, Leg, Planned
-from yardsim.sim.following import TOUCHING_S, Leaders, closing_m_s, keep_behind, switch_interval_s, too_early_s
+from yardsim.sim.following import TOUCHING_S, Leaders, closing_m_s, keep_behind, most_early_s, switch_interval_s
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.stands import Cut, Stand
@@ -32,9 +33,19 @@ class Shot(NamedTuple):
 
     cut: Cut
     runner: Runner
+    length_m: float
     travelled_m: float  # by the train, when the leading end of this cut reaches the crest
     later_share: float = LATER_SHARE
     slow: tuple[float, float, float] | None = None  # from and to a distance travelled, the train's speed in m/s
+
+
+class Passage(NamedTuple):
+    """How a push takes one cut over the crest."""
+
+    on_crest_s: float  # when its leading end is there
+    on_crest_m_s: float
+    let_go_s: float  # when its middle is there
+    let_go_m_s: float
 
 
 class Humping:
@@ -50,11 +61,13 @@ class Humping:
         self.loco, self.lead, self.crest_m, self.cuts, self.spare_m = loco, lead, crest_m, cuts, spare_m
         self.yard, self.keys = loco.yard, loco.yard.settings.hump
         self.up_m = crest_m - loco.position.on(lead.line).head_m
+        self._descents: dict[tuple[float, Stand, float], Descent] = {}
 
     def push(self, cuts: Sequence[Cut]) -> Generator[simpy.Event, Any, list[FreeCut]]:
         """Hump as many of the leading `cuts` as can roll, and return those once they are off the ladder."""
-        reach_crest_m = accumulate((length_m(cut.wagons) for cut in cuts), initial=self.up_m)
-        shots = [Shot(cut, self.cuts.runner(cut.wagons), at_m) for cut, at_m in zip(cuts, reach_crest_m, strict=False)]
+        lengths_m = [length_m(cut.wagons) for cut in cuts]
+        runners = [self.cuts.runner(cut.wagons) for cut in cuts]
+        shots = list(map(Shot, cuts, runners, lengths_m, accumulate(lengths_m, initial=self.up_m)))
         planned, releases_s = self._schedule(shots, len(shots), None)
         if self.keys.spacing:
             shots = self._spaced(shots, planned[0])
@@ -68,7 +81,7 @@ class Humping:
             planned, releases_s = self._schedule(shots, count, planned[0].run.notch)
         for cut in rolled:
             self.spare_m[cut.stand] = self.spare_m.get(cut.stand, 0.0) - cut.length_m * (cut.stand is not cut.wanted)
-        for cut in rolled:
+        for cut in {cut.stand: cut for cut in rolled}.values():  # the last for each track
             beyond = [span[0] for span in cut.line.spans[:-1] if span[2] > self.crest_m]
             releases_s.update({r: inf for r in beyond if r not in self.yard.stand_on})
             if self.loco.must_clear(cut.stand):
@@ -80,7 +93,7 @@ class Humping:
         self._keep_order(rolled)
         for cut in rolled:
             self.cuts.launch(cut, planned[0].start_s)
-        cleared_s = env.now + max(float(cut.reaches_s(cut.mouth_m + cut.length_m)) for cut in rolled)
+        cleared_s = env.now + max(cut.reaches_s(cut.mouth_m + cut.length_m) for cut in rolled)
         yield from self.loco.follow(planned)
         self.loco.fan, self.loco.stand = (self.lead, self.lead.line), None
         yield env.timeout(max(0.0, cleared_s - env.now))
@@ -104,18 +117,20 @@ class Humping:
         """
         spaced, leaders, ends_m = list(shots), Leaders(), self._targets_m(shots)
         delayed_s, from_m = 0.0, self.up_m  # the train can slow for a cut from `from_m` on
-        for k, shot in enumerate(shots):
-            stand, cut_m = shot.cut.stand, length_m(shot.cut.wagons)
+        for k, (shot, passage) in enumerate(zip(shots, _passages(shots, push), strict=True)):
+            stand, cut_m = shot.cut.stand, shot.length_m
             if (descent := self._descent(shot, stand, ends_m[stand])) is None:
                 break
+            ahead = leaders.on(self.lead.fan[stand])
             for share in (LATER_SHARE, *HOLDING_BACK_SHARES * descent.can_be_held_back):
-                roll = descent.roll(self._speed_m_s(shot, push), share, believed=True)
-                expected = self._free_cut(shot, stand, ends_m[stand], roll, push)
+                roll = descent.roll(passage.let_go_m_s, share, believed=True)
+                expected = self._free_cut(shot, stand, ends_m[stand], roll, passage)
                 expected.trace[1] += delayed_s
-                lacking_s = self._lacking_s(expected, leaders)
-                if lacking_s <= TOUCHING_S and not self._strikes(expected, leaders):
+                lacking_s = self._lacking_s(expected, ahead)
+                if lacking_s <= TOUCHING_S and not self._strikes(expected, ahead):
                     break
-            spaced[k] = shot._replace(later_share=share)
+            if share != shot.later_share:
+                spaced[k] = shot._replace(later_share=share)
             let_go_m, to_m = shot.travelled_m + cut_m / 2, shot.travelled_m + cut_m
             if lacking_s > TOUCHING_S:
                 # The train stays slow until all of the cut is over the crest, as it would otherwise run into it.
@@ -129,31 +144,31 @@ class Humping:
             ends_m[stand] = expected.tail_m
         return spaced
 
-    def _lacking_s(self, cut: FreeCut, leaders: Leaders) -> float:
+    def _lacking_s(self, cut: FreeCut, leaders: list[FreeCut]) -> float:
         """How much later a cut must come for each switch to be thrown in time, and to touch no cut ahead."""
-        plan, margin_s, lacking_s = self.yard.plan, self.keys.spacing_margin_s, 0.0
-        for ahead in leaders.on(cut.line):
-            early_s = too_early_s(plan, cut, ahead, cut.mouth_m + SPACED_INTO_TRACK_M)
-            short_s = self.cuts.keys.throw_s + margin_s - switch_interval_s(plan, cut, ahead)
-            lacking_s = max(lacking_s, short_s, float(early_s.max()))
+        needed_s, lacking_s = self.cuts.keys.throw_s + self.keys.spacing_margin_s, 0.0
+        plan, up_to_m = self.yard.plan, cut.mouth_m + SPACED_INTO_TRACK_M
+        for ahead in leaders:
+            short_s = needed_s - switch_interval_s(plan, cut, ahead)
+            lacking_s = max(lacking_s, short_s, most_early_s(plan, cut, ahead, up_to_m))
         return lacking_s
 
-    def _strikes(self, cut: FreeCut, leaders: Leaders) -> bool:
+    def _strikes(self, cut: FreeCut, leaders: list[FreeCut]) -> bool:
         """Whether a cut runs hard into the last one that went to its track, while that is still rolling."""
-        ahead = next((other for other in leaders.on(cut.line) if other.stand is cut.stand), None)
-        speed_m_s = ahead and closing_m_s(cut, ahead, too_early_s(self.yard.plan, cut, ahead))
+        ahead = next((other for other in leaders if other.stand is cut.stand), None)
+        speed_m_s = ahead and closing_m_s(self.yard.plan, cut, ahead)
         return (speed_m_s or 0.0) > USUAL_AIM_KMH / KMH
 
     def _foresee(self, shots: Sequence[Shot], push: Planned) -> list[FreeCut]:
         """The true runs of the first cuts, up to one that cannot roll."""
         rolled: list[FreeCut] = []
         leaders, ends_m, spare_m = Leaders(), self._targets_m(shots), dict(self.spare_m)
-        for shot in shots:
-            free = self._run(shot, shot.cut.stand, ends_m, push)
+        for shot, passage in zip(shots, _passages(shots, push), strict=True):
+            free = self._run(shot, shot.cut.stand, ends_m, passage)
             leader = free and self._too_close_behind(free, leaders)
             if free and leader:
                 room = spare_m.get(leader.stand, 0.0) >= free.length_m
-                free = self._run(shot, leader.stand, ends_m, push) if room else None
+                free = self._run(shot, leader.stand, ends_m, passage) if room else None
             if not free or not free.in_the_clear:
                 break
             if leader:
@@ -174,29 +189,24 @@ class Humping:
         }
 
     def _descent(self, shot: Shot, stand: Stand, end_m: float) -> Descent | None:
-        if end_m - self.crest_m - length_m(shot.cut.wagons) / 2 < ROLL_AT_LEAST_M:
+        """Most cuts truly end where they were expected to, so each descent is kept for its second use."""
+        if end_m - self.crest_m - shot.length_m / 2 < ROLL_AT_LEAST_M:
             return None
-        return Descent(self.keys, self.cuts.keys, shot.runner, self.lead.fan[stand], stand, self.crest_m, end_m)
+        key = (shot.travelled_m, stand, end_m)
+        if key not in self._descents:
+            line = self.lead.fan[stand]
+            self._descents[key] = Descent(self.keys, self.cuts.keys, shot.runner, line, stand, self.crest_m, end_m)
+        return self._descents[key]
 
-    def _run(self, shot: Shot, stand: Stand, ends_m: dict[Stand, float], push: Planned) -> FreeCut | None:
+    def _run(self, shot: Shot, stand: Stand, ends_m: dict[Stand, float], passage: Passage) -> FreeCut | None:
         if (descent := self._descent(shot, stand, ends_m[stand])) is None:
             return None
-        roll = descent.roll(self._speed_m_s(shot, push), shot.later_share)
-        return self._free_cut(shot, stand, ends_m[stand], roll, push)
+        roll = descent.roll(passage.let_go_m_s, shot.later_share)
+        return self._free_cut(shot, stand, ends_m[stand], roll, passage)
 
-    def _speed_m_s(self, shot: Shot, push: Planned) -> float:
-        """The speed with which a cut is let go. A train that is still gaining speed pushes it on over the crest."""
-        passing_m = shot.travelled_m + length_m(shot.cut.wagons) * _SECOND_HALF
-        return float(push.run.speed_at_m_s(passing_m).max())
-
-    def _free_cut(self, shot: Shot, stand: Stand, end_m: float, roll: Roll, push: Planned) -> FreeCut:
+    def _free_cut(self, shot: Shot, stand: Stand, end_m: float, roll: Roll, passage: Passage) -> FreeCut:
         """A cut with its run from when its leading end is on the crest, timed by the push."""
-        half_m = length_m(shot.cut.wagons) / 2
-        on_crest_s, let_go_s = push.start_s + push.run.time_at_s([shot.travelled_m, shot.travelled_m + half_m])
-        trace = np.concatenate((roll.trace[:, :1], roll.trace), axis=1)
-        trace[0, 1:] += half_m
-        trace[1] += let_go_s
-        trace[1, 0], trace[2, 0] = on_crest_s, push.run.speed_at_m_s([shot.travelled_m])[0]
+        trace = led_in(roll.trace, shot.length_m / 2, passage.on_crest_s, passage.on_crest_m_s, passage.let_go_s)
         return FreeCut(shot.cut.wagons, stand, shot.cut.stand, self.lead.fan[stand], self.crest_m, end_m, roll, trace)
 
     def _too_close_behind(self, cut: FreeCut, leaders: Leaders) -> FreeCut | None:
@@ -214,3 +224,12 @@ class Humping:
                 keep_behind(self.yard.plan, cut, ahead)
             held = held or cut.trace[1, -1] > ends_s
             leaders.add(cut)
+
+
+def _passages(shots: Sequence[Shot], push: Planned) -> list[Passage]:
+    """A train that is still gaining speed pushes a cut on over the crest, so it leaves with the highest speed."""
+    run, (front_m, cut_m) = push.run, np.array([(shot.travelled_m, shot.length_m) for shot in shots]).T
+    on_crest_s, let_go_s = push.start_s + run.time_at_s(np.array([front_m, front_m + cut_m / 2]))
+    let_go_m_s = run.speed_at_m_s(front_m + np.outer(_SECOND_HALF, cut_m)).max(axis=0)
+    columns = np.array([on_crest_s, run.speed_at_m_s(front_m), let_go_s, let_go_m_s])
+    return list(map(Passage._make, columns.T.tolist()))

@@ -45,7 +45,7 @@ def _let_go(loco: Locomotive, leg: Leg, kicked: list[FreeCut], cuts: Cuts) -> Ge
         cut.trace[1] += planned[0].start_s
         for resource, from_m, to_m in cut.line.spans:
             if to_m > cut.head_m - cut.length_m and from_m < cut.stop_m and resource not in yard.stand_on:
-                cleared_s[resource] = max(cleared_s.get(resource, 0.0), float(cut.reaches_s(to_m + cut.length_m)))
+                cleared_s[resource] = max(cleared_s.get(resource, 0.0), cut.reaches_s(to_m + cut.length_m))
         if not loco.has_to_itself(cut.stand):
             releases_s[cut.stand.section] = max(releases_s.get(cut.stand.section, 0.0), float(cut.trace[1, -1]))
     for resource, time_s in cleared_s.items():

@@ -66,7 +66,8 @@ class Line:
         return min(limits_kmh)
 
     def index_at(self, at_m: float) -> int:
-        return min(max(bisect_right(self.starts_m, at_m) - 1, 0), len(self.ways) - 1)
+        """Which of its ways lies at a point. Before the line that is the first, and beyond it the last."""
+        return bisect_right(self.starts_m, at_m, 1, len(self.ways)) - 1
 
     def name_at(self, at_m: float) -> str:
         return self._lines.names[section_index(self.ways[self.index_at(at_m)])]
@@ -119,15 +120,17 @@ class Position(NamedTuple):
         """The same place, seen along another line that begins under or behind the consist."""
         if line is self.line:
             return self
-        middle_m = self.head_m - self.length_m / 2
-        index = self.line.index_at(middle_m)
-        way, into_m = self.line.ways[index], middle_m - self.line.starts_m[index]
+        own, head_m, length_m, loco_leads, loco_faces = self
+        middle_m = head_m - length_m / 2
+        index = own.index_at(middle_m)
+        way, into_m = own.ways[index], middle_m - own.starts_m[index]
+        back = opposite(way)
         for k, other in enumerate(line.ways):
             if other == way:
-                return Position(line, line.starts_m[k] + into_m + self.length_m / 2, *self[2:])
-            if other == opposite(way):
-                head_m = line.starts_m[k + 1] - into_m + self.length_m / 2
-                return Position(line, head_m, self.length_m, not self.loco_leads, not self.loco_faces)
+                return Position(line, line.starts_m[k] + into_m + length_m / 2, length_m, loco_leads, loco_faces)
+            if other == back:
+                head_m = line.starts_m[k + 1] - into_m + length_m / 2
+                return Position(line, head_m, length_m, not loco_leads, not loco_faces)
         raise AssertionError("the line does not pass under the consist")
 
     def ways_under(self) -> tuple[int, ...]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Sequence
+from functools import lru_cache
 from math import inf
 from typing import Any
 
@@ -64,8 +65,8 @@ class Locomotive(Driver):
             if test_s := self.yard.securing.brake_test_s(len(self.wagons)):
                 yield self.yard.env.timeout(test_s)
         claims = self.yard.claims
-        ends = [stand for stand in self.leaving if claims.in_part(self.name, stand)]
-        self.leaving = [stand for stand in self.leaving if stand not in ends]
+        if ends := [stand for stand in self.leaving if claims.in_part(self.name, stand)]:
+            self.leaving = [stand for stand in self.leaving if stand not in ends]
         before = self.position
         yield from super().travel(legs)
         if self.position is before:
@@ -76,10 +77,10 @@ class Locomotive(Driver):
     def schedule(self, legs: list[Leg]) -> tuple[list[Planned], dict[int, float]]:
         """Plan a move. It does not reserve a track of which it has one end, so work at the other end goes on."""
         planned, releases_s = super().schedule(legs)
-        yard = self.yard
-        for stand in [yard.stand_on[resource] for resource in releases_s if resource in yard.stand_on]:
-            if self.has_to_itself(stand):
-                del releases_s[stand.section]
+        stand_on = self.yard.stand_on
+        for section in stand_on.keys() & releases_s.keys():
+            if self.has_to_itself(stand_on[section]):
+                del releases_s[section]
         return planned, releases_s
 
     def has_to_itself(self, stand: Stand) -> bool:
@@ -87,15 +88,15 @@ class Locomotive(Driver):
         yard = self.yard
         if not yard.claims.in_part(self.name, stand) or self.must_clear(stand):
             return False
-        depths_m = {way: yard.claims.depth_m(self.name, stand, way) for way in stand.ways}
-        if any(depth_m and stand.rolling_within(way, depth_m) for way, depth_m in depths_m.items()):
-            return False
+        for way in stand.ways if stand.rolling else ():
+            if (depth_m := yard.claims.depth_m(self.name, stand, way)) and stand.rolling_within(way, depth_m):
+                return False
         return self.stand is stand or yard.interlocking.ready_at(ROLLING, [stand.section])[0] <= yard.env.now
 
     def must_clear(self, stand: Stand) -> bool:
         """Whether a track is to be kept clear from some time on, as for a closure."""
-        now_s = self.yard.env.now
-        return any(stand.section in w.resources and w.to_s > now_s for w in self.yard.interlocking.windows)
+        windows = self.yard.interlocking.windows
+        return bool(windows) and any(stand.section in w.resources and w.to_s > self.yard.env.now for w in windows)
 
     def go_to(self, goals: Sequence[Goal], step: str) -> Steps:
         """Move to the cheapest of some goals, with reversals and through empty tracks where that pays."""
@@ -273,16 +274,16 @@ class Locomotive(Driver):
     def starts(self) -> list[Start]:
         """The directions in which it can move off."""
         starts = []
-        for at in (self.position, self.position.on(self.position.line.back)):
-            ways = at.ways_under()
-            end_m = at.line.starts_m[at.line.index_at(at.head_m - 1e-3) + 1]
-            stand = self.yard.stand_on.get(section_index(ways[-1]))
-            last_wagon_m = stand.face_m(opposite(ways[-1])) if stand else None  # from the end ahead
-            shut_in = last_wagon_m is not None and last_wagon_m < end_m - at.head_m - TOUCH_M
-            if stand and self.yard.claims.depth_m(self.name, stand, opposite(ways[-1])) < end_m - at.head_m:
-                continue  # the end ahead is not its own
-            if not shut_in and not (self.parked and ways[-1] == self.home.way):
-                starts.append(Start(ways, at.loco_leads, end_m - at.head_m))
+        for start in _both_directions(self.position):
+            way = start.ways[-1]
+            if stand := self.yard.stand_on.get(section_index(way)):
+                last_wagon_m = stand.face_m(opposite(way))  # from the end ahead
+                if last_wagon_m is not None and last_wagon_m < start.to_end_m - TOUCH_M:
+                    continue  # wagons shut it in
+                if self.yard.claims.depth_m(self.name, stand, opposite(way)) < start.to_end_m:
+                    continue  # the end ahead is not its own
+            if not (way == self.home.way and self.parked):
+                starts.append(start)
         return starts
 
     def choose(self, goals: Sequence[Goal]) -> Choice | None:
@@ -359,6 +360,14 @@ class Locomotive(Driver):
         taken_m = length_m(taken)
         self.position = self.position._replace(head_m=face_m + taken_m, length_m=self.position.length_m + taken_m)
         return taken
+
+
+@lru_cache(maxsize=32)  # an idle locomotive is asked about many jobs from one place
+def _both_directions(position: Position) -> tuple[Start, ...]:
+    return tuple(
+        Start(at.ways_under(), at.loco_leads, at.line.starts_m[at.line.index_at(at.head_m - 1e-3) + 1] - at.head_m)
+        for at in (position, position.on(position.line.back))
+    )
 
 
 def push_goal(stand: Stand, way: int, wanted_m: float, depth_m: float = inf) -> Goal:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import lru_cache
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from yardsim.sim.wagons import Wagon
 from yardsim.stock.vehicles import KMH
 
 SAMPLES = 13  # points kept of each movement
+_DESTINATION = attrgetter("destination")
 
 
 @lru_cache(maxsize=1024)
@@ -24,6 +27,22 @@ def _sampled(size: int) -> np.ndarray:
     return np.unique(np.round(share * (size - 1)).astype(int))
 
 
+@lru_cache(maxsize=64)
+def _sample_format(size: int) -> str:
+    """For the first five rows of a trace, with a line for each."""
+    return "\n".join(" ".join([one] * size) for one in ("%.1f", "%.1f", "%.1f", "%d", "%.2f"))
+
+
+@lru_cache(maxsize=4096)
+def _run_text(count: int, length_m: float) -> str:
+    return f"{count}:{length_m:g}"
+
+
+@lru_cache(maxsize=4096)
+def _listed(ways: tuple[int, ...]) -> str:
+    return " ".join(map(str, ways))
+
+
 class Recorder:
     """Nothing before time 0 is kept, except the state that the period starts from."""
 
@@ -31,7 +50,7 @@ class Recorder:
         self.env, self.period_s = env, period_s
         self.rows: dict[str, list[Any]] = {name: [] for name in rows.FILES}
         self.destinations: dict[str, int] = {}
-        self.notch_time_s = np.zeros(0)
+        self.notch_time_s: list[float] = []
         self.replay = True  # studies leave out moves, tracks and switches, which only the replay and the audit read
         self._before: dict[tuple[str, str], Any] = {}
 
@@ -44,15 +63,16 @@ class Recorder:
 
     def groups(self, wagons: Iterable[Wagon]) -> str:
         """Runs of one destination as index:count:length_m."""
-        runs: list[list[Any]] = []
-        last = None
-        for wagon in wagons:
-            if wagon.destination != last:
-                last = wagon.destination
-                runs.append([self.destinations.setdefault(last, len(self.destinations)), 0, 0.0])
-            runs[-1][1] += 1
-            runs[-1][2] += wagon.length_m
-        return " ".join([f"{index}:{count}:{length_m:g}" for index, count, length_m in runs])
+        runs = []
+        for destination, run in groupby(wagons, _DESTINATION):
+            count, length_m = 0, 0.0
+            for wagon in run:
+                count += 1
+                length_m += wagon.length_m
+            runs.append(
+                f"{self.destinations.setdefault(destination, len(self.destinations))}:{_run_text(count, length_m)}"
+            )
+        return " ".join(runs)
 
     def halfrun(
         self,
@@ -68,9 +88,9 @@ class Recorder:
         if start_s < 0:
             return None
         end_s = start_s + run.time_s
-        if len(run.notch_time_s) > len(self.notch_time_s):
-            self.notch_time_s = np.pad(self.notch_time_s, (0, len(run.notch_time_s) - len(self.notch_time_s)))
-        self.notch_time_s[: len(run.notch_time_s)] += run.notch_time_s
+        self.notch_time_s += [0.0] * (len(run.notch_time_s) - len(self.notch_time_s))
+        for notch, time_s in enumerate(run.notch_time_s):
+            self.notch_time_s[notch] += time_s
         log.append(
             rows.HalfRunRow(
                 len(log) + 1,
@@ -105,7 +125,7 @@ class Recorder:
         self,
         mover: str,
         kind: str,
-        ways: Sequence[int],
+        ways: tuple[int, ...],
         head_m: float,
         wagons: Iterable[Wagon],
         trace: np.ndarray,
@@ -118,29 +138,28 @@ class Recorder:
     ) -> None:
         """Log a movement. `trace` has the rows of the kernel's trace; `wagons` run from the leading end."""
         start_s = self.env.now if start_s is None else start_s
-        if not self.replay or (start_s + trace[1, -1] < 0 and kind != "loco"):
+        if not self.replay or (start_s < 0 and kind != "loco" and start_s + trace[1, -1] < 0):
             return
-        samples = trace[:5].copy() if kind in ("train", "engine") else trace[:5, _sampled(trace.shape[1])]
+        samples = trace[:5].copy() if kind in ("train", "engine") else trace[:5].take(_sampled(trace.shape[1]), 1)
         samples[2] *= KMH
-        travelled, time, speed, notch, height = map(tuple, samples.tolist())
-        size = len(time)
-        tenths = ("%.1f " * size)[:-1]
+        text = _sample_format(samples.shape[1]) % tuple(samples.ravel().tolist())
+        travelled, time, speed, notch, height = text.split("\n")
         row = rows.MoveRow(
             mover,
             kind,
             halfrun,
             round(start_s, 2),
-            " ".join(map(str, ways)),
+            _listed(ways),
             round(head_m, 2),
             loco_m,
             int(loco_leads),
             self.groups(wagons),
             freed_at_m and round(freed_at_m, 2),
-            tenths % time,
-            tenths % travelled,
-            tenths % speed,
-            ("%d " * size)[:-1] % notch,
-            ("%.2f " * size)[:-1] % height,
+            time,
+            travelled,
+            speed,
+            notch,
+            height,
         )
         if start_s < 0:
             self._before["moves", mover] = row

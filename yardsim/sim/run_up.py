@@ -21,7 +21,7 @@ from yardsim.physics.kernel import TRACE_S, brake_kn
 from yardsim.physics.rolling import Course
 from yardsim.sim.cuts import Cuts, FreeCut, aim_m_s, target_m
 from yardsim.sim.driving import Freeing, Leg
-from yardsim.sim.following import TOUCHING_S, switch_interval_s, switch_start_m, too_early_s
+from yardsim.sim.following import TOUCHING_S, most_early_s, switch_interval_s, switch_start_m
 from yardsim.sim.lines import Line
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.stands import TOUCH_M, Cut
@@ -192,12 +192,12 @@ class RunUps:
                 free = cuts[k].trace.copy()
                 free[0] += kicks[k].at_m
                 trace = np.concatenate((trace, free), axis=1)
-            behind = replace(cuts[min(k, len(cuts) - 1)], head_m=start_m - self.gone_m[k], trace=trace)
+            behind = replace(cuts[min(k, len(cuts) - 1)], head_m=start_m - self.gone_m[k], trace=trace.copy())
             for ahead in cuts[:k]:
                 gets_there = behind.head_m + trace[0, -1] > switch_start_m(plan, behind.line, ahead.line)
                 if gets_there and switch_interval_s(plan, behind, ahead) < self.keys.throw_s:
                     return False
-                if too_early_s(plan, behind, ahead).max() > TOUCHING_S:
+                if most_early_s(plan, behind, ahead) > TOUCHING_S:
                     return False
         return True
 

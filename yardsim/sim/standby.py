@@ -7,7 +7,7 @@ waits for that claim, who finds no other vacant track, or who says that the trac
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from math import inf
 
 import simpy
@@ -28,7 +28,9 @@ class Standby:
 
     def on(self, stands: Iterable[Room], but: str = "") -> list[str]:
         """The locomotives that wait on some tracks, or on the ends of them that are named."""
-        rooms = list(stands) if self.waiting else []
+        if not self.waiting:
+            return []
+        rooms = list(stands)
         return [
             name
             for name, stand in self.waiting.items()
@@ -53,7 +55,7 @@ class Standby:
             if all(self._claims.is_free(stand) for stand in vacant):
                 self.ask(self.on(stands))
 
-        if set(self.on(stands)) - self._asked:
+        if not self._asked.issuperset(self.on(stands)):
             self._env.timeout(0).callbacks.append(look_again)
 
     def is_wanted(self, name: str) -> bool:
@@ -68,9 +70,12 @@ class Standby:
         self.waiting.pop(name, None)
         self._asked.discard(name)
 
-    @contextmanager
-    def out_of_sight(self) -> Iterator[None]:
+    def out_of_sight(self) -> AbstractContextManager[None]:
         """Show the tracks as if no locomotive waited on them, so that a job is planned on the tracks that suit it."""
+        return self._hiding() if self.waiting else nullcontext()
+
+    @contextmanager
+    def _hiding(self) -> Iterator[None]:
         waiting, self.waiting = self.waiting, {}
         try:
             with self._claims.without(waiting):

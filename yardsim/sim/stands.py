@@ -41,8 +41,9 @@ class Stand:
         self.ways = [way for way in both if plan.onward[opposite(way)]]  # those by which it can be entered
         self.length_m = plan.length_m(both[0])
         spare_m = 0.0 if self.role == "parking" else locomotive_m + 1.0
-        self._margin_m = [plan.clear_m(way) + spare_m * (way in self.ways) for way in both]
-        self.room_m = max(0.0, self.length_m - sum(self._margin_m))
+        start_m, end_m = (plan.clear_m(way) + spare_m * (way in self.ways) for way in both)
+        self._limits_m = (start_m, self.length_m - end_m), (end_m, self.length_m - start_m)
+        self.room_m = max(0.0, self.length_m - (start_m + end_m))
         self.count, self.used_m, self.free_m = 0, 0.0, self.room_m
         self.rolling: set[Wagon] = set()  # placed where they will stop, but not yet there
         self._rolling_way: int | None = None  # the way by which they came in; None if by both
@@ -55,7 +56,7 @@ class Stand:
 
     def limits_m(self, way: int) -> tuple[float, float]:
         """The nearest and the farthest point at which wagons may stand."""
-        return self._margin_m[is_reversed(way)], self.length_m - self._margin_m[not is_reversed(way)]
+        return self._limits_m[is_reversed(way)]
 
     def rakes(self, way: int) -> list[tuple[float, float, int]]:
         """(near end, far end, wagons) of each group that stands apart."""
@@ -104,7 +105,9 @@ class Stand:
         return self.behind_m(way, first + 1) - self.wagons(way)[first].length_m < depth_m + TOUCH_M
 
     def wagons(self, way: int = 0) -> list[Wagon]:
-        wagons = [wagon for rake in self._rakes for wagon in rake.wagons]
+        wagons: list[Wagon] = []
+        for rake in self._rakes:
+            wagons += rake.wagons
         return wagons[::-1] if is_reversed(way) else wagons
 
     def take(self, way: int, most: int) -> list[Wagon]:
@@ -161,12 +164,17 @@ class Stand:
 
     def _record(self) -> None:
         self._update()
+        if not self._recorder.replay:
+            return
         rakes = [part for rake in self._rakes for part in self._at_rest(rake)] if self.rolling else self._rakes
         layout = "|".join([f"{rake.from_m:.1f} {self._recorder.groups(rake.wagons)}" for rake in rakes])
         used_m = sum([rake.to_m - rake.from_m for rake in rakes])
         self._recorder.track(self.name, self.count - len(self.rolling), used_m, self.useful_m, layout)
 
     def _at_rest(self, rake: _Rake) -> Iterator[_Rake]:
+        if self.rolling.isdisjoint(rake.wagons):
+            yield rake
+            return
         at_m = rake.from_m
         for rolling, run in groupby(rake.wagons, self.rolling.__contains__):
             wagons = list(run)

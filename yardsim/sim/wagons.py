@@ -52,7 +52,10 @@ class Wagon:
 
 
 def length_m(wagons: Iterable[Wagon]) -> float:
-    return sum([wagon.length_m for wagon in wagons])
+    total_m = 0.0
+    for wagon in wagons:
+        total_m += wagon.length_m
+    return total_m
 
 
 def fitting(wagons: Sequence[Wagon], room_m: float) -> int:

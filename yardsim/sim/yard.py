@@ -64,6 +64,8 @@ class Yard:
 
     def closed(self) -> frozenset[int]:
         """The sections and switches that are closed, or will be before a move that is planned now has ended."""
+        if not self.interlocking.windows:
+            return frozenset()
         now_s = self.env.now
         near = [w for w in self.interlocking.windows if w.closure and w.from_s - CLOSED_AHEAD_S <= now_s < w.to_s]
         return frozenset[int]().union(*[window.resources for window in near])

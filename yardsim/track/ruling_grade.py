@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cached_property
 from math import inf
 
 import numpy as np
@@ -22,14 +22,19 @@ class RulingGrade:
         left_out = humps | {section.index for section in plan.sections if section.role in ("main", "closed")}
         self._plan = plan
         self._ways = [way for way in plan.turns if section_index(way) not in left_out]
-        self._rises_m = cache(self._greatest_rises_m)
 
     def permille(self, length_m: np.ndarray) -> np.ndarray:
         """For consists of these lengths."""
-        rises_m = self._rises_m()
+        rises_m = self._rises_m
         return 1000 * np.interp(length_m, STEP_M * np.arange(len(rises_m)), rises_m) / length_m
 
-    def _greatest_rises_m(self) -> np.ndarray:
+    @cached_property
+    def steepest_permille(self) -> float:
+        """For a consist of any length."""
+        return float(self.permille(STEP_M * np.arange(1, len(self._rises_m) + 1)).max())
+
+    @cached_property
+    def _rises_m(self) -> np.ndarray:
         """The most that any path climbs within 0, 1, 2 … steps.
 
         The track is cut into steps. The best climb of n steps that begins with a given one is that step's own
