@@ -140,7 +140,7 @@ class Dispatcher:
                 # One that lacks the charge for this task takes no less urgent one, or it might never get enough.
                 idle[:] = [loco for loco in idle if loco not in self.suitability.short_of_charge]
             return obstacle
-        job, loco = min(jobs, key=lambda pair: self._rank(*pair))
+        job, loco = min(jobs, key=lambda pair: self._rank(*pair)) if len(jobs) > 1 else jobs[0]
         idle.remove(loco)
         if self._try(loco, job):
             self.suitability.begin(task, job, loco)

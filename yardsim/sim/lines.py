@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple
@@ -12,6 +12,8 @@ from yardsim.physics.alignment import Alignment, Stretch
 from yardsim.track.parts import SWITCH_TYPES
 from yardsim.track.plan import Plan
 from yardsim.track.ways import direction, opposite, section_index
+
+_alignment = lru_cache(maxsize=4096)(Alignment)  # the runs of a study have most of their lines in common
 
 
 class Lines:
@@ -104,7 +106,7 @@ class Line:
                 if piece.speed_kmh:
                     limits.append((at_m, at_m + piece.length_m, piece.speed_kmh))
                 at_m += piece.length_m
-        return Alignment(grades, curves, switches, limits)
+        return _alignment(tuple(grades), tuple(curves), tuple(switches), tuple(limits))
 
 
 class Position(NamedTuple):

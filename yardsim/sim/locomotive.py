@@ -51,6 +51,7 @@ class Locomotive(Driver):
         self.home, self.crew = home, crew
         self.checks_claims = False  # while a plug-in gives the orders
         self._brakes_tested = True
+        self._gets_home: dict[int, bool] = {}
         self.stand: Stand | None = home.stand  # the track that its head is on
         self.fan: tuple[Lead, Line] | None = None  # the lead that it works from, and the line that it is on
 
@@ -261,7 +262,9 @@ class Locomotive(Driver):
 
     def gets_home(self, way: int) -> bool:
         """Whether it can reach its parking track after leaving a track along `way`."""
-        return self.yard.router.route(way, self.home.way, self.own_m) is not None
+        if way not in self._gets_home:
+            self._gets_home[way] = self.yard.router.route(way, self.home.way, self.own_m) is not None
+        return self._gets_home[way]
 
     def goals_on(self, stand: Stand, cut_m: float, more_m: float = 0.0, *, hauling: bool = True) -> list[Goal]:
         """The ways to bring `cut_m` of wagons onto a track without shutting the locomotive in."""

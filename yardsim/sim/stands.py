@@ -48,6 +48,7 @@ class Stand:
         self.rolling: set[Wagon] = set()  # placed where they will stop, but not yet there
         self._rolling_way: int | None = None  # the way by which they came in; None if by both
         self._rakes: list[_Rake] = []
+        self._faces_m: tuple[float | None, float | None] = (None, None)
         self._recorder = recorder
         self._record()
 
@@ -66,9 +67,7 @@ class Stand:
 
     def face_m(self, way: int) -> float | None:
         """Where the first wagon is met."""
-        if not self._rakes:
-            return None
-        return self.length_m - self._rakes[-1].to_m if is_reversed(way) else self._rakes[0].from_m
+        return self._faces_m[is_reversed(way)]
 
     def behind_m(self, way: int, count: int) -> float:
         """Where the last of the first `count` wagons ends."""
@@ -82,6 +81,8 @@ class Stand:
     def packed_m(self, way: int, added_m: float) -> float:
         """How far in wagons are moved when `added_m` more are pushed just into the clear."""
         reach_m = self.limits_m(way)[0] + added_m
+        if (face_m := self.face_m(way)) is None or face_m >= reach_m:
+            return reach_m
         for near_m, far_m, _ in self.rakes(way):
             if near_m < reach_m - TOUCH_M:
                 reach_m += far_m - near_m
@@ -158,9 +159,12 @@ class Stand:
         self._record()
 
     def _update(self) -> None:
-        self.count = sum([len(rake.wagons) for rake in self._rakes])
-        self.used_m = sum([rake.to_m - rake.from_m for rake in self._rakes])
+        rakes, self.count, self.used_m = self._rakes, 0, 0.0
+        for rake in rakes:
+            self.count += len(rake.wagons)
+            self.used_m += rake.to_m - rake.from_m
         self.free_m = self.room_m - self.used_m
+        self._faces_m = (rakes[0].from_m, self.length_m - rakes[-1].to_m) if rakes else (None, None)
 
     def _record(self) -> None:
         self._update()

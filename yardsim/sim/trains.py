@@ -36,8 +36,8 @@ class Course(NamedTuple):
 
     def releases_s(self, length_m: float) -> dict[int, float]:
         """When the tail clears each section and switch, by time from the start."""
-        tail_m = self.from_m - length_m
-        spans = [span for span in self.line.spans if span[2] > tail_m and span[1] < self.from_m + self.trace[0, -1]]
+        tail_m, end_m = self.from_m - length_m, self.from_m + float(self.trace[0, -1])
+        spans = [span for span in self.line.spans if span[2] > tail_m and span[1] < end_m]
         cleared_s = np.interp([span[2] - tail_m for span in spans], self.trace[0], self.trace[1]).tolist()
         return {span[0]: time_s for span, time_s in zip(spans, cleared_s, strict=True)}
 
@@ -45,11 +45,11 @@ class Course(NamedTuple):
 def starting(distance_m: float, top_kmh: float, acceleration_m_s2: float = ACCELERATION_M_S2) -> np.ndarray:
     """The trace of a start from rest."""
     top_m_s = min(top_kmh / KMH, (2 * acceleration_m_s2 * distance_m) ** 0.5)
-    speed = np.append(np.linspace(0, top_m_s, 5), top_m_s)
-    travelled_m, time_s = speed**2 / (2 * acceleration_m_s2), speed / acceleration_m_s2
-    time_s[-1] += (distance_m - travelled_m[-1]) / top_m_s
-    travelled_m[-1] = distance_m
-    return np.array([travelled_m, time_s, speed, 0 * speed, 0 * speed])
+    speeds = [top_m_s * share for share in (0.0, 0.25, 0.5, 0.75, 1.0)]
+    travelled_m = [speed * speed / (2 * acceleration_m_s2) for speed in speeds]
+    time_s = [speed / acceleration_m_s2 for speed in speeds]
+    end_s, zeros = time_s[-1] + (distance_m - travelled_m[-1]) / top_m_s, [0.0] * 6
+    return np.array([[*travelled_m, distance_m], [*time_s, end_s], [*speeds, top_m_s], zeros, zeros])
 
 
 def stopping(distance_m: float, top_kmh: float, acceleration_m_s2: float = ACCELERATION_M_S2) -> np.ndarray:

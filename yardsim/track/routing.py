@@ -15,6 +15,7 @@ REVERSAL_COST_M = 150.0  # assumed: a stop and a restart take about as long as r
 MAIN_LINE_WEIGHT = 2.0  # assumed: shunting keeps off the main line where it can
 LENGTH_CLASS_M = 100.0  # consists within one class share a search
 FIT_M = 1e-6
+_ROUNDING_M = 5e-8  # a sum of lengths that falls short of a class by less than this belongs to it
 _MAX_SEARCHES, _MAX_ROUTES = 4000, 100_000
 
 Blocked = frozenset[int]  # sections that cannot be run through
@@ -36,13 +37,17 @@ class Route:
     through: frozenset[int]  # sections passed or reversed on
 
 
+def _cheaper(routes: Iterable[Route | None]) -> Route | None:
+    return min(filter(None, routes), key=lambda route: route.cost_m, default=None)
+
+
 class Router:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.closed: Blocked = frozenset(s.index for s in plan.sections if s.role == "closed")
         self.standing: Blocked = self.closed | {s.index for s in plan.sections if s.role in STANDING_ROLES}
         self._cost_m = [s.length_m * (MAIN_LINE_WEIGHT if s.role == "main" else 1) for s in plan.sections]
-        self._known = lru_cache(maxsize=_MAX_ROUTES)(self._find)
+        self._shared = lru_cache(maxsize=_MAX_ROUTES)(self._find)
         self._searches: dict[tuple[int, float, Blocked], _Search] = {}
         self._reversals: dict[tuple[int, float, Blocked], list[tuple[int, _Reversal]]] = {}
 
@@ -59,17 +64,18 @@ class Router:
         `turned` says whether the end that leads at first must trail at the goal; None takes either.
         Without `blocked`, every track on which vehicles may stand is avoided, so the route always holds.
         """
-        return self._known(start, goal, round(length_m, 7), turned, self.standing if blocked is None else blocked)
+        blocked = self.standing if blocked is None else blocked
+        route = self._shared(start, goal, (length_m + _ROUNDING_M) // LENGTH_CLASS_M * LENGTH_CLASS_M, turned, blocked)
+        if route is None or route.max_length_m >= length_m - FIT_M:
+            return route
+        if turned is None:
+            return _cheaper(self.route(start, goal, length_m, turn, blocked) for turn in (False, True))
+        route = self._shared(start, goal, round(length_m, 7), turned, blocked)
+        return route if route and route.max_length_m >= length_m - FIT_M else None
 
     def _find(self, start: int, goal: int, length_m: float, turned: bool | None, blocked: Blocked) -> Route | None:
-        if turned is None:
-            both = [self._known(start, goal, length_m, turn, blocked) for turn in (False, True)]
-            return min(filter(None, both), key=lambda route: route.cost_m, default=None)
-        shorter_m = length_m // LENGTH_CLASS_M * LENGTH_CLASS_M
-        route = self._search(start, shorter_m, blocked).route(goal, turned)
-        if route and route.max_length_m < length_m - FIT_M:
-            route = self._search(start, length_m, blocked).route(goal, turned)
-        return route if route and route.max_length_m >= length_m - FIT_M else None
+        search = self._search(start, length_m, blocked)
+        return _cheaper(search.route(goal, turn) for turn in ((False, True) if turned is None else (turned,)))
 
     def straight(self, start: int, goal: int, blocked: Blocked | None = None) -> Route | None:
         """A route without reversal, as a train or a rolling cut needs. Those from one start form a tree."""
@@ -77,8 +83,7 @@ class Router:
 
     def shortest_straight(self, starts: Iterable[int], goals: Sequence[int]) -> Route | None:
         """The cheapest route without reversal from any of some ways to any of some others."""
-        routes = filter(None, (self.straight(start, goal) for start in starts for goal in goals))
-        return min(routes, key=lambda route: route.cost_m, default=None)
+        return _cheaper(self.straight(start, goal) for start in starts for goal in goals)
 
     def _search(self, start: int, length_m: float, blocked: Blocked) -> _Search:
         key = (start, length_m, blocked)

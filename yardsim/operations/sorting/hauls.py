@@ -76,7 +76,8 @@ def best(options: Sequence[Option], loco: Locomotive) -> Option:
     longest = [option for option in options if option.size == most]
     newest_s = max(option.oldest_left_s for option in longest)
     fair = [option for option in longest if option.oldest_left_s >= newest_s - SAME_AGE_S]
-    return min(fair, key=lambda option: (bool(loco.yard.claims.obstacle(loco.name, option.ends())), option.cost_m))
+    fair.sort(key=lambda option: option.cost_m)
+    return next((option for option in fair if not loco.yard.claims.obstacle(loco.name, option.ends())), fair[0])
 
 
 class Hauling:
@@ -91,18 +92,19 @@ class Hauling:
         first, claims, name = self.sources[0], self.loco.yard.claims, self.loco.name
         if claims.is_free(first, name):
             return False
-        counts = {way: self.room.takes(first.wagons(way)) for way in first.ways}
-        return all(count and not claims.is_free(End.to_fetch(first, way, count), name) for way, count in counts.items())
+        counts = ((way, self.room.takes(first.wagons(way))) for way in first.ways)
+        return all(count and not claims.is_free(End.to_fetch(first, way, count), name) for way, count in counts)
 
     def options(self) -> list[Option]:
         """From each end of the fullest track: one trip if it can be, else portions."""
         first, options = self.sources[0], []
         for way in first.ways:
             wagons = first.wagons(way)
-            reach_m = self._reach_m(way, self.goal, not self.goal.count)
-            whole = wagons[: min(self.room.takes(wagons), fitting(wagons, reach_m))]
+            wanted = wagons[: self.room.takes(wagons)]
+            whole = wanted[: fitting(wanted, self._reach_m(way, self.goal, not self.goal.count))]
             whole = whole[: self.loco.takes(whole)]
-            portions = self._portions(way)
+            complete = len(whole) == (len(wanted) if len(self.sources) == 1 else self.room.wagons)
+            portions = [] if complete else self._portions(way)
             pushed = sum(len(haul.wagons) for haul in portions) > len(whole)
             options += self._option(portions if pushed else [Haul(first, way, whole)])
         return options
@@ -142,8 +144,9 @@ class Hauling:
         loco, yard, (stand, way, wagons, in_front, _) = self.loco, self.loco.yard, hauls[0]
         if not wagons or stand is not self.sources[0] or (approach_m := loco.distance_m(stand, way)) is None:
             return []
-        goals = loco.goals_on(self.goal, length_m(wagons), hauling=len(hauls) == 1 and not in_front)
-        most_m = max(length_m(haul.wagons) for haul in hauls) if in_front else length_m(wagons)
+        first_m = length_m(wagons)
+        goals = loco.goals_on(self.goal, first_m, hauling=len(hauls) == 1 and not in_front)
+        most_m = max(length_m(haul.wagons) for haul in hauls) if in_front else first_m
         consist_m = loco.own_m + length_m(in_front) + most_m
         choice = cheapest(yard.router, [hauling_out(way)], goals, consist_m, yard.blocked_by(yard.closed()))
         if choice is None:
@@ -154,9 +157,12 @@ class Hauling:
                 return []
         passages = 2 * len(hauls) - 1 + bool(in_front)  # between the two tracks, either way
         cost_m = approach_m + passages * ((stand.face_m(way) or 0.0) + choice.cost_m)
-        taken = {wagon for haul in hauls for wagon in haul.wagons}
-        left = [wagon for source in self.sources for wagon in source.wagons() if wagon not in taken]
-        return [Option(hauls, self.goal, cost_m, min((sorted_s(wagon) for wagon in left), default=inf))]
+        left = (
+            set[Wagon]()
+            .union(*[source.wagons() for source in self.sources])
+            .difference(*[haul.wagons for haul in hauls])
+        )
+        return [Option(hauls, self.goal, cost_m, min(map(sorted_s, left), default=inf))]
 
 
 def sorted_s(wagon: Wagon) -> float:
