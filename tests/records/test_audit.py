@@ -83,6 +83,7 @@ CORRUPTIONS = {
     "samples going back": ("moves", change("travelled_m", backward), "every move legal"),
     "a train dropped": ("trains", lambda table: table.drop(3), "trains accounted for"),
     "a change of track dropped": ("tracks", lambda table: table.drop(40), "no wagon jumps"),
+    "a change without a time": ("tracks", change("time_s", "", "index == 0"), "no wagon jumps"),
     "energy made": ("halfruns", change("traction_mj", lambda row: 1.02 * float(row.traction_mj)), "energy balanced"),
     "energy blank": ("halfruns", change("brake_mj", ""), "energy balanced"),
     "fuel lost": ("halfruns", change("fuel_kg", 0), "totals agree"),

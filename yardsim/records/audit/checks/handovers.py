@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yardsim.records.audit.evidence import Evidence, Problems
+from yardsim.records.audit.evidence import Evidence, Problems, each
 from yardsim.records.audit.places.bodies import Move, with_next
 from yardsim.records.audit.places.layout import Layout
 from yardsim.records.audit.places.rakes import State
@@ -30,6 +30,9 @@ class Handover(NamedTuple):
 
 
 def no_wagon_jumps(run: Evidence) -> Problems:
+    tracks = run.table("tracks")
+    untimely = ~tracks.time_s.between(0, run.period_s)
+    yield from each("tracks", tracks, untimely, lambda r: f"the time {r.time_s} s is not in the reported period")
     handovers: dict[int, list[Handover]] = defaultdict(list)
     for move, found in _all_handovers(run):
         if isinstance(found, str):

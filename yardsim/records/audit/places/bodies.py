@@ -157,7 +157,7 @@ class Vehicles:
         if not found:
             self.strays += [cut] if cut.start_s >= 0 else []
             return ANYBODY
-        move, at_m = min(found, key=lambda push: self._miss_m(*push, cut.start_s)) if found[1:] else found[0]
+        move, at_m = min(found, key=lambda push: self._miss_m(push[0], push[1], cut.start_s)) if found[1:] else found[0]
         self.releases[move.row].append(Release(cut, at_m))
         return move.mover
 
