@@ -14,7 +14,7 @@ YARDS = {
     "passenger": PASSENGER,
     "station": lambda: mixed(fleet=[{"model": "battery"}, {"model": "tem2"}], locomotives={"stop_after_min": 10}),
 }
-NOT_IN_THE_TABLES = ("format", "rolling.set_down", "passenger.operations.")
+NOT_IN_THE_TABLES = ("format", "traffic.", "rolling.set_down", "passenger.operations.")
 
 
 def numbers(table, path=()):
