@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yardsim.physics.rolling import Retarder
+from yardsim.physics.rolling import Course, Retarder
 from yardsim.sim.cuts import FreeCut
 from yardsim.sim.following import TOUCHING_S, parting, switch_interval_s, too_early_s
 from yardsim.sim.stands import Stand
@@ -81,9 +81,12 @@ def stopping(trials: Trials, stand: Stand) -> Check:
         left_m = float(trials.energy_height_m(cut, cut.speed_m_s(trials.clear_m(stand))))
         return _check(STOPPING, stand.name, left_m, 0.0, "m", "there is no retarder on its way")
 
+    left_at_m = retarders[-1].to_m + trials.wagon_m  # its tail leaves the last retarder
+    course = Course(trials.good, trials.lines[stand].alignment, trials.from_m, left_at_m - trials.from_m)
+
     def stops(height_m: float) -> bool:
-        cut = trials.run(trials.good, stand, _scaled(retarders, height_m / power_m))
-        return not cut.roll.arrived and cut.stop_m <= retarders[-1].to_m + trials.wagon_m
+        braking = _scaled(retarders, height_m / power_m)
+        return not course.roll_braked(trials.speed_m_s, braking, pushed_m=trials.wagon_m / 2).arrived
 
     # Twice the fall, with the speed at the crest, is more than any retarders can need.
     low_m, high_m = 0.0, 2 * float(np.ptp(trials.curve("", trials.run(trials.good, stand)).rail_m)) + 2.0
