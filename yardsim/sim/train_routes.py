@@ -58,6 +58,8 @@ class TrainRoutes:
         for way in stand.ways:
             found = []
             for entry in self._entries(gate):
+                if section_index(entry) in self.yard.stand_on:  # wagons may stand there, in the train's way
+                    continue
                 costs_m, routes = self._routes_from(entry, closed)
                 if way in routes and closed.isdisjoint((line := self.yard.lines[tuple(routes[way])]).resources):
                     found.append((self._is_wrong(entry, leaving), costs_m[way], line))
