@@ -17,19 +17,27 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import caching, event
+from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def compiled(function: _Function) -> _Function:
-    kernel: Any = numba.njit(error_model="numpy")(function)
+    """A kernel that Python calls."""
+    kernel: Any = numba.njit(error_model="numpy", no_cfunc_wrapper=True)(function)
     with contextlib.suppress(RuntimeError):  # neither the package nor the user's cache folder can be written
         kernel._cache = _Cache(kernel)
     return cast(_Function, kernel)
 
 
+def subroutine(function: _Function) -> _Function:
+    """A part of a kernel. It counts no references, which saves time, so it can neither make nor return an array."""
+    return cast(_Function, register_jitable(error_model="numpy", _nrt=False)(function))
+
+
 def inlined(function: _Function) -> _Function:
-    return cast(_Function, numba.njit(inline="always", error_model="numpy")(function))
+    """A small subroutine, copied into its callers. LLVM does that, as Numba's own inlining doubles the compile time."""
+    return cast(_Function, register_jitable(error_model="numpy", _nrt=False, forceinline=True)(function))
 
 
 class _Cache(caching.FunctionCache):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from yardsim.physics import alignment as p
-from yardsim.physics.compiling import compiled, inlined
+from yardsim.physics.compiling import compiled, subroutine
 from yardsim.stock import vehicles as v
 
 # Columns of the table. Row i describes the cell from S[i] to S[i + 1]; the last row only closes it.
@@ -22,7 +22,7 @@ NO_LIMITS = np.empty((0, 3))
 ALL_STAY = np.empty(0)
 
 
-@inlined
+@subroutine
 def _insert(grid: np.ndarray, size: int, s_m: float) -> int:
     if not _SAME_M < s_m < grid[size - 1] - _SAME_M:
         return size
@@ -37,10 +37,9 @@ def _insert(grid: np.ndarray, size: int, s_m: float) -> int:
     return size + 1
 
 
-@compiled
-def _grid(length_m: float, cells: int, caps: np.ndarray, leave_m: np.ndarray, mark_m: float) -> np.ndarray:
-    """Even cells, cut again wherever a rule or the train changes."""
-    grid = np.empty(cells + 10 + 2 * len(caps) + len(leave_m))
+@subroutine
+def _fill(grid: np.ndarray, length_m: float, cells: int, caps: np.ndarray, leave_m: np.ndarray, mark_m: float) -> int:
+    """Even cells, cut again wherever a rule or the train changes. Returns the number of boundaries."""
     for i in range(cells + 1):
         grid[i] = length_m * i / cells
     size = _insert(grid, cells + 1, mark_m)
@@ -52,7 +51,7 @@ def _grid(length_m: float, cells: int, caps: np.ndarray, leave_m: np.ndarray, ma
         size = _insert(grid, size, caps[k // 2, k % 2])
     for j in range(len(leave_m)):
         size = _insert(grid, size, leave_m[j])
-    return grid[:size]
+    return size
 
 
 @compiled
@@ -78,7 +77,7 @@ def tabulate(
     train_m = 0.0
     for j in range(len(vehicles)):
         train_m += vehicles[j, v.LENGTH]
-    caps = np.empty((len(track_limits) + len(slow), 3))
+    caps = np.zeros((len(track_limits) + len(slow), 3))
     used = 0
     for k in range(len(caps)):
         if k < len(slow):
@@ -94,8 +93,8 @@ def tabulate(
         count = max(MIN_CELLS, int(length_m / cell_m))
     else:
         count = max(MIN_CELLS, min(MAX_CELLS, int(length_m / CELL_M)))
-    grid = _grid(length_m, count, caps[:used], leave_m, mark_m)
-    n = len(grid) - 1
+    grid = np.zeros(count + 10 + 2 * used + len(leave_m))
+    n = _fill(grid, length_m, count, caps[:used], leave_m, mark_m) - 1
     table = np.zeros((n + 1, 10))
     lift, loss = np.zeros(n + 1), np.zeros(n + 1)
 

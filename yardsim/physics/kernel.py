@@ -10,7 +10,7 @@ from math import inf, sqrt
 
 import numpy as np
 
-from yardsim.physics.compiling import compiled, inlined
+from yardsim.physics.compiling import compiled, inlined, subroutine
 from yardsim.physics.forces import GRADE, HEIGHT, INERTIA, LIMIT, R0, R1, R2, RAMP_M, SHOE, START, S
 from yardsim.stock.locomotive import EFFORT_STEP_KMH
 from yardsim.stock.vehicles import G_M_S2, KMH
@@ -48,7 +48,7 @@ def _resistance_kn(table: np.ndarray, i: int, speed: float) -> float:
     return table[i, R0] + speed * (table[i, R1] + speed * table[i, R2])
 
 
-@compiled
+@inlined
 def brake_kn(shoe_tf: float, speed: float) -> float:
     """Service braking at a speed in m/s, by the standard friction law of cast-iron shoes."""
     return SERVICE_BRAKE_SHARE * shoe_tf * G_M_S2 * 0.27 * (speed * KMH + 100) / (5 * speed * KMH + 100)
@@ -67,7 +67,7 @@ def _mean_speed(v0: float, v1: float) -> float:
     return 2 * (v0 * v0 + v0 * v1 + v1 * v1) / (3 * (v0 + v1) + _TINY)
 
 
-@compiled
+@subroutine
 def _braking_curve(table: np.ndarray, stop: bool, curve: np.ndarray) -> int:
     """Fill `curve`, and return the cell in which the brake cannot hold the train, or -1.
 
@@ -99,7 +99,7 @@ def _spend(totals: np.ndarray, rates: np.ndarray, notch: int, time_s: float) -> 
     totals[NOTCH_TIME + notch] += time_s
 
 
-@compiled
+@subroutine
 def _run(
     table: np.ndarray,
     curve: np.ndarray,
@@ -247,7 +247,7 @@ def _run(
     return n
 
 
-@inlined
+@subroutine
 def _coast(
     table: np.ndarray, curve: np.ndarray, effort: np.ndarray, by_work: ByWork, first: int, speed: float, even: bool
 ) -> tuple[float, float]:
@@ -279,7 +279,7 @@ def _coast(
     return time_s, regained
 
 
-@compiled
+@subroutine
 def _best_coast(
     table: np.ndarray,
     curve: np.ndarray,
@@ -340,7 +340,7 @@ def drive(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Totals and trace of one movement. `notch` = 0 or `coast_m` < 0 asks for the cheapest one."""
     n, top, even = len(table) - 1, len(rates) - 1, stop == EVEN
-    totals, trace, curve = np.zeros(NOTCH_TIME + top + 1), np.zeros((6, n + 1)), np.empty((4, n + 1))
+    totals, trace, curve = np.zeros(NOTCH_TIME + top + 1), np.zeros((6, n + 1)), np.zeros((4, n + 1))
     failed = _braking_curve(table, stop == LATE or (even and coast_m < 0), curve)
     if failed < 0 and speed * speed / 2 > 1.001 * curve[0, 0]:  # already too fast for the brake
         failed = 0
