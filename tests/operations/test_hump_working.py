@@ -96,13 +96,14 @@ def test_a_catch_up_has_the_difference_of_the_two_speeds():
     assert fast.reaches_s(300) == pytest.approx((300 + 14) / 2)  # it runs on behind
 
 
-def test_spacing_prevents_missorts_and_takes_time():
+def test_spacing_prevents_missorts_and_slows_the_train():
     spaced, plain = (hump(rolling__throw_s=6, hump__spacing=spacing) for spacing in (True, False))
     assert spaced.summary["rolling"]["missorts"] < plain.summary["rolling"]["missorts"] / 2
     slowest = [
         r.table("moves").query("kind == 'cut'").speed_kmh.str.split().str[0].astype(float) for r in (spaced, plain)
     ]
-    assert slowest[0].between(2.9, 4.5).mean() > 0.1 + slowest[1].between(2.9, 4.5).mean()
+    slowed = [speeds_kmh.between(2.9, 4.5).sum() for speeds_kmh in slowest]
+    assert slowed[0] > 5 + slowed[1]
 
 
 def test_equipment_softens_the_couplings_and_the_weight_trades_them_for_windows():
