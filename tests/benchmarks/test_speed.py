@@ -1,9 +1,16 @@
-"""Speed as ratios measured in one run. `make bench` prints them; a missed target is marked, not failed."""
+"""Speed as ratios of CPU time, with the two sides taking turns. `make bench` prints them.
 
+A missed target is marked, not failed. BENCH_ROUNDS sets the number of turns, and BENCH_YEAR_DAYS shortens the year.
+"""
+
+import compileall
+import io
+import json
 import os
 import statistics
 import subprocess
 import sys
+import tarfile
 import time
 from pathlib import Path
 
@@ -12,7 +19,48 @@ from support import MAPS, REFERENCE, ROOT, needs_maps
 
 import yardsim
 
-ROUNDS = 5
+ROUNDS = int(os.environ.get("BENCH_ROUNDS", "3"))
+YEAR_DAYS = int(os.environ.get("BENCH_YEAR_DAYS", "365"))
+RELEASED = "74331e9"
+LIBRARIES = "import numba, pandas, networkx, pydantic, matplotlib.figure"
+HUMP_MONTH = """
+import sys, time, yardsim
+yardsim.run("hump", days=1, changes={"run.warmup_days": 0})
+start_s = time.process_time()
+result = yardsim.run("hump", days=30)
+result.write(sys.argv[1])
+assert not result.summary["saturated"]
+print((time.process_time() - start_s) / result.summary["wagons_in"])
+"""
+
+needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads the kernel's counts for child processes")
+
+
+def python(*args, tree=ROOT, **variables):
+    """What a new interpreter prints with the yardsim of `tree`, and the CPU seconds of it and its workers."""
+    before, env = os.times(), os.environ | {"PYTHONPATH": str(tree), **variables}
+    run = subprocess.run(
+        [sys.executable, *map(str, args)], cwd=tree, env=env, capture_output=True, text=True, check=False
+    )
+    after = os.times()
+    assert run.returncode == 0, run.stderr
+    return run.stdout, after.children_user + after.children_system - before.children_user - before.children_system
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """The tree of the first release, with its kernels compiled."""
+    archive = subprocess.run(["git", "archive", RELEASED], cwd=ROOT, capture_output=True, check=False)
+    if archive.returncode:
+        pytest.skip(f"this checkout lacks commit {RELEASED}")
+    tree = tmp_path_factory.mktemp("released")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extraction_filter = getattr(tarfile, "data_filter", None)  # early releases of Python 3.11 have none
+        files.extractall(tree)
+    compileall.compile_dir(tree / "yardsim", quiet=1)
+    where, _ = python("-c", "import yardsim; yardsim.run('hump', days=1); print(yardsim.__file__)", tree=tree)
+    assert Path(where.strip()).is_relative_to(tree)
+    return tree
 
 
 @pytest.fixture(scope="module")
@@ -41,30 +89,37 @@ def tell(capsys):
 
 
 def seconds(call):
+    """By the clock, as for the peer. The median of many short calls leaves out those that were interrupted."""
     start_s = time.perf_counter()
     call()
     return time.perf_counter() - start_s
 
 
 def month_s(scenario, folder, days=30, **changes):
-    """Seconds for a run with its warm-up and written records, and its count of logged half-runs."""
-    start_s = time.perf_counter()
+    """CPU seconds for a run with its warm-up and written records, and its summary."""
+    start_s = time.process_time()
     result = yardsim.run(scenario, days=days, changes=changes)
     result.write(folder)
-    spent_s = time.perf_counter() - start_s
+    spent_s = time.process_time() - start_s
     assert yardsim.audit(result).passed
     assert not result.summary["saturated"]
-    return spent_s, result.summary["halfruns"]["total"]
+    return spent_s, result.summary
 
 
 def per_halfrun_s(scenario, folder):
-    spent_s, count = month_s(scenario, folder)
-    return spent_s / count
+    spent_s, summary = month_s(scenario, folder)
+    return spent_s / summary["halfruns"]["total"]
+
+
+def spread(ratios):
+    return f"from {min(ratios):.2f} to {max(ratios):.2f} in {len(ratios)} turns"
 
 
 @pytest.fixture(scope="module", autouse=True)
 def compiled():
-    yardsim.run("flat")
+    """As after an installation and a first run."""
+    compileall.compile_dir(ROOT / "yardsim", quiet=1)
+    yardsim.run("hump", changes={"run.warmup_days": 0})
 
 
 @pytest.mark.parametrize(("driving", "most"), [({"notch": 5, "coast_m": 100}, 0.2), ({}, 1)], ids=["given", "rational"])
@@ -82,22 +137,33 @@ def test_one_move(altrios_s, tell, driving, most):
     tell(work, ratio, most, f"{ours_s * 1e6:.0f} µs against {peer_s * 1e6:.0f} µs")
 
 
-def test_flat_month(altrios_s, tell, tmp_path):
-    ratios = [per_halfrun_s("flat", tmp_path) / altrios_s() for _ in range(ROUNDS)]
-    tell("A flat month per half-run, in ALTRIOS moves", statistics.median(ratios), 3, f"worst {max(ratios):.2f}")
+@pytest.mark.parametrize(("scenario", "most"), [("flat", 1), ("district", 1.5)])
+def test_month_per_halfrun(altrios_s, tell, tmp_path, scenario, most):
+    turns = [(altrios_s(), per_halfrun_s(scenario, tmp_path), altrios_s()) for _ in range(ROUNDS)]
+    ratios = [2 * ours_s / (before_s + after_s) for before_s, ours_s, after_s in turns]
+    tell(f"A {scenario} month per half-run, in ALTRIOS moves", statistics.median(ratios), most, spread(ratios))
+
+
+def test_hump_month(released, tell, tmp_path):
+    def per_wagon_s(tree):
+        return float(python("-c", HUMP_MONTH, tmp_path / tree.name, tree=tree)[0])
+
+    ratios = [per_wagon_s(ROOT) / per_wagon_s(released) for _ in range(ROUNDS)]
+    assert yardsim.audit(tmp_path / ROOT.name).passed
+    tell(f"A hump month per wagon, against {RELEASED}", statistics.median(ratios), 0.5, spread(ratios))
 
 
 @needs_maps
 def test_neuss_month(tell, tmp_path):
     yardsim.import_map(tmp_path / "neuss", MAPS / "neuss-s11.osm.pbf")
     ratios = [
-        per_halfrun_s(tmp_path / "neuss", tmp_path / "a") / per_halfrun_s("flat", tmp_path / "b") for _ in range(3)
+        per_halfrun_s(tmp_path / "neuss", tmp_path / "a") / per_halfrun_s("flat", tmp_path / "b") for _ in range(ROUNDS)
     ]
-    tell("A Neuss month per half-run, against flat", statistics.median(ratios), 2, f"worst {max(ratios):.2f}")
+    tell("A Neuss month per half-run, against flat", statistics.median(ratios), 2, spread(ratios))
 
 
 def test_ten_times_the_days(tell, tmp_path):
-    short_s = statistics.median(month_s("flat", tmp_path)[0] for _ in range(3))
+    short_s = statistics.median(month_s("flat", tmp_path)[0] for _ in range(ROUNDS))
     long_s = month_s("flat", tmp_path, days=300)[0]
     tell("300 days against 30", long_s / short_s, 12, f"{long_s:.1f} s against {short_s:.1f} s")
 
@@ -116,19 +182,49 @@ def test_ten_times_the_yard(tell, tmp_path, tracks):
             "plan.departure": (times + 1) // 2,
             "locomotives.count": (times + 1) // 2,
         }
-        return month_s("hump", tmp_path, **changes)
+        spent_s, summary = month_s("hump", tmp_path, **changes)
+        return spent_s, summary["halfruns"]["total"] + summary["rolling"]["cuts"]
 
-    small_s, small = min(sized(1) for _ in range(3))
-    large_s, large = sized(10)
-    detail = f"{large_s:.1f} s for {large} half-runs against {small_s:.1f} s for {small}"
-    tell(f"2,000 wagons a day on {10 * tracks} tracks against 200 on {tracks}", large_s / small_s, 12, detail)
+    (before_s, small), (large_s, large), (after_s, _) = sized(1), sized(10), sized(1)
+    small_s, work = (before_s + after_s) / 2, f"2,000 wagons a day on {10 * tracks} tracks against 200 on {tracks}"
+    tell(work, large_s / small_s, 12, f"{large_s:.1f} s against {small_s:.1f} s")
+    tell("The same per half-run and cut", large_s / small_s * small / large, 1.2, f"{large} against {small}")
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
-def test_memory_of_a_hump_month(tell, tmp_path):
+@needs_linux
+@pytest.mark.parametrize(("cache", "most"), [("warm", 2), ("cold", 6)])
+def test_start(tell, tmp_path, cache, most):
+    def start_s(turn):
+        empty_cache = {"NUMBA_CACHE_DIR": str(tmp_path / f"cache {turn}")} if cache == "cold" else {}
+        return python("-m", "yardsim", "run", "flat", "--out", tmp_path / "out", **empty_cache)[1]
+
+    turns = [(python("-c", LIBRARIES)[1], start_s(k), python("-c", LIBRARIES)[1]) for k in range(max(3, ROUNDS))]
+    ratios = [2 * ours_s / (before_s + after_s) for before_s, ours_s, after_s in turns]
+    work = f"run flat --out with a {cache} cache, against importing the libraries"
+    tell(work, statistics.median(ratios), most, spread(ratios))
+
+
+@needs_linux
+def test_compare(released, tell, tmp_path):
+    def compared(tree):
+        out = tmp_path / tree.name
+        printed, spent_s = python("-m", "yardsim", "compare", "flat", "hump", "--out", out, "--json", tree=tree)
+        assert json.loads(printed)["break_even_wagons_per_day"]
+        return spent_s, len((out / "runs.csv").read_text(encoding="utf-8").splitlines()) - 1
+
+    (ours_s, ours), (released_s, theirs) = compared(ROOT), compared(released)
+    detail = f"{ours_s:.0f} s for {ours} runs against {released_s:.0f} s for {theirs}"
+    tell(f"compare flat hump, against {RELEASED}", ours_s / released_s, 0.4, detail)
+
+
+@needs_linux
+def test_memory_of_a_hump_year(tell, tmp_path):
     # The peak of getrusage is inherited from this process, so it is read from the kernel's own count.
-    code = "import sys, yardsim; yardsim.run('hump', sys.argv[1], days=30); "
+    code = f"import sys, yardsim; yardsim.run('hump', sys.argv[1], days={YEAR_DAYS}); "
     code += "print(1024 * int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]))"
-    run = subprocess.run([sys.executable, "-c", code, tmp_path], cwd=ROOT, check=True, capture_output=True, text=True)
-    assert yardsim.audit(tmp_path).passed
-    tell("Peak memory of a hump month with its report, in GB", int(run.stdout) / 1e9, 1, "audited")
+    peak, spent_s = python("-c", code, tmp_path)
+    summary = json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))
+    assert summary["wagons_at_start"] + summary["wagons_in"] == summary["wagons_out"] + summary["wagons_at_end"]
+    assert not summary["saturated"]
+    work = f"Peak memory of {YEAR_DAYS} days of hump with the page, in GB"
+    tell(work, int(peak) / 1e9, 1, f"{summary['wagons_in']:,} wagons in {spent_s:.0f} s")

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -72,6 +74,7 @@ def simulate(
     for day in range(1, scenario.settings.run.days + 1):
         with interruptible(), blaming(_plugin_files(scenario)):
             yard.env.run(until=day * DAY_S)
+        yard.recorder.pack()
         if on_day:
             on_day(day)
         if watch:
@@ -79,10 +82,9 @@ def simulate(
     own_keys = station.close()
     station.dispatcher.close()
     yard.interlocking.close()
-    rows = yard.recorder.finish()
+    rows = yard.recorder.finish(_wagon_row(w) for w in yard.wagons if w.departed_s is None or w.departed_s >= 0)
+    yard.wagons.clear()  # frees them now; the yard itself goes only when the garbage collector next looks
     rows["locomotives"] = locomotive_rows(station.dispatcher, rows["halfruns"])
-    stayed = [wagon for wagon in yard.wagons if wagon.departed_s is None or wagon.departed_s >= 0]
-    rows["wagons"] = [_wagon_row(wagon) for wagon in stayed]
     summary = _summary(yard, station, rows) | own_keys
     summary["cost"] = round(summary["cost"] + summary.get("crew_cost", 0.0), 2)
     return Result(scenario, summary, rows)
@@ -103,53 +105,71 @@ def _plugin_files(scenario: Scenario) -> set[str]:
     return {file for plugin in scenario.plugins for file in plugin.files}
 
 
-def _wagon_row(w: Wagon) -> WagonRow:
-    def at(time_s: float | None) -> float | None:
-        return None if time_s is None else round(time_s, 2) + 0.0
+@lru_cache(maxsize=1024)  # the wagons of a train have most of their times in common
+def _at(time_s: float | None) -> float | None:
+    return None if time_s is None else round(time_s, 2) + 0.0
 
+
+def _wagon_row(w: Wagon) -> WagonRow:
     return WagonRow(
         w.name,
         w.destination,
         round(w.arrived_s, 2) + 0.0,
-        at(w.departed_s),
+        _at(w.departed_s),
         w.inbound_train,
         w.outbound_train,
         w.outbound_destination,
-        at(w.received_s),
-        at(w.sorted_s),
-        at(w.formed_s),
+        _at(w.received_s),
+        _at(w.sorted_s),
+        _at(w.formed_s),
         w.group,
         w.outbound_position,
         w.vehicle.mass_t,
         w.length_m,
         w.flow,
         w.siding,
-        at(w.placed_s),
-        at(w.collected_s),
-        at(w.repaired_s),
-        at(w.handled_s),
-        at(w.first_path_s),
+        _at(w.placed_s),
+        _at(w.collected_s),
+        _at(w.repaired_s),
+        _at(w.handled_s),
+        _at(w.first_path_s),
         int(w.missed_path),
-        places=w.places.lstrip(),
+        w.places.lstrip(),
     )
 
 
-def _mean_dwell_h(gone: list[Any]) -> float | None:
-    return round(sum(w.departed_s - w.arrived_s for w in gone) / len(gone) / 3600, 3) if gone else None
+class _Stays:
+    """Totals of the wagons' rows, taken in one pass, as a long run keeps those rows packed."""
+
+    def __init__(self, wagons: Iterable[WagonRow], period_s: float) -> None:
+        self.at_start, self.arrived, self.present_s = 0, 0, 0.0
+        self.gone: Counter[str | None] = Counter()  # by flow, and all under None
+        self._dwell_s: defaultdict[str | None, float] = defaultdict(float)
+        for wagon in wagons:
+            self.at_start += wagon.arrived_s < 0
+            self.arrived += wagon.arrived_s >= 0
+            self.present_s += (period_s if wagon.departed_s is None else wagon.departed_s) - max(wagon.arrived_s, 0)
+            if wagon.departed_s is not None:
+                for flow in (None, wagon.flow):
+                    self.gone[flow] += 1
+                    self._dwell_s[flow] += wagon.departed_s - wagon.arrived_s
+
+    def mean_dwell_h(self, flow: str | None = None) -> float | None:
+        return round(self._dwell_s[flow] / self.gone[flow] / 3600, 3) if self.gone[flow] else None
 
 
-def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[str, Any]:
+def _summary(yard: Yard, station: Station, rows: dict[str, Sequence[Any]]) -> dict[str, Any]:
     settings, locos, period_s = yard.settings, station.dispatcher.locos, yard.recorder.period_s
-    runs, wagons = rows["halfruns"], rows["wagons"]
+    runs, stays = rows["halfruns"], _Stays(rows["wagons"], period_s)
 
     def of_fleet(column: str) -> float:
         return float(sum(getattr(row, column) for row in rows["locomotives"]))
 
     standing_s, idle_kg, fuel_kg = of_fleet("standing_s"), of_fleet("idle_fuel_kg"), of_fleet("fuel_kg")
     electricity_cost = of_fleet("electricity_kwh") * yard.prices.electricity
-    wagon_hours = sum((period_s if w.departed_s is None else w.departed_s) - max(w.arrived_s, 0) for w in wagons) / 3600
+    wagon_hours = stays.present_s / 3600
     locomotive_hours = period_s * len(locos) / 3600
-    prices, gone = yard.prices, [w for w in wagons if w.departed_s is not None]
+    prices = yard.prices
     off_track = yard.underway + sum(len(loco.wagons) for loco in locos)
     notch_time_s = list(yard.recorder.notch_time_s)
     notch_time_s += [0.0] * (max(loco.model.notches for loco in locos) + 1 - len(notch_time_s))
@@ -160,9 +180,9 @@ def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[s
         "seed": settings.run.seed,
         "days": settings.run.days,
         "locomotives": len(locos),
-        "wagons_at_start": sum(w.arrived_s < 0 for w in wagons),
-        "wagons_in": sum(w.arrived_s >= 0 for w in wagons),
-        "wagons_out": len(gone),
+        "wagons_at_start": stays.at_start,
+        "wagons_in": stays.arrived,
+        "wagons_out": stays.gone[None],
         "wagons_at_end": off_track + sum(stand.count for stand in yard.stands.values()),
         "wagons_off_track_at_end": off_track + sum(len(stand.rolling) for stand in yard.stands.values()),
         "fuel_kg": round(fuel_kg, 3),
@@ -171,8 +191,8 @@ def _summary(yard: Yard, station: Station, rows: dict[str, list[Any]]) -> dict[s
         "electricity_cost": round(electricity_cost, 2),
         "wagon_hours": round(wagon_hours, 2),
         "locomotive_hours": locomotive_hours,
-        "mean_dwell_h": _mean_dwell_h(gone),
-        "dwell_by_flow_h": {flow: _mean_dwell_h([w for w in gone if w.flow == flow]) for flow in FLOWS},
+        "mean_dwell_h": stays.mean_dwell_h(),
+        "dwell_by_flow_h": {flow: stays.mean_dwell_h(flow) for flow in FLOWS},
         "utilization": round(sum(station.dispatcher.working_s.values()) / 3600 / locomotive_hours, 4),
         "cost": round(
             fuel_kg * prices.fuel_kg

@@ -24,13 +24,20 @@ def movable(
     return int(too_many[0]) if len(too_many) else len(wagons)
 
 
-def surely_moves(model: LocomotiveModel, wagons: Sequence[Vehicle], steepest_permille: float) -> bool:
-    """A quick test that settles most cases: it could start all the wagons even if each stood on the steepest place."""
-    mass_t, resistance_kn = model.vehicle.mass_t, model.vehicle.starting_kn
-    for wagon in wagons:
-        mass_t += wagon.mass_t
-        resistance_kn += wagon.starting_kn
-    return mass_t * G_M_S2 * (steepest_permille + ALLOWANCE_PERMILLE) / 1000 + resistance_kn < _effort_kn(model)
+def surely_moves(model: LocomotiveModel, wagons: Sequence[Vehicle], rise_m: Callable[[float], float]) -> bool:
+    """A quick test that settles most cases. `rise_m` gives the most that any track climbs within a length.
+
+    It takes the whole consist to be as heavy, metre for metre, as its heaviest vehicle.
+    """
+    mass_t = length_m = resistance_kn = densest_t_m = 0.0
+    for vehicle in (model.vehicle, *wagons):
+        mass_t += vehicle.mass_t
+        length_m += vehicle.length_m
+        resistance_kn += vehicle.starting_kn
+        if vehicle.mass_t > densest_t_m * vehicle.length_m:
+            densest_t_m = vehicle.mass_t / vehicle.length_m
+    climbing_kn = G_M_S2 * (densest_t_m * rise_m(length_m) + mass_t * ALLOWANCE_PERMILLE / 1000)
+    return climbing_kn + resistance_kn < _effort_kn(model)
 
 
 @lru_cache(maxsize=64)

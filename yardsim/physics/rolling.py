@@ -22,6 +22,7 @@ AIR_FACTOR = 17.8  # standard: w = 17.8·Cx·S·v²/((273 + °C)·mass)
 SLOWEST_EXIT_M_S = 1.0  # assumed: a retarder never aims lower, so that it does not hold the cut
 LATER_SHARE = 0.8  # assumed: a retarder leaves this share of the later ones' power for them to use
 CELL_M = 6.0
+_NO_ZONES = np.empty((0, 5))
 
 
 class Runner(NamedTuple):
@@ -91,7 +92,8 @@ class Course:
             False,
             CELL_M,
         )
-        self._head_m, self._cut_m = head_m, sum(vehicle.length_m for vehicle in runner.vehicles)
+        self._head_m, self._length_m = head_m, float(length_m)
+        self._cut_m = sum(vehicle.length_m for vehicle in runner.vehicles)
         self._weight_kn = sum(vehicle.mass_t for vehicle in runner.vehicles) * G_M_S2
         self._misjudged_kn = runner.misjudged_n_kn * self._weight_kn / 1000
         drag = AIR_FACTOR * runner.drag_m2 * G_M_S2 / 1000 / (273 + runner.temperature_c)
@@ -100,14 +102,14 @@ class Course:
     def spread(self, from_m: float, aim_m_s: float, speed_sd_m_s: float, resistance_sd_n_kn: float) -> float:
         """The SD of v²/2 at the end, for a cut that is last aimed when its leading end is at `from_m` of the path."""
         along_m, speeds = self.speeds_for(aim_m_s)
-        left_m = max(0.0, self._head_m + along_m[-1] - from_m)
+        left_m = max(0.0, self._head_m + self._length_m - from_m)
         speed_m_s = float(np.interp(from_m - self._head_m, along_m, speeds))
-        per_n_kn = self._weight_kn / 1000 * left_m / self._table[0, INERTIA]
+        per_n_kn = self._weight_kn / 1000 * left_m / float(self._table[0, INERTIA])
         return hypot(speed_m_s * speed_sd_m_s, per_n_kn * resistance_sd_n_kn)
 
     def speeds_for(self, aim_m_s: float) -> tuple[np.ndarray, np.ndarray]:
         """By distance, the speed from which the cut is believed to arrive at `aim_m_s` unbraked."""
-        wanted = _wanted(self._table, self._air, self._misjudged_kn, float(aim_m_s), np.empty((0, 5)))
+        wanted = _wanted(self._table, self._air, self._misjudged_kn, float(aim_m_s), _NO_ZONES)
         return self._table[:, S], np.sqrt(2 * wanted)
 
     def roll(
@@ -144,15 +146,15 @@ class Course:
 
     def _zones(self, retarders: Sequence[Retarder], believed: bool = False) -> np.ndarray:
         """A row for each retarder that acts: from and to a distance rolled, its most in kJ, its error and its share."""
-        length_m, zones = self._table[-1, S], []
+        zones = []
         for retarder in retarders:
             enter_m = retarder.from_m - self._head_m
             leave_m = retarder.to_m - self._head_m + (0.0 if retarder.at_head else self._cut_m)
-            start_m, end_m = max(enter_m, 0.0), min(leave_m, length_m)
+            start_m, end_m = max(enter_m, 0.0), min(leave_m, self._length_m)
             if end_m > start_m:
                 most_kj = retarder.height_m * self._weight_kn * (end_m - start_m) / (leave_m - enter_m)
                 zones.append((start_m, end_m, most_kj, 0.0 if believed else retarder.error_m_s, retarder.share))
-        return np.array(zones, dtype=float).reshape(-1, 5)
+        return np.array(zones, dtype=float) if zones else _NO_ZONES
 
 
 @inlined

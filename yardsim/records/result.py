@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import sys
 import typing
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -31,11 +31,11 @@ _RUN_AGAIN = "Give a folder that yardsim run wrote, or run the scenario again."
 
 @dataclass(repr=False)
 class Result:
-    """A finished run. `rows` has the records of each file in `rows.FILES`."""
+    """A finished run. `rows` has the records of each file in `rows.FILES`: a list, or a `RowLog` in a long run."""
 
     scenario: Scenario
     summary: dict[str, Any]
-    rows: dict[str, list[Any]]
+    rows: dict[str, Sequence[Any]]
 
     @cached_property
     def plan(self) -> dict[str, Any]:
@@ -43,7 +43,7 @@ class Result:
 
     def table(self, name: str) -> pd.DataFrame:
         """A file of the result folder by its name, such as halfruns, wagons, locomotives or trains."""
-        return _frame(name, self.rows[name])
+        return _frame(name, self.rows[name][:])
 
     def parts(self, name: str, rows: int = PART_ROWS) -> Iterator[pd.DataFrame]:
         """The same table in consecutive pieces, at least one, so that a long run needs little memory."""
@@ -125,7 +125,7 @@ def _column_types(name: str) -> dict[str, type]:
     return {column: hint if hint in (str, int) else float for column, hint in hints.items()}
 
 
-def _frame(name: str, rows: list[Any], first: int = 0) -> pd.DataFrame:
+def _frame(name: str, rows: Sequence[Any], first: int = 0) -> pd.DataFrame:
     import pandas as pd
 
     types = _column_types(name)

@@ -111,11 +111,11 @@ class Cuts:
     def _roll(self, cut: FreeCut, push_s: float) -> Steps:
         yard, env = self.yard, self.yard.env
         self._count += 1
-        name, trace = f"Cut {self._count}", cut.trace.copy()
-        trace[1] -= cut.trace[1, 0]
+        name, trace, start_s = f"Cut {self._count}", cut.trace.copy(), float(cut.trace[1, 0])
+        trace[1] -= start_s
         yield env.timeout(push_s)
         cut.stand.put(cut.line.ways[-1], cut.tail_m - cut.line.starts_m[-2], cut.wagons[::-1], rolling=True)
-        yield env.timeout(max(0.0, float(cut.trace[1, 0]) - push_s))
+        yield env.timeout(max(0.0, start_s - push_s))
         yard.recorder.move(name, "cut", cut.line.ways, cut.head_m, cut.wagons, trace)
         yield env.timeout(float(trace[1, -1]))
         cut.stand.come_to_rest(cut.wagons)

@@ -45,7 +45,7 @@ class Descent:
 
         With a smaller `later_share`, the first retarders leave less to the later ones, and so hold the cut back.
         """
-        retarders = [r._replace(share=min(r.share, later_share)) for r in self.retarders]
+        retarders = [r._replace(share=later_share) if later_share < r.share else r for r in self.retarders]
         return self._course.roll(
             speed_m_s, pushed_m=self._half_m, retarders=retarders, aim_m_s=self.aim_m_s, believed=believed
         )

@@ -94,7 +94,7 @@ class Driver:
     def strong_enough_for(self, wagons: Sequence[Wagon], *, over_hump: bool = False) -> int:
         """How many of the first wagons it can start anywhere in the yard. The hump counts only with `over_hump`."""
         vehicles, grade = [wagon.vehicle for wagon in wagons], self.yard.ruling_grade[over_hump]
-        if surely_moves(self.model, vehicles, grade.steepest_permille):
+        if surely_moves(self.model, vehicles, grade.rise_within_m):
             return len(wagons)
         return movable(self.model, vehicles, grade.permille)
 

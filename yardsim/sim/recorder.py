@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, islice
 from operator import attrgetter
 from typing import Any
 
@@ -13,10 +13,13 @@ import simpy
 
 from yardsim.physics.halfrun import HalfRun
 from yardsim.records import rows
+from yardsim.records.row_log import PACKED_ROWS, RowLog
 from yardsim.sim.wagons import Wagon
 from yardsim.stock.vehicles import KMH
 
 SAMPLES = 13  # points kept of each movement
+PACKED_ABOVE_ROWS = 500_000  # about six weeks of a large hump yard
+_PACKED_FILES = ("moves", "tracks", "switches", "activities", "waits")  # nothing reads these during the run
 _DESTINATION = attrgetter("destination")
 
 
@@ -48,18 +51,38 @@ class Recorder:
 
     def __init__(self, env: simpy.Environment, period_s: float) -> None:
         self.env, self.period_s = env, period_s
-        self.rows: dict[str, list[Any]] = {name: [] for name in rows.FILES}
+        self._logs = {name: RowLog(row_type) for name, row_type in rows.FILES.items()}
+        self.rows = {name: log.fresh for name, log in self._logs.items()}  # those that are not packed
         self.destinations: dict[str, int] = {}
         self.notch_time_s: list[float] = []
         self.replay = True  # studies leave out moves, tracks and switches, which only the replay and the audit read
         self._before: dict[tuple[str, str], Any] = {}
 
-    def finish(self) -> dict[str, list[Any]]:
+    def pack(self) -> None:
+        """Compress the older records, once the run has become a long one."""
+        if self._is_long():
+            self._put_in_order()
+            for name in _PACKED_FILES:
+                self._logs[name].pack()
+
+    def finish(self, wagons: Iterable[rows.WagonRow]) -> dict[str, Sequence[Any]]:
+        """All the records, with those of the wagons."""
+        self._put_in_order()
+        log, wagons = self._logs["wagons"], iter(wagons)
+        while some := list(islice(wagons, PACKED_ROWS)):
+            log.fresh += some
+            if self._is_long():
+                log.pack()
+        return {name: log.finished() for name, log in self._logs.items()}
+
+    def _is_long(self) -> bool:
+        return sum(map(len, self._logs.values())) > PACKED_ABOVE_ROWS
+
+    def _put_in_order(self) -> None:
         for name in ("tracks", "moves"):
             self.rows[name][:0] = [row for (file, _), row in self._before.items() if file == name]
         self._before.clear()
-        self.rows["switches"].sort(key=lambda row: row.from_s)
-        return self.rows
+        self.rows["switches"].sort(key=attrgetter("from_s"))
 
     def groups(self, wagons: Iterable[Wagon]) -> str:
         """Runs of one destination as index:count:length_m."""

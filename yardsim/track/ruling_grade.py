@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import accumulate
 from math import inf
 
 import numpy as np
@@ -28,10 +29,13 @@ class RulingGrade:
         rises_m = self._rises_m
         return 1000 * np.interp(length_m, STEP_M * np.arange(len(rises_m)), rises_m) / length_m
 
+    def rise_within_m(self, length_m: float) -> float:
+        """A bound on how much any track climbs within this length or a shorter one."""
+        return self._highest_m[min(int(length_m / STEP_M) + 1, len(self._highest_m) - 1)]
+
     @cached_property
-    def steepest_permille(self) -> float:
-        """For a consist of any length."""
-        return float(self.permille(STEP_M * np.arange(1, len(self._rises_m) + 1)).max())
+    def _highest_m(self) -> list[float]:
+        return list(accumulate(self._rises_m.tolist(), max))
 
     @cached_property
     def _rises_m(self) -> np.ndarray:
