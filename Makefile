@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench soak install-check
+.PHONY: demo test lint bench soak install-check lowest-check
 
 $(VENV)/runnable: setup.cfg pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -26,10 +26,20 @@ test: lint
 	$(BIN)/python -m pytest -q -rs -n auto --dist loadfile --nbmake tests notebooks
 
 soak: $(VENV)/installed
-	YARDSIM_SOAK_DAYS=1400 $(BIN)/python -m pytest -q -rP -n auto tests/test_properties.py
+	YARDSIM_SOAK_DAYS=1400 $(BIN)/python -m pytest -q -rP -n auto tests/operations/test_properties.py
 
 install-check: $(VENV)/installed
 	YARDSIM_INSTALL_CHECK=1 $(BIN)/python -m pytest -q tests/test_install.py
+
+# The tests, with the oldest version of each library that setup.cfg allows.
+.venv-lowest/installed: setup.cfg
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n 's/^    \([a-z-]*\)>=/\1==/p' setup.cfg > .venv-lowest/constraints.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/constraints.txt -e ".[dev]"
+	touch $@
+
+lowest-check: .venv-lowest/installed
+	.venv-lowest/bin/python -m pytest -q -rs -n auto --dist loadfile tests
 
 # The peer of the benchmarks pins an old NumPy, so it gets an environment of its own.
 .venv-altrios/installed:

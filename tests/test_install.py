@@ -9,7 +9,7 @@ import zipfile
 import pytest
 from support import ROOT
 
-BUNDLED = ("flat", "hump", "passenger")
+BUNDLED = ("district", "flat", "hump", "passenger")
 
 
 @pytest.fixture(scope="module")
