@@ -210,6 +210,13 @@ def test_a_users_scenario_is_never_overwritten(small):
     assert (small / "scenario.toml").read_text(encoding="utf-8") == SMALL
 
 
+def test_a_mixed_station_assigns_only_its_outbound_destinations():
+    found = yardsim.specialize("district", runs=0)
+    assert set(found.best.tracks) == {"Kharkiv", "Kyiv", "Hrebinka", "Lubny"}
+    assert found.flows["Kyiv"].train_wagons <= 750 / 12  # the limit on its length, in the shortest wagons
+    assert yardsim.check(found.scenario).kind == "station"
+
+
 def test_a_passenger_station_is_refused():
     with pytest.raises(yardsim.InputError, match="no sorting tracks"):
         yardsim.specialize("passenger")

@@ -151,7 +151,9 @@ def with_assignment(scenario: Scenario, assignment: Mapping[str, Sequence[str]])
     if not listed:
         seeded = not scenario.settings.traffic.timetable
         listed = [{"name": d.name, **({"share": d.share} if seeded else {})} for d in Traffic(scenario).destinations]
-    return scenario.changed({"destinations": [{**d, "tracks": list(assignment[d["name"]])} for d in listed]})
+    return scenario.changed(
+        {"destinations": [{**d, "tracks": list(assignment.get(d["name"], d.get("tracks", ())))} for d in listed]}
+    )
 
 
 def _priced(assignment: Assignment, tables: Mapping[str, CostTable], index: Mapping[str, int]) -> Priced:

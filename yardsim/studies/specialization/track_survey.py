@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from functools import cache
 from itertools import groupby, islice
+from statistics import fmean
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from yardsim.operations.sorting.push_back import PushBack
 from yardsim.operations.station import Station
 from yardsim.scenario.effect import has_freight
 from yardsim.scenario.scenario import Scenario
+from yardsim.scenario.schema.traffic import DestinationSettings
 from yardsim.sim.leads import Lead
 from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import Wagon
@@ -26,17 +29,27 @@ SAMPLE_TRAINS = 200
 Group = tuple[Vehicle, ...]
 
 
+def _train_wagons(destination: DestinationSettings, vehicles: list[Vehicle]) -> int:
+    """The wagons of a usual outbound train, within the limits on its mass and length."""
+    by_mass = (destination.max_mass_t or math.inf) / fmean(vehicle.mass_t for vehicle in vehicles)
+    by_length = (destination.max_length_m or math.inf) / fmean(vehicle.length_m for vehicle in vehicles)
+    return max(1, int(min(destination.outbound_wagons or 1, by_mass, by_length)))
+
+
 class Survey:
     def __init__(self, scenario: Scenario) -> None:
         if not has_freight(scenario):
             raise scenario.error("passenger", "a passenger station has no sorting tracks", "Give a freight yard.")
         self.yard = Yard(scenario)
         self.station = Station(self.yard).sorting_yard()
-        self.stands = self.yard.with_role("sorting")
-        self.current = {name: [s.name for s in stands] for name, stands in self.station.accumulation.tracks.items()}
+        traffic, gathering = self.station.traffic, self.station.accumulation.tracks
+        # Only outbound trains are priced. Wagons for sidings and for repair keep the tracks that they gather on.
+        outbound = [d for d in traffic.destinations if d.name in gathering and d.name not in traffic.local]
+        self.current = {d.name: [stand.name for stand in gathering[d.name]] for d in outbound}
+        kept = [stand for name in traffic.local for stand in gathering.get(name, ())]
+        self.stands = [stand for stand in self.yard.with_role("sorting") if stand not in kept]
         self._rehearsal = Rehearsal(self.station)
         self._figures, self._gathering_min = cache(self._measure), cache(self._gather)
-        traffic = self.station.traffic
         trains = list(
             islice(
                 traffic.trains(0.0, self.station.trains.reception.longest_m),
@@ -49,13 +62,13 @@ class Survey:
         cuts = [name for train in trains for name, _ in groupby(load.destination for load in train.loads)]
         self.flows: dict[str, Flow] = {}
         self._vehicles: dict[str, list[Vehicle]] = {}
-        for d in traffic.destinations:
+        for d in outbound:
             # Seeded wagons are drawn alike for all destinations, so chance must not tell them apart.
             own = [load.vehicle for load in loads if load.destination == d.name or not traffic.timetable]
             self._vehicles[d.name] = sorted(own, key=lambda vehicle: vehicle.mass_t) or [wagon()]
             self.flows[d.name] = Flow(
                 d.share * traffic.sorted_per_day,
-                d.outbound_wagons or 1,
+                _train_wagons(d, self._vehicles[d.name]),
                 len(own) / max(1, cuts.count(d.name)) if traffic.timetable else d.mean_cut_wagons or 1.0,
                 d.share * len(loads) / len(trains),
                 len(self.current[d.name]),
