@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench soak install-check
+.PHONY: demo docs test lint bench soak install-check
 
 $(VENV)/runnable: setup.cfg pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -15,6 +15,9 @@ $(VENV)/installed: $(VENV)/runnable
 
 demo: $(VENV)/runnable
 	$(BIN)/yardsim run flat --out out/flat
+
+docs: $(VENV)/runnable
+	$(BIN)/python docs/write_keys.py
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
