@@ -30,6 +30,7 @@ This page lists every key of `scenario.toml`. [Scenarios](scenario.md) explains 
 - **The end of a name is its unit**, as in `_m`, `_s`, `_min`, `_h`, `_kmh`, `_t` (tonnes) and `_permille` (‰). \
 In `[prices]` and `[costs]` it says what the price is for.
 - **A heading in double brackets is a list.** Repeat the heading for each item.
+- **Limits of a million and more are not shown.** They only guard against absurd values.
 """
 KINDS = {"number": "number", "integer": "whole number", "string": "text", "boolean": "`true` or `false`"}
 LARGEST_SHOWN = 1e6  # a limit from here up only guards against overflow, and would clutter the page
