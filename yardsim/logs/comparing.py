@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.stats import ks_2samp
 
 from yardsim.logs.log import Log
 from yardsim.logs.reading import LogSource, read_log
@@ -47,6 +48,4 @@ def _side(log: Log, sample: dict[str, np.ndarray]) -> dict[str, Any]:
 
 
 def _distance(first: np.ndarray, second: np.ndarray) -> float:
-    at = np.concatenate([first, second])
-    below = [np.searchsorted(np.sort(values), at, "right") / len(values) for values in (first, second)]
-    return round(float(np.abs(below[0] - below[1]).max()), 4)
+    return round(float(ks_2samp(first, second, method="asymp").statistic), 4)

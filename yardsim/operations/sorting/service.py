@@ -21,7 +21,7 @@ from yardsim.operations.trains.service import TrainService
 from yardsim.operations.urgency import STANDING_TRAIN_FIRST_S
 from yardsim.scenario.loads import WAGON_M
 from yardsim.sim.claims import Obstacle
-from yardsim.sim.stands import Stand
+from yardsim.sim.stands import Cut, Stand
 from yardsim.sim.wagons import Wagon
 from yardsim.sim.waiting import Steps
 from yardsim.track.parts import ARRIVAL_ROLES, YARD_ROLES
@@ -67,7 +67,7 @@ class SortingService(Service):
         context, accumulation, sorter = self.context, self.accumulation, self.sorter
         if sorter:
             sorter.prepare(context.locos)
-            self._sorts = {stand: Sort(sorter, stand) for stand in accumulation.sources}
+            self._sorts = {stand: Sort(sorter, stand, self._promised_room) for stand in accumulation.sources}
         self._narrow_to_shunted_tracks()
         self.forming = Forming(context, accumulation, self.trains, self.longest_wagon_m)
         context.tasks += self._sorts.values()
@@ -100,11 +100,10 @@ class SortingService(Service):
         """
         if self._leaves_a_way_out(stand):
             return True
-        waiting = [wagon for other in self._expected for wagon in self._still_to_come_off(other)] if whole else []
-        waiting += [wagon for loco in self.context.locos for wagon in loco.wagons if wagon.flow and whole]
-        found = self.accumulation.allot(
-            [w for w in (*waiting, *wagons) if w.bound_for in self.accumulation.tracks], bool
-        )
+        # A pick-up train may be what makes the room, so its few wagons go before those of trains that are not begun.
+        ahead = [other for other in self._expected if whole or other in self.yard.claims.holder]
+        waiting = [wagon for other in ahead for wagon in self._still_to_come_off(other)] + self._on_locomotives()
+        found = self._room_for([*waiting, *wagons])
         if isinstance(found, Obstacle) and not waiting and not any(s.count for s in self.accumulation.stands):
             raise MovementError(
                 f"Train {wagons[0].inbound_train} can never be received: it would take the only track that trains "
@@ -147,6 +146,22 @@ class SortingService(Service):
     def coming_for(self, destination: str) -> bool:
         """Whether wagons for a destination stand in a train that is still to be worked."""
         return any(w.bound_for == destination for stand in self._expected for w in self._still_to_come_off(stand))
+
+    def _on_locomotives(self) -> list[Wagon]:
+        return [wagon for loco in self.context.locos for wagon in loco.wagons if wagon.flow not in ("", "transit")]
+
+    def _room_for(self, wagons: list[Wagon]) -> list[Cut] | Obstacle:
+        return self.accumulation.allot([wagon for wagon in wagons if wagon.bound_for in self.accumulation.tracks], bool)
+
+    def _promised_room(self, source: Stand) -> Obstacle | None:
+        """What stops a train from being sorted, if it might fill the room that one on the last way out needs."""
+        if not self.context.booked or not self.is_tight():
+            return None
+        promised = [w for s in self._expected if s in self.context.booked for w in self._still_to_come_off(s)]
+        if not promised or isinstance(self._room_for(promised), Obstacle):
+            return None
+        found = self._room_for([*self._on_locomotives(), *source.wagons(), *promised])
+        return found if isinstance(found, Obstacle) else None
 
     def _still_to_come_off(self, stand: Stand) -> list[Wagon]:
         wagons = self._expected.get(stand, [])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from yardsim.operations.dispatch import Job, Task
@@ -102,17 +102,13 @@ def whole_fan(yard: Yard, leads: Sequence[Lead], stands: Sequence[Stand]) -> lis
 
 
 class Sort(Task):
-    """Sort the train on a receiving track once it has been inspected."""
+    """Sort the train on a receiving track once it has been inspected, unless `hindrance` names a reason to wait."""
 
     operation = "sorting"
 
-    def __init__(self, sorter: Sorter, stand: Stand) -> None:
-        self.name, self.crew, self.sorter, self.stand = (
-            f"Sorting from {stand.name}",
-            sorter.crew,
-            sorter,
-            stand,
-        )
+    def __init__(self, sorter: Sorter, stand: Stand, hindrance: Callable[[Stand], Obstacle | None]) -> None:
+        self.name, self.crew = f"Sorting from {stand.name}", sorter.crew
+        self.sorter, self.stand, self._hindrance = sorter, stand, hindrance
         self.ready_s: float | None = None
 
     def urgency(self) -> float | None:
@@ -122,7 +118,7 @@ class Sort(Task):
         return None if stand in sorter.yard.claims.holder else self.ready_s - BEGUN_FIRST_S * sorter.is_begun(stand)
 
     def plan(self, loco: Locomotive) -> Job | Obstacle:
-        return self.sorter.plan(loco, self.stand)
+        return self._hindrance(self.stand) or self.sorter.plan(loco, self.stand)
 
     def wagons(self) -> int:
         return self.stand.count

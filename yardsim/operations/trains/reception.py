@@ -125,6 +125,8 @@ class Reception:
                 self._note_wait(inbound)
                 self.queue.remove(inbound)
                 yard.claims.take(inbound.train.name, [stand])
+                if inbound.train.kind != "break-up":
+                    self.context.booked.add(stand)
                 if self.shunting:
                     self.shunting.expect(stand, inbound.staying)
                 yard.env.process(self._receive(inbound, stand))
@@ -182,7 +184,6 @@ class Reception:
             self.shunting.sort(stand)
             yard.claims.release(train.name, [stand])
             return
-        self.context.booked.add(stand)
         if inbound.staying or train.kind == "exchange":
             if engine:
                 yield engine
