@@ -28,6 +28,7 @@ class Stand:
     """A track that holds wagons. Positions and orders are as seen by one who enters along `way`.
 
     Wagons leave room for a locomotive at each open end, so that it couples to them in the clear.
+    A set of stands has another order in every process, so nothing may depend on that order.
     """
 
     def __init__(self, track: Track, plan: Plan, locomotive_m: float, recorder: Recorder) -> None:
@@ -45,15 +46,13 @@ class Stand:
         self._limits_m = (start_m, self.length_m - end_m), (end_m, self.length_m - start_m)
         self.room_m = max(0.0, self.length_m - (start_m + end_m))
         self.count, self.used_m, self.free_m = 0, 0.0, self.room_m
+        self.changes = 0  # how often its wagons have changed
         self.rolling: set[Wagon] = set()  # placed where they will stop, but not yet there
         self._rolling_way: int | None = None  # the way by which they came in; None if by both
         self._rakes: list[_Rake] = []
         self._faces_m: tuple[float | None, float | None] = (None, None)
         self._recorder = recorder
         self._record()
-
-    def __hash__(self) -> int:
-        return self.section  # sets of stands then iterate alike in every process
 
     def limits_m(self, way: int) -> tuple[float, float]:
         """The nearest and the farthest point at which wagons may stand."""
@@ -159,6 +158,7 @@ class Stand:
         self._record()
 
     def _update(self) -> None:
+        self.changes += 1
         rakes, self.count, self.used_m = self._rakes, 0, 0.0
         for rake in rakes:
             self.count += len(rake.wagons)

@@ -9,7 +9,7 @@ from yardsim.errors import suggest
 from yardsim.scenario.schema.traffic import DestinationSettings
 from yardsim.scenario.traffic import Traffic
 from yardsim.sim.claims import Obstacle
-from yardsim.sim.stands import Cut, Stand, cuts_of
+from yardsim.sim.stands import Cut, Stand
 from yardsim.sim.wagons import BAD_ORDER, EXACT_M, Wagon, length_m
 from yardsim.sim.yard import Yard
 
@@ -50,6 +50,8 @@ class Accumulation:
         order = [*(destination.name for destination in destinations), BAD_ORDER]
         self.tracks = {name: self.tracks[name] for name in order if name in self.tracks}
         self.stands = list(dict.fromkeys([*(stand for own in self.tracks.values() for stand in own), *self.spare]))
+        self._allotted: dict[tuple[Stand | None, tuple[Wagon, ...]], list[Cut] | Obstacle] = {}
+        self._allotted_at = 0  # the count of the tracks' changes for which those hold
 
     def _give_tracks(self, homeless: list[DestinationSettings], local: list[str], free: dict[str, Stand]) -> None:
         """Take tracks out of `free`. A destination for which no wagon comes gets one only if one is left over."""
@@ -74,21 +76,38 @@ class Accumulation:
         """
         free_m: dict[Stand, float] = {source: source.free_m + length_m(wagons)} if source else {}
         count: dict[Stand, int] = {}
-        bound: list[Stand] = []
+        cuts: list[Cut] = []
+        others = [source] if source else self.spare
         for wagon in wagons:
             own = self.tracks[wagon.bound_for]
             if len(own) > 1:  # fill one track up to a train before starting the next
                 size = self.train_wagons[wagon.bound_for]
                 own = sorted(own, key=lambda s: (count.get(s, s.count) >= size, -count.get(s, s.count)))
-            for stand in (*own, *([source] if source else self.spare)):
+            for stand in own + others:
                 if free_m.setdefault(stand, stand.free_m) >= wagon.length_m - EXACT_M and usable(stand):
                     break
             else:
                 return Obstacle("track", own[0].name)
             free_m[stand] -= wagon.length_m
             count[stand] = count.get(stand, stand.count) + 1
-            bound.append(stand)
-        return cuts_of(wagons, bound)
+            if cuts and cuts[-1].stand is stand:
+                cuts[-1].wagons.append(wagon)
+            else:
+                cuts.append(Cut(stand, [wagon]))
+        return cuts
+
+    def allot_freely(self, wagons: Sequence[Wagon], source: Stand | None = None) -> list[Cut] | Obstacle:
+        """The same with every track usable. The answer is kept until a track changes, so it must not be altered.
+
+        In a crowded yard the same question comes for each idle locomotive, and again after every event.
+        """
+        changes = sum([stand.changes for stand in (*self.stands, *self.sources)])
+        if changes != self._allotted_at:
+            self._allotted, self._allotted_at = {}, changes
+        key = (source, tuple(wagons))
+        if key not in self._allotted:
+            self._allotted[key] = self.allot(wagons, bool, source)
+        return self._allotted[key]
 
     def note_sorted(self, stand: Stand, wagons: Sequence[Wagon]) -> None:
         """A wagon is sorted once it stands on its own track."""

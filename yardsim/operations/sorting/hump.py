@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from itertools import groupby
-from typing import Any
+from typing import Any, TypeGuard
 
 from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, Task
 from yardsim.operations.sorting.accumulation import Accumulation
 from yardsim.operations.sorting.hump_routes import Feed, HumpRoutes
-from yardsim.operations.sorting.sorter import Sorter, ends_for, moved_off
+from yardsim.operations.sorting.sorter import Sorter, ends_for
 from yardsim.operations.sorting.trimming import Trim
 from yardsim.sim.claims import Obstacle, Room
 from yardsim.sim.cuts import Cuts, FreeCut
@@ -20,6 +20,11 @@ from yardsim.sim.stands import Cut, Stand, cuts_of
 from yardsim.sim.wagons import Wagon, fitting, length_m
 from yardsim.sim.waiting import Steps
 from yardsim.track.ways import opposite
+
+
+def _begins_well(cuts: list[Cut] | Obstacle, source: Stand) -> TypeGuard[list[Cut]]:
+    """Whether all have room, and the first cut does not go back to where it came from."""
+    return not isinstance(cuts, Obstacle) and cuts[0].stand is not source
 
 
 class Hump(Sorter):
@@ -72,16 +77,21 @@ class Hump(Sorter):
         return Job("re-sorting", rooms, steps, feed.lead.zone, "", distance_m, load)
 
     def _allot(self, loco: Locomotive, source: Stand, feed: Feed) -> tuple[int, list[Cut] | Obstacle]:
-        """How many wagons to take, and the cuts of those that there is room for."""
+        """How many wagons to take, and the cuts of those that there is room for.
+
+        A wagon that has no room even by itself cannot be the first over the crest, which saves most of the search.
+        """
         wagons = source.wagons(feed.way)
         most = fitting(wagons, feed.wagons_m)
         if not feed.whole:
             most = loco.takes(wagons[:most], over_hump=True)
         found = Obstacle("track", self.accumulation.tracks[wagons[most - 1].bound_for][0].name)
+        can_lead: dict[tuple[str, float], bool] = {}  # by the kind of wagon
         for count in range(most, 0, -1):
             leaving = wagons[::-1][:count] if feed.whole else wagons[:count][::-1]
-            cuts = self._cuts_of(loco, leaving, source, feed.lead)
-            if not isinstance(cuts, Obstacle) and moved_off(source, cuts) and cuts[0].stand is not source:
+            if (kind := (leaving[0].bound_for, leaving[0].length_m)) not in can_lead:
+                can_lead[kind] = _begins_well(self._cuts_of(loco, leaving[:1], source, feed.lead), source)
+            if can_lead[kind] and _begins_well(cuts := self._cuts_of(loco, leaving, source, feed.lead), source):
                 return (most if feed.whole else count), cuts
         return 0, found
 
@@ -93,15 +103,15 @@ class Hump(Sorter):
         claims, again = self.yard.claims, source in self.accumulation.spare
         own = [loco.name] if again else [loco.name, claims.zone_holder(lead.zone) or loco.name]
         busy: set[Stand] = set()
-        while True:
-            cuts = self.accumulation.allot(leaving, lambda stand: stand not in busy, source if again else None)
-            if isinstance(cuts, Obstacle):
-                return cuts
+        cuts = self.accumulation.allot_freely(leaving, source if again else None)
+        while not isinstance(cuts, Obstacle):
             ends = ends_for(lead, [cut for cut in cuts if cut.stand is not source])
             in_use = {end.stand for end in ends if not any(claims.is_free(end, who) for who in own)}
             if not in_use:
-                return cuts
+                break
             busy.update(in_use)
+            cuts = self.accumulation.allot(leaving, lambda stand: stand not in busy, source if again else None)
+        return cuts
 
     def _hump_train(self, loco: Locomotive, source: Stand, feed: Feed) -> Steps:
         """The hump is claimed only once the locomotive stands behind the train, so two can take turns."""

@@ -134,7 +134,7 @@ class PushBack(Sorter):
         for count in (*good, *range(good[0] - 1, 0, -1)):
             if in_use and count not in good:
                 break  # a smaller portion would cost a further trip, so it is taken only for want of room
-            cuts = self.accumulation.allot(wagons[:count][::-1], lambda _: True, source if again else None)
+            cuts = self.accumulation.allot_freely(wagons[:count][::-1], source if again else None)
             if isinstance(cuts, Obstacle):
                 found = found if in_use else cuts
             elif moved_off(source, cuts) and cuts[0].stand is not source:

@@ -148,7 +148,7 @@ class Resort(Task):
         pressing = now_s - self._since_s > 3600 * keys.resort_after_h or stand.used_m > CROWDED_SHARE * stand.room_m
         if not pressing and stand.count < keys.resort_wagons:
             return None
-        cuts = accumulation.allot(stand.wagons(), lambda _: True, stand)
+        cuts = accumulation.allot_freely(stand.wagons(), stand)
         movable = 0 if isinstance(cuts, Obstacle) else moved_off(stand, cuts)
         enough = min(keys.resort_wagons, stand.count) if pressing else keys.resort_wagons
         overdue = movable and now_s - self._since_s > 3 * 3600 * keys.resort_after_h
@@ -162,4 +162,4 @@ class Resort(Task):
 
 
 def moved_off(source: Stand, cuts: list[Cut]) -> int:
-    return sum(len(cut.wagons) for cut in cuts if cut.stand is not source)
+    return sum([len(wagons) for stand, wagons in cuts if stand is not source])

@@ -30,6 +30,7 @@ class Trim(Task):
     def __init__(self, yard: Yard, stand: Stand, hump_way: int, others: Sequence[Trim]) -> None:
         self.name, self.yard, self.stand, self.hump_way = f"Trimming {stand.name}", yard, stand, hump_way
         self.others, self.limit_m = others, yard.settings.hump.trim_below_m
+        self._near_m = stand.limits_m(hump_way)[0]
 
     def wagons(self) -> int:
         return 0  # they are accumulating anyway
@@ -43,7 +44,7 @@ class Trim(Task):
         face_m = self.stand.face_m(self.hump_way)
         if face_m is None or self.stand in self.yard.claims.holder:
             return inf
-        mouth_m = face_m - self.stand.limits_m(self.hump_way)[0]
+        mouth_m = face_m - self._near_m
         return mouth_m if self.stand.free_m - mouth_m > self.limit_m / 2 else inf
 
     def plan(self, loco: Locomotive) -> Job | Obstacle:
