@@ -41,12 +41,14 @@ class Stand:
         self.ways = [way for way in both if plan.onward[opposite(way)]]  # those by which it can be entered
         self.length_m = plan.length_m(both[0])
         spare_m = 0.0 if self.role == "parking" else locomotive_m + 1.0
-        self._margin_m = [plan.clear_m(way) + spare_m * (way in self.ways) for way in both]
-        self.room_m = max(0.0, self.length_m - sum(self._margin_m))
+        start_m, end_m = (plan.clear_m(way) + spare_m * (way in self.ways) for way in both)
+        self._limits_m = (start_m, self.length_m - end_m), (end_m, self.length_m - start_m)
+        self.room_m = max(0.0, self.length_m - (start_m + end_m))
         self.count, self.used_m, self.free_m = 0, 0.0, self.room_m
         self.rolling: set[Wagon] = set()  # placed where they will stop, but not yet there
         self._rolling_way: int | None = None  # the way by which they came in; None if by both
         self._rakes: list[_Rake] = []
+        self._faces_m: tuple[float | None, float | None] = (None, None)
         self._recorder = recorder
         self._record()
 
@@ -55,7 +57,7 @@ class Stand:
 
     def limits_m(self, way: int) -> tuple[float, float]:
         """The nearest and the farthest point at which wagons may stand."""
-        return self._margin_m[is_reversed(way)], self.length_m - self._margin_m[not is_reversed(way)]
+        return self._limits_m[is_reversed(way)]
 
     def rakes(self, way: int) -> list[tuple[float, float, int]]:
         """(near end, far end, wagons) of each group that stands apart."""
@@ -65,9 +67,7 @@ class Stand:
 
     def face_m(self, way: int) -> float | None:
         """Where the first wagon is met."""
-        if not self._rakes:
-            return None
-        return self.length_m - self._rakes[-1].to_m if is_reversed(way) else self._rakes[0].from_m
+        return self._faces_m[is_reversed(way)]
 
     def behind_m(self, way: int, count: int) -> float:
         """Where the last of the first `count` wagons ends."""
@@ -81,6 +81,8 @@ class Stand:
     def packed_m(self, way: int, added_m: float) -> float:
         """How far in wagons are moved when `added_m` more are pushed just into the clear."""
         reach_m = self.limits_m(way)[0] + added_m
+        if (face_m := self.face_m(way)) is None or face_m >= reach_m:
+            return reach_m
         for near_m, far_m, _ in self.rakes(way):
             if near_m < reach_m - TOUCH_M:
                 reach_m += far_m - near_m
@@ -104,7 +106,9 @@ class Stand:
         return self.behind_m(way, first + 1) - self.wagons(way)[first].length_m < depth_m + TOUCH_M
 
     def wagons(self, way: int = 0) -> list[Wagon]:
-        wagons = [wagon for rake in self._rakes for wagon in rake.wagons]
+        wagons: list[Wagon] = []
+        for rake in self._rakes:
+            wagons += rake.wagons
         return wagons[::-1] if is_reversed(way) else wagons
 
     def take(self, way: int, most: int) -> list[Wagon]:
@@ -155,18 +159,26 @@ class Stand:
         self._record()
 
     def _update(self) -> None:
-        self.count = sum([len(rake.wagons) for rake in self._rakes])
-        self.used_m = sum([rake.to_m - rake.from_m for rake in self._rakes])
+        rakes, self.count, self.used_m = self._rakes, 0, 0.0
+        for rake in rakes:
+            self.count += len(rake.wagons)
+            self.used_m += rake.to_m - rake.from_m
         self.free_m = self.room_m - self.used_m
+        self._faces_m = (rakes[0].from_m, self.length_m - rakes[-1].to_m) if rakes else (None, None)
 
     def _record(self) -> None:
         self._update()
+        if not self._recorder.replay:
+            return
         rakes = [part for rake in self._rakes for part in self._at_rest(rake)] if self.rolling else self._rakes
         layout = "|".join([f"{rake.from_m:.1f} {self._recorder.groups(rake.wagons)}" for rake in rakes])
         used_m = sum([rake.to_m - rake.from_m for rake in rakes])
         self._recorder.track(self.name, self.count - len(self.rolling), used_m, self.useful_m, layout)
 
     def _at_rest(self, rake: _Rake) -> Iterator[_Rake]:
+        if self.rolling.isdisjoint(rake.wagons):
+            yield rake
+            return
         at_m = rake.from_m
         for rolling, run in groupby(rake.wagons, self.rolling.__contains__):
             wagons = list(run)
