@@ -20,11 +20,12 @@ from numba.core import caching, event
 from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_KERNEL_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}  # no C code calls a kernel
 
 
 def compiled(function: _Function) -> _Function:
     """A kernel that Python calls."""
-    kernel: Any = numba.njit(error_model="numpy", no_cfunc_wrapper=True)(function)
+    kernel: Any = numba.njit(**_KERNEL_OPTIONS)(function)
     with contextlib.suppress(RuntimeError):  # neither the package nor the user's cache folder can be written
         kernel._cache = _Cache(kernel)
     return cast(_Function, kernel)
@@ -32,12 +33,12 @@ def compiled(function: _Function) -> _Function:
 
 def subroutine(function: _Function) -> _Function:
     """A part of a kernel. It counts no references, which saves time, so it can neither make nor return an array."""
-    return cast(_Function, register_jitable(error_model="numpy", _nrt=False)(function))
+    return register_jitable(error_model="numpy", _nrt=False)(function)
 
 
 def inlined(function: _Function) -> _Function:
     """A small subroutine, copied into its callers. LLVM does that, as Numba's own inlining doubles the compile time."""
-    return cast(_Function, register_jitable(error_model="numpy", _nrt=False, forceinline=True)(function))
+    return register_jitable(error_model="numpy", _nrt=False, forceinline=True)(function)
 
 
 class _Cache(caching.FunctionCache):

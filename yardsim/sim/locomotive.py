@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Sequence
-from functools import lru_cache
 from math import inf
 from typing import Any
 
@@ -11,21 +10,20 @@ import simpy
 
 from yardsim.errors import MovementError
 from yardsim.sim.cuts import ROLLING
-from yardsim.sim.driving import Driver, Leg, Planned
+from yardsim.sim.driving import Leg, Planned
 from yardsim.sim.leads import Lead
 from yardsim.sim.lines import Line, Position
-from yardsim.sim.navigation import Choice, Goal, Start, cheapest
+from yardsim.sim.navigation import Goal
 from yardsim.sim.stands import TOUCH_M, Stand
 from yardsim.sim.wagons import Wagon, length_m
 from yardsim.sim.waiting import Steps
+from yardsim.sim.wayfinding import Wayfinder, push_goal
 from yardsim.sim.yard import Yard
-from yardsim.track.ways import opposite, section_index
+from yardsim.track.ways import section_index
 
 PARKING_GAP_M = 3.0  # assumed
-WORTH_CLOSING_M = 150.0  # assumed: a wider window is left for whoever takes the wagons out
 LOOK_AT_CUT_S = 5.0  # a crew that waits for a free cut to stop looks this often
 _IN_THE_TRACK = ("close up", "shove")  # these short moves are made before the train brakes are connected
-SHORTCUT_M = 100.0  # what a route through an empty track must save
 
 
 class Parking:
@@ -41,18 +39,16 @@ class Parking:
         return self.stand.limits_m(self.way)[0] + (self.users - len(self.parked)) * self._pitch_m - PARKING_GAP_M
 
 
-class Locomotive(Driver):
+class Locomotive(Wayfinder):
     """Each verb expects that the job has claimed the tracks that it names, or the ends of them that it uses."""
 
     def __init__(self, yard: Yard, name: str, home: Parking, crew: str = "") -> None:
         own_m = yard.model.vehicle.length_m
-        super().__init__(yard, name, Position(yard.lines[(home.way,)], home.next_head_m(), own_m, True, True))
+        super().__init__(yard, name, Position(yard.lines[(home.way,)], home.next_head_m(), own_m, True, True), home.way)
         home.parked.append(name)
         self.home, self.crew = home, crew
         self.checks_claims = False  # while a plug-in gives the orders
         self._brakes_tested = True
-        self._gets_home: dict[int, bool] = {}
-        self.stand: Stand | None = home.stand  # the track that its head is on
         self.fan: tuple[Lead, Line] | None = None  # the lead that it works from, and the line that it is on
 
     @property
@@ -139,7 +135,7 @@ class Locomotive(Driver):
         count = stand.count if count is None else count
         if self.checks_claims:
             self._check(stand, "it holds wagons already" if self.wagons else "", count, stand.count)
-        way = self._nearest_end(stand) if way is None else way
+        way = self.nearest_end(stand) if way is None else way
         yield from self.approach(stand, way)
         if self.wagons:
             yield self.yard.env.timeout(self.times.coupling_s)
@@ -244,99 +240,6 @@ class Locomotive(Driver):
             return []
         return [Leg(line.back, line.length_m - head_m + self.position.length_m, "pull-out")]
 
-    def faces(self, stand: Stand, way: int) -> bool:
-        """Whether it is already on the track, before the wagons as seen along `way`."""
-        face_m = stand.face_m(way)
-        if self.stand is not stand or face_m is None:
-            return False
-        return self.position.on(self.yard.lines[(way,)]).head_m <= face_m + TOUCH_M
-
-    def distance_m(self, stand: Stand, way: int) -> float | None:
-        """What it costs to come light to the wagons of a track; None if there is no sure way."""
-        if self.faces(stand, way):
-            return 0.0
-        goal = Goal((way,), None, stand.face_m(way) or 0.0)
-        blocked = self.yard.blocked_by(self.yard.closed()) if self.yard.interlocking.windows else None
-        choice = cheapest(self.yard.router, self.starts(), [goal], self.own_m, blocked)
-        return choice.cost_m if choice else None
-
-    def gets_home(self, way: int) -> bool:
-        """Whether it can reach its parking track after leaving a track along `way`."""
-        if way not in self._gets_home:
-            self._gets_home[way] = self.yard.router.route(way, self.home.way, self.own_m) is not None
-        return self._gets_home[way]
-
-    def goals_on(self, stand: Stand, cut_m: float, more_m: float = 0.0, *, hauling: bool = True) -> list[Goal]:
-        """The ways to bring `cut_m` of wagons onto a track without shutting the locomotive in."""
-        goals = [push_goal(stand, way, cut_m + more_m) for way in stand.ways if self.gets_home(opposite(way))]
-        for way in stand.ways if hauling and not stand.count else ():
-            if self.gets_home(way):
-                goals.append(Goal((way,), True, push_goal(stand, way, cut_m + more_m).stop_m + self.own_m))
-        return goals
-
-    def starts(self) -> list[Start]:
-        """The directions in which it can move off."""
-        starts = []
-        for start in _both_directions(self.position):
-            way = start.ways[-1]
-            if stand := self.yard.stand_on.get(section_index(way)):
-                last_wagon_m = stand.face_m(opposite(way))  # from the end ahead
-                if last_wagon_m is not None and last_wagon_m < start.to_end_m - TOUCH_M:
-                    continue  # wagons shut it in
-                if self.yard.claims.depth_m(self.name, stand, opposite(way)) < start.to_end_m:
-                    continue  # the end ahead is not its own
-            if not (way == self.home.way and self.parked):
-                starts.append(start)
-        return starts
-
-    def choose(self, goals: Sequence[Goal]) -> Choice | None:
-        yard, starts, consist_m = self.yard, self.starts(), self.position.length_m
-        if yard.interlocking.windows and (closed := yard.closed()):
-            detour = cheapest(yard.router, starts, goals, consist_m, yard.blocked_by(closed))
-            if detour:
-                return detour
-        sure = cheapest(yard.router, starts, goals, consist_m)
-        if sure and sure.route.cost_m < SHORTCUT_M:
-            return sure
-
-        def in_the_way(stand: Stand) -> bool:
-            taken = not yard.claims.is_free(stand, self.name) or yard.claims.in_part(self.name, stand)
-            return stand.role == "parking" or bool(stand.count) or taken
-
-        if sure is None:
-            occupied = {stand.section for stand in yard.stands.values() if in_the_way(stand)}
-            return cheapest(yard.router, starts, goals, consist_m, yard.router.closed | occupied)
-        direct = cheapest(yard.router, starts, goals, consist_m, yard.router.closed)
-        if direct is None or direct.cost_m > sure.cost_m - SHORTCUT_M:
-            return sure
-        blocked = any(in_the_way(yard.stand_on[s]) for s in direct.route.through if s in yard.stand_on)
-        return sure if blocked else direct
-
-    def legs(self, choice: Choice, step: str) -> list[Leg]:
-        """The half-runs of a route; each reversal goes just far enough to clear its switch."""
-        route, goal, legs = choice.route, choice.goal, []
-        for k, ways in enumerate(route.legs):
-            behind = choice.start.ways[:-1] if k == 0 else ()
-            if k < len(route.pivots):
-                line, pivot = self.yard.lines[behind + ways], len(behind) + route.pivots[k]
-                clear_m = self.yard.plan.clear_m(line.ways[pivot])
-                legs.append(Leg(line, line.starts_m[pivot] + clear_m + self.position.length_m, step))
-            else:
-                line = self.yard.lines[behind + ways + goal.ways[1:]]
-                legs.append(Leg(line, line.starts_m[-1 - len(goal.ways)] + goal.stop_m, step, goal.closing))
-        return legs
-
-    def _nearest_end(self, stand: Stand) -> int:
-        ends = [
-            (m, way)
-            for way in stand.ways
-            if self.gets_home(opposite(way)) and (m := self.distance_m(stand, way)) is not None
-        ]
-        usable = [way for way in stand.ways if self.gets_home(opposite(way))]
-        if not usable:
-            raise MovementError(f"{self.name} has no route to {stand.name} and back.")
-        return min(ends)[1] if ends else usable[0]
-
     def _check(self, stand: Stand, trouble: str, count: int, most: int, least: int = 1) -> None:
         """Refuse a plug-in's order that cannot be carried out."""
         if stand not in self.yard.claims.held_by(self.name):
@@ -363,23 +266,3 @@ class Locomotive(Driver):
         taken_m = length_m(taken)
         self.position = self.position._replace(head_m=face_m + taken_m, length_m=self.position.length_m + taken_m)
         return taken
-
-
-@lru_cache(maxsize=32)  # an idle locomotive is asked about many jobs from one place
-def _both_directions(position: Position) -> tuple[Start, ...]:
-    return tuple(
-        Start(at.ways_under(), at.loco_leads, at.line.starts_m[at.line.index_at(at.head_m - 1e-3) + 1] - at.head_m)
-        for at in (position, position.on(position.line.back))
-    )
-
-
-def push_goal(stand: Stand, way: int, wanted_m: float, depth_m: float = inf) -> Goal:
-    """Push in `wanted_m` deep, or up to the wagons that stand there unless they are much farther in.
-
-    The goal lies no deeper than `depth_m`.
-    """
-    face_m = stand.face_m(way)
-    near_m, far_m = stand.limits_m(way)
-    if face_m is None or face_m > min(near_m + wanted_m + WORTH_CLOSING_M, depth_m + TOUCH_M):
-        return Goal((way,), False, min(far_m, depth_m, near_m + wanted_m))
-    return Goal((way,), False, face_m, closing=True)

@@ -147,7 +147,7 @@ class Hump(Sorter):
 
     def _hump(self, loco: Locomotive, source: Stand, feed: Feed, cuts: list[Cut]) -> Steps:
         """Wagons barred from the hump, and cuts that would not roll clear, are set down by the locomotive."""
-        lead, used = feed.lead, {cut.stand for cut in cuts} - {source}
+        lead, used = feed.lead, [cut.stand for cut in cuts if cut.stand is not source]
         cuts = [Cut(c.stand, list(run)) for c in cuts for _, run in groupby(c.wagons, lambda wagon: wagon.no_hump)]
         spare_m = {stand: self._claim_run(loco, lead, stand) for stand in dict.fromkeys(cut.stand for cut in cuts)}
         for cut in cuts:
