@@ -17,9 +17,11 @@ LENGTH_CLASS_M = 100.0  # consists within one class share a search
 FIT_M = 1e-6
 _ROUNDING_M = 5e-8  # a sum of lengths that falls short of a class by less than this belongs to it
 _MAX_SEARCHES, _MAX_ROUTES = 4000, 100_000
+_UNREACHED = (math.inf, -1, None)
 
 Blocked = frozenset[int]  # sections that cannot be run through
 _Reversal = tuple[tuple[int, ...], float, float]  # ways run onto, the room on them, the cost
+_Step = tuple[float, int, _Reversal | None]  # the added cost, the state that it leads to, and how
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Router:
         self._cost_m = [s.length_m * (MAIN_LINE_WEIGHT if s.role == "main" else 1) for s in plan.sections]
         self._shared = lru_cache(maxsize=_MAX_ROUTES)(self._find)
         self._searches: dict[tuple[int, float, Blocked], _Search] = {}
-        self._reversals: dict[tuple[int, float, Blocked], list[tuple[int, _Reversal]]] = {}
+        self._steps: dict[tuple[float, Blocked], dict[int, list[_Step]]] = {}  # shared by the searches from all starts
 
     def route(
         self,
@@ -74,8 +76,7 @@ class Router:
         return route if route and route.max_length_m >= length_m - FIT_M else None
 
     def _find(self, start: int, goal: int, length_m: float, turned: bool | None, blocked: Blocked) -> Route | None:
-        search = self._search(start, length_m, blocked)
-        return _cheaper(search.route(goal, turn) for turn in ((False, True) if turned is None else (turned,)))
+        return self._search(start, length_m, blocked).route(goal, turned)
 
     def straight(self, start: int, goal: int, blocked: Blocked | None = None) -> Route | None:
         """A route without reversal, as a train or a rolling cut needs. Those from one start form a tree."""
@@ -90,25 +91,22 @@ class Router:
         if key not in self._searches:
             if len(self._searches) > _MAX_SEARCHES:
                 self._searches.clear()
-                self._reversals.clear()
-            self._searches[key] = _Search(self, start, length_m, blocked)
+                self._steps.clear()
+            self._searches[key] = _Search(self, start, length_m, blocked, self._steps.setdefault(key[1:], {}))
         return self._searches[key]
 
     def reversals(self, way: int, length_m: float, blocked: Blocked) -> list[tuple[int, _Reversal]]:
         """The ways that can be entered by running past the end of `way` and setting back."""
-        key = (way, length_m, blocked)
-        if key not in self._reversals:
-            plan, found = self.plan, []
-            for beyond in plan.onward[way] if length_m < math.inf else ():
-                others = [back for back in plan.onward[beyond ^ 1] if back != way ^ 1]
-                clear_m = plan.clear_m(beyond)
-                need_m = length_m + clear_m
-                if others and (room := self.room(beyond, need_m, need_m + LENGTH_CLASS_M, blocked)):
-                    weight = MAIN_LINE_WEIGHT if plan.section_of(beyond).role == "main" else 1
-                    cost_m = REVERSAL_COST_M + weight * (length_m + 2 * clear_m)
-                    found += [(back, (room[0], room[1] - clear_m, cost_m)) for back in others]
-            self._reversals[key] = found
-        return self._reversals[key]
+        plan, found = self.plan, []
+        for beyond in plan.onward[way] if length_m < math.inf else ():
+            others = [back for back in plan.onward[beyond ^ 1] if back != way ^ 1]
+            clear_m = plan.clear_m(beyond)
+            need_m = length_m + clear_m
+            if others and (room := self.room(beyond, need_m, need_m + LENGTH_CLASS_M, blocked)):
+                weight = MAIN_LINE_WEIGHT if plan.section_of(beyond).role == "main" else 1
+                cost_m = REVERSAL_COST_M + weight * (length_m + 2 * clear_m)
+                found += [(back, (room[0], room[1] - clear_m, cost_m)) for back in others]
+        return found
 
     def room(
         self, first: int, need_m: float, wanted_m: float, blocked: Blocked
@@ -139,42 +137,46 @@ class Router:
 class _Search:
     """Dijkstra from one way over (way, turned), taken only as far as the goals asked for need."""
 
-    def __init__(self, router: Router, start: int, length_m: float, blocked: Blocked) -> None:
-        self.router, self.start, self.length_m, self.blocked = router, start, length_m, blocked
-        self.settled: dict[int, tuple[float, int, _Reversal | None]] = {}
-        self.routes: dict[int, Route | None] = {}
-        self.heap: list[tuple[float, int, int, int, _Reversal | None]] = []
+    def __init__(
+        self, router: Router, start: int, length_m: float, blocked: Blocked, steps: dict[int, list[_Step]]
+    ) -> None:
+        self.router, self.start, self.length_m, self.blocked, self.steps = router, start, length_m, blocked, steps
+        self.best: dict[int, tuple[float, int, _Reversal | None]] = {}  # so far: the cost, the state before, and how
+        self.routes: dict[int, Route] = {}
+        self.heap: list[tuple[float, int, int]] = []
         self.pushed = 0
         self._expand(2 * start, -1, 0.0)
 
-    def route(self, goal: int, turned: bool) -> Route | None:
-        wanted = 2 * goal + turned
-        if wanted not in self.routes:
-            while self.heap and wanted not in self.settled:
-                cost_m, _, state, before, reversal = heapq.heappop(self.heap)
-                if state not in self.settled:
-                    self.settled[state] = (cost_m, before, reversal)
-                    if state >> 2 not in self.blocked:
-                        self._expand(state, state, cost_m + self.router._cost_m[state >> 2])
-            self.routes[wanted] = self._trace(wanted) if wanted in self.settled else None
-        return self.routes[wanted]
+    def route(self, goal: int, turned: bool | None) -> Route | None:
+        """With `turned` None it is the cheaper of the two, so the search need not go on to the dearer."""
+        best, heap, costs_m = self.best, self.heap, self.router._cost_m
+        one, other = (2 * goal, 2 * goal + 1) if turned is None else (2 * goal + turned,) * 2
+        while heap and heap[0][0] <= best.get(one, _UNREACHED)[0] and heap[0][0] <= best.get(other, _UNREACHED)[0]:
+            cost_m, _, state = heapq.heappop(heap)
+            if cost_m == best[state][0] and state >> 2 not in self.blocked:
+                self._expand(state, state, cost_m + costs_m[state >> 2])
+        found = one if best.get(one, _UNREACHED)[0] <= best.get(other, _UNREACHED)[0] else other
+        if found in best and found not in self.routes:
+            self.routes[found] = self._trace(found)
+        return self.routes.get(found)
 
     def _expand(self, state: int, label: int, cost_m: float) -> None:
-        way, turned = state >> 1, state & 1
-        for following in self.router.plan.onward[way]:
-            self._push(cost_m, 2 * following + turned, label, None)
-        for back, reversal in self.router.reversals(way, self.length_m, self.blocked):
-            self._push(cost_m + reversal[2], 2 * back + 1 - turned, label, reversal)
-
-    def _push(self, cost_m: float, state: int, before: int, reversal: _Reversal | None) -> None:
-        if state not in self.settled:
-            self.pushed += 1
-            heapq.heappush(self.heap, (cost_m, self.pushed, state, before, reversal))
+        way, turned, best = state >> 1, state & 1, self.best
+        if way not in self.steps:
+            self.steps[way] = [(0.0, 2 * onward, None) for onward in self.router.plan.onward[way]]
+            reversals = self.router.reversals(way, self.length_m, self.blocked)
+            self.steps[way] += [(reversal[2], 2 * back + 1, reversal) for back, reversal in reversals]
+        for added_m, following, reversal in self.steps[way]:
+            following ^= turned
+            if cost_m + added_m < best.get(following, _UNREACHED)[0]:
+                best[following] = (cost_m + added_m, label, reversal)
+                self.pushed += 1
+                heapq.heappush(self.heap, (cost_m + added_m, self.pushed, following))
 
     def _trace(self, goal: int) -> Route:
         steps, state = [], goal
         while state >= 0:
-            _, before, reversal = self.settled[state]
+            _, before, reversal = self.best[state]
             steps.append((state >> 1, reversal))
             state = before
         legs, pivots, max_length_m = [[self.start]], [], math.inf
@@ -187,7 +189,7 @@ class _Search:
             legs[-1].append(way)
         max_length_m = min(max_length_m, *map(self._shortest_loop_m, legs))
         through = frozenset([way >> 1 for leg in legs for way in leg][1:-1])
-        return Route(tuple(map(tuple, legs)), tuple(pivots), self.settled[goal][0], max_length_m, through)
+        return Route(tuple(map(tuple, legs)), tuple(pivots), self.best[goal][0], max_length_m, through)
 
     def _shortest_loop_m(self, ways: list[int]) -> float:
         """The longest consist that does not run into its own tail."""
