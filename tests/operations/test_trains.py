@@ -243,3 +243,12 @@ def test_a_queue_of_transit_trains_does_not_take_the_last_track_for_ever():
     result = audited(station([BREAK_UP, *transit], MIXED, traffic={"max_accumulation_h": 2}))
     assert result.summary["trains_queued_at_end"] > 0
     assert sorted(result.table("trains").query("kind == 'formed'").wagons) == [6, 15]
+
+
+def test_a_train_that_only_came_late_was_not_delayed_here():
+    """The passing trains have a clear road. The transit train's 5 minutes are too few for its inspection."""
+    passing = [f"{100 + k},pass,{k:02}:00,,East,West,18," for k in range(1, 12, 2)]
+    scenario = station([*passing, "2044,transit,15:30,15:35,West,East,55,"], traffic={"delay_min": 10})
+    found = audited(scenario).summary["trains"]
+    assert found["late_by_kind"]["pass"] > 2
+    assert found["delayed_here"] == 1

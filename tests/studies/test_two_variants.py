@@ -14,7 +14,7 @@ from yardsim.batch import processes
 from yardsim.batch.trial import Outcome
 from yardsim.operations.run import simulate
 from yardsim.studies.intervals import estimate, estimate_text, runs_needed
-from yardsim.studies.variants import is_filling, paired
+from yardsim.studies.variants import described, is_filling, paired, warnings_about
 
 SMALL = {
     "plan": {"sorting": 2, "leads": 1},
@@ -156,3 +156,15 @@ def test_a_folder_of_the_first_release_opens_whole_and_is_never_mixed_with_new_r
     assert "has changed" in cli(*command, "--set=times.couple_s=30").err
     for _ in range(2):
         assert cli(*command, "--runs=3").code == 0 and seeds == [1, 2, 3] * 2
+
+
+@pytest.mark.parametrize(("came", "left", "warned"), [(1000, 200, True), (1000, 120, False), (2000, 200, False)])
+def test_a_variant_that_leaves_wagons_behind_is_not_praised_for_its_dwell(came, left, warned):
+    def variant(came, left):
+        counts = {"wagons_in": came, "wagons_out": came - left, "wagons_at_end": left, "saturated": False}
+        return described([Outcome(counts)])
+
+    warnings = warnings_about([variant(came, left), variant(1000, 100)], ["one", "three"])
+    assert [text.split(".")[0] for text in warnings] == [
+        "Many more wagons are left in the yard at the end with one"
+    ] * warned

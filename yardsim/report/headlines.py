@@ -105,6 +105,8 @@ def trains(run: Tables) -> list[Card]:
     """Of a run with timetabled departures."""
     found = run.summary["trains"]
     cards = _lateness(found)
+    if run.result.scenario.settings.traffic.delay_min:
+        cards.append((tr("Delayed here"), number(found["delayed_here"]), tr("trains whose delay grew in this station")))
     if found["paths"] or found["wagons_that_missed_a_path"]:
         cards += [
             (tr("Lapsed paths"), number(found["lapsed_paths"]), tr("of {count:,}", count=found["paths"])),

@@ -13,6 +13,7 @@ from yardsim.studies.trials import was_stopped
 UNFILLED_SHARE = 0.02  # of the wagon-hours, lacking because the warm-up was short
 GROWTH_SHARE = 0.2  # of the mean number of wagons in the yard, gained during a run
 GROWTH_SHARE_WITHOUT_INTERVAL = 0.75
+LEFT_BEHIND_SHARE = 0.05  # assumed: of the wagons sent out; keeping so many more than another variant biases the dwell
 
 NOTHING_RANDOM = (
     "Every seed gives the same run, so there is no interval. The figures hold for this exact course of events, "
@@ -99,6 +100,8 @@ def warnings_about(variants: Sequence[dict[str, Any]], names: Sequence[str]) -> 
         "Hopeless runs were stopped{}. The other runs would flatter the yard, so no means are given.": [
             v["stopped"] for v in variants
         ],
+        "Many more wagons are left in the yard at the end{}. Dwell counts only the wagons that were sent out, "
+        "so compare wagon_hours, or raise the days.": _leave_more_behind(variants),
         "Nothing is random{}. " + NOTHING_RANDOM: [not v["random"] for v in variants],
     }
     warnings = []
@@ -108,6 +111,19 @@ def warnings_about(variants: Sequence[dict[str, Any]], names: Sequence[str]) -> 
         if concerned:
             warnings.append(text.format("" if len(concerned) == len(variants) else f" with {listed}"))
     return warnings
+
+
+def _leave_more_behind(variants: Sequence[dict[str, Any]]) -> list[bool]:
+    """For each variant, whether it ends clearly fuller than another that got as many wagons."""
+    names = ("wagons_in", "wagons_out", "wagons_at_end")
+    counts = [[variant["figures"].get(name, {}).get("mean") or 0.0 for name in names] for variant in variants]
+    return [
+        any(
+            0 < came == other_came and left - other_left > LEFT_BEHIND_SHARE * sent
+            for other_came, _, other_left in counts
+        )
+        for came, sent, left in counts
+    ]
 
 
 def _whole_runs(outcomes: Sequence[Outcome]) -> list[Figures]:

@@ -106,7 +106,7 @@ class Reception:
             if not self.queue:
                 self.queued_since_s = yard.env.now
             if train.departure_s is not None:
-                self._punctuality.expect(train.name, train.kind, train.departure_s)
+                self._punctuality.expect(train.name, train.kind, train.departure_s, train.late_s)
             staying = [wagon for wagon in wagons if wagon.flow != "transit"]
             self.queue.append(Inbound(self._routed(train), yard.env.now, wagons, staying))
             yard.claims.changed.fire()

@@ -44,6 +44,7 @@ class TrainService(Service):
             found = self.punctuality.close() | self.paths.close()
             found["wagons_that_missed_a_path"] = note_missed_paths(self.context, self.paths, self._from_s)
             delay = f", by {found['mean_delay_min']:.0f} min on average" * bool(found["late_departures"])
+            delay += f"; {found['delayed_here']:,} lost time here" * bool(self.context.traffic.keys.delay_min and delay)
             highlights = {
                 "Trains": f"{found['departures']:,} timetabled departures, {found['late_departures']:,} late{delay}"
             }

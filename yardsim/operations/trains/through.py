@@ -88,7 +88,7 @@ class ThroughTrains:
         leaves_s = train.arrival_s if train.departure_s is None else train.departure_s
         if train.kind == "stop" and train.departure_s is None:
             leaves_s += SHORTEST_STOP_S
-        self._punctuality.expect(train.name, train.kind, leaves_s)
+        self._punctuality.expect(train.name, train.kind, leaves_s, train.late_s)
         route = yield from self._admit(train, moving, leaves_s)
         if isinstance(route, Call):
             yield from self._call(train, moving, route, leaves_s)

@@ -41,6 +41,7 @@ SUMMARY_KEYS = """
     halfruns total working light extra_working extra_light standing_s notch_time_s destinations warnings saturated
     trains_queued_at_end assignment groups rolling cuts mean_coupling_kmh share_above_5_kmh windows window_m
     missorts set_down retarder_mj passenger departures late_departures overdue_at_end mean_delay_min worst_delay_min
+    delayed_here
     operations sets through mail repair wash volumes day_shift_share formula per_shift per_locomotive simulated
     day_shift_per_locomotive working_by_operation
     dwell_by_flow_h transit sorted local late_by_kind lapsed_paths wagons_that_missed_a_path steps crews crew_cost gangs

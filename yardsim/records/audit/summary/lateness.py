@@ -45,6 +45,9 @@ def train_figures(run: Evidence) -> Figures:
     surely, maybe = _overdue(run, set(gone))
     figures = [between("overdue_at_end", surely, surely + maybe)]
     figures += lateness_figures(run, left, written["overdue_at_end"], run.settings.traffic.late_after_min)
+    came_late_s = [run.timetabled[key].late_s * (key[1] != "path") for key in zip(left.train, left.kind, strict=True)]
+    lost_s = left.actual_s - left.planned_s - came_late_s - 60 * run.settings.traffic.late_after_min
+    figures.append(between("delayed_here", (lost_s > TIME_S).sum(), (lost_s > -TIME_S).sum()))
     late_by_kind = written["late_by_kind"]
     for kind in late_by_kind:
         own = lateness_figures(
