@@ -1,6 +1,7 @@
 """Speed as ratios of CPU time, with the two sides taking turns. `make bench` prints them.
 
-A missed target is marked, not failed. BENCH_ROUNDS sets the number of turns, and BENCH_YEAR_DAYS shortens the year.
+A missed target is marked, not failed. For a quicker look, BENCH_ROUNDS sets the number of turns, BENCH_YEAR_DAYS
+shortens the year, and BENCH_COMPARE adds options to both sides of the comparison.
 """
 
 import compileall
@@ -21,6 +22,7 @@ import yardsim
 
 ROUNDS = int(os.environ.get("BENCH_ROUNDS", "3"))
 YEAR_DAYS = int(os.environ.get("BENCH_YEAR_DAYS", "365"))
+COMPARE = ["compare", "flat", "hump", *os.environ.get("BENCH_COMPARE", "").split()]
 RELEASED = "74331e9"
 LIBRARIES = "import numba, pandas, networkx, pydantic, matplotlib.figure"
 HUMP_MONTH = """
@@ -208,13 +210,13 @@ def test_start(tell, tmp_path, cache, most):
 def test_compare(released, tell, tmp_path):
     def compared(tree):
         out = tmp_path / tree.name
-        printed, spent_s = python("-m", "yardsim", "compare", "flat", "hump", "--out", out, "--json", tree=tree)
-        assert json.loads(printed)["break_even_wagons_per_day"]
+        printed, spent_s = python("-m", "yardsim", *COMPARE, "--out", out, "--json", tree=tree)
+        assert json.loads(printed)["designs"]
         return spent_s, len((out / "runs.csv").read_text(encoding="utf-8").splitlines()) - 1
 
     (ours_s, ours), (released_s, theirs) = compared(ROOT), compared(released)
     detail = f"{ours_s:.0f} s for {ours} runs against {released_s:.0f} s for {theirs}"
-    tell(f"compare flat hump, against {RELEASED}", ours_s / released_s, 0.4, detail)
+    tell(f"{' '.join(COMPARE)}, against {RELEASED}", ours_s / released_s, 0.4, detail)
 
 
 @needs_linux

@@ -34,7 +34,7 @@ def test_a_run_has_the_same_records_when_they_are_packed(small_pieces, monkeypat
     plain = yardsim.run("flat", days=2)
     monkeypatch.setattr(recorder, "PACKED_ABOVE_ROWS", 0)
     packed = yardsim.run("flat", days=2)
-    assert all(isinstance(packed.rows[name], row_log.RowLog) for name in ("moves", "switches", "wagons"))
+    assert all(isinstance(packed.rows[name], row_log.RowLog) for name in ("halfruns", "moves", "switches", "wagons"))
     assert packed.rows == plain.rows
     assert packed.summary == plain.summary
     assert packed.table("moves").equals(plain.table("moves"))

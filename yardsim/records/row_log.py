@@ -17,6 +17,7 @@ class RowLog(Sequence[Any]):
         self._row_type = row_type
         self._pieces: list[bytes] = []
         self.fresh: list[Any] = []  # the rows after the packed ones
+        self.append = self.fresh.append
 
     def pack(self) -> None:
         """Compress the older rows. At least one piece's worth of the newest stays as it is."""

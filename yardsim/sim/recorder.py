@@ -19,7 +19,7 @@ from yardsim.stock.vehicles import KMH
 
 SAMPLES = 13  # points kept of each movement
 PACKED_ABOVE_ROWS = 500_000  # about six weeks of a large hump yard
-_PACKED_FILES = ("moves", "tracks", "switches", "activities", "waits")  # nothing reads these during the run
+_LONG_FILES = ("halfruns", "moves", "wagons", "switches", "tracks", "cuts", "activities", "waits")
 _DESTINATION = attrgetter("destination")
 
 
@@ -51,8 +51,8 @@ class Recorder:
 
     def __init__(self, env: simpy.Environment, period_s: float) -> None:
         self.env, self.period_s = env, period_s
-        self._logs = {name: RowLog(row_type) for name, row_type in rows.FILES.items()}
-        self.rows = {name: log.fresh for name, log in self._logs.items()}  # those that are not packed
+        self._logs = {name: RowLog(rows.FILES[name]) for name in _LONG_FILES}
+        self.rows: dict[str, Any] = {name: self._logs.get(name, []) for name in rows.FILES}
         self.destinations: dict[str, int] = {}
         self.notch_time_s: list[float] = []
         self.replay = True  # studies leave out moves, tracks and switches, which only the replay and the audit read
@@ -62,8 +62,8 @@ class Recorder:
         """Compress the older records, once the run has become a long one."""
         if self._is_long():
             self._put_in_order()
-            for name in _PACKED_FILES:
-                self._logs[name].pack()
+            for log in self._logs.values():
+                log.pack()
 
     def finish(self, wagons: Iterable[rows.WagonRow]) -> dict[str, Sequence[Any]]:
         """All the records, with those of the wagons."""
@@ -73,16 +73,16 @@ class Recorder:
             log.fresh += some
             if self._is_long():
                 log.pack()
-        return {name: log.finished() for name, log in self._logs.items()}
+        return self.rows | {name: log.finished() for name, log in self._logs.items()}
 
     def _is_long(self) -> bool:
         return sum(map(len, self._logs.values())) > PACKED_ABOVE_ROWS
 
     def _put_in_order(self) -> None:
         for name in ("tracks", "moves"):
-            self.rows[name][:0] = [row for (file, _), row in self._before.items() if file == name]
+            self._logs[name].fresh[:0] = [row for (file, _), row in self._before.items() if file == name]
         self._before.clear()
-        self.rows["switches"].sort(key=attrgetter("from_s"))
+        self._logs["switches"].fresh.sort(key=attrgetter("from_s"))
 
     def groups(self, wagons: Iterable[Wagon]) -> str:
         """Runs of one destination as index:count:length_m."""
@@ -114,9 +114,10 @@ class Recorder:
         self.notch_time_s += [0.0] * (len(run.notch_time_s) - len(self.notch_time_s))
         for notch, time_s in enumerate(run.notch_time_s):
             self.notch_time_s[notch] += time_s
+        number = len(log) + 1
         log.append(
             rows.HalfRunRow(
-                len(log) + 1,
+                number,
                 rows.clock(start_s),
                 rows.clock(end_s),
                 wagons,
@@ -142,7 +143,7 @@ class Recorder:
                 round(run.battery_kwh, 4) + 0.0,
             )
         )
-        return len(log)
+        return number
 
     def move(
         self,
