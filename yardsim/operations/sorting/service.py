@@ -100,10 +100,13 @@ class SortingService(Service):
         """
         if self._leaves_a_way_out(stand):
             return True
-        # A pick-up train may be what makes the room, so its few wagons go before those of trains that are not begun.
-        ahead = [other for other in self._expected if whole or other in self.yard.claims.holder]
-        waiting = [wagon for other in ahead for wagon in self._still_to_come_off(other)] + self._on_locomotives()
+        waiting = [wagon for other in self._expected for wagon in self._still_to_come_off(other)] + self._on_their_way()
         found = self._room_for([*waiting, *wagons])
+        if isinstance(found, Obstacle) and not whole and self._is_emptied_by_pick_ups(found.name):
+            # This train may be what makes the room, so its wagons go before those of break-up trains not yet begun.
+            ahead = [s for s in self._expected if s in self.yard.claims.holder or s in self.context.booked]
+            waiting = [wagon for other in ahead for wagon in self._still_to_come_off(other)] + self._on_their_way()
+            found = self._room_for([*waiting, *wagons])
         if isinstance(found, Obstacle) and not waiting and not any(s.count for s in self.accumulation.stands):
             raise MovementError(
                 f"Train {wagons[0].inbound_train} can never be received: it would take the only track that trains "
@@ -147,8 +150,15 @@ class SortingService(Service):
         """Whether wagons for a destination stand in a train that is still to be worked."""
         return any(w.bound_for == destination for stand in self._expected for w in self._still_to_come_off(stand))
 
-    def _on_locomotives(self) -> list[Wagon]:
-        return [wagon for loco in self.context.locos for wagon in loco.wagons if wagon.flow not in ("", "transit")]
+    def _on_their_way(self) -> list[Wagon]:
+        """The wagons that locomotives hold, or may be about to collect from a siding."""
+        served = [stand for stand in self.yard.claims.holder if stand.role in ("loading", "repair")]
+        held = [wagon for loco in self.context.locos for wagon in loco.wagons]
+        return [w for w in (*held, *(w for s in served for w in s.wagons())) if w.flow not in ("", "transit")]
+
+    def _is_emptied_by_pick_ups(self, track: str) -> bool:
+        own = [d for d in self.forming.destinations if any(s.name == track for s in self.accumulation.tracks[d.name])]
+        return any(map(self.trains.paths.is_picked_up, own))
 
     def _room_for(self, wagons: list[Wagon]) -> list[Cut] | Obstacle:
         return self.accumulation.allot([wagon for wagon in wagons if wagon.bound_for in self.accumulation.tracks], bool)
@@ -160,7 +170,7 @@ class SortingService(Service):
         promised = [w for s in self._expected if s in self.context.booked for w in self._still_to_come_off(s)]
         if not promised or isinstance(self._room_for(promised), Obstacle):
             return None
-        found = self._room_for([*self._on_locomotives(), *source.wagons(), *promised])
+        found = self._room_for([*self._on_their_way(), *source.wagons(), *promised])
         return found if isinstance(found, Obstacle) else None
 
     def _still_to_come_off(self, stand: Stand) -> list[Wagon]:
