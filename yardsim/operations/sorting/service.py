@@ -26,6 +26,7 @@ from yardsim.sim.wagons import Wagon
 from yardsim.sim.waiting import Steps
 from yardsim.track.parts import ARRIVAL_ROLES, YARD_ROLES
 
+WAYS_OUT_SHARE = 0.5  # assumed: of the tracks that trains leave from, kept clear of trains whose wagons have no room
 METHODS: dict[str, Callable[[Accumulation, float], Sorter]] = {"push-back": PushBack, "kick": Kicks, "hump": Hump}
 
 
@@ -97,10 +98,14 @@ class SortingService(Service):
 
         Such a train holds its track until its wagons have room, and room is made by trains that need a track too. So
         it is let in only if that leaves every destination a track to leave from, or if its wagons have room already.
+        A break-up train that would only wait behind others must leave half of those tracks, or the station would jam.
         """
-        if self._leaves_a_way_out(stand):
+        if self._leaves_a_way_out(stand, WAYS_OUT_SHARE * whole):
             return True
-        waiting = [wagon for other in self._expected for wagon in self._still_to_come_off(other)] + self._on_their_way()
+        waiting = [wagon for other in self._expected for wagon in self._still_to_come_off(other)]
+        if not waiting and self._leaves_a_way_out(stand):
+            return True
+        waiting += self._on_their_way()
         found = self._room_for([*waiting, *wagons])
         if isinstance(found, Obstacle) and not whole and self._is_emptied_by_pick_ups(found.name):
             # This train may be what makes the room, so its wagons go before those of break-up trains not yet begun.
@@ -180,11 +185,12 @@ class SortingService(Service):
         standing = set(stand.wagons())
         return [wagon for wagon in wagons if wagon in standing and wagon.gathered_s is None]
 
-    def _leaves_a_way_out(self, stand: Stand | None) -> bool:
+    def _leaves_a_way_out(self, stand: Stand | None, share: float = 0.0) -> bool:
+        """Whether every destination keeps a track, and that `share` of its tracks, clear of trains to be worked."""
         if stand and stand.role == "receiving":
             return True
         blocked = {stand, *(s for s in self._expected if s.role != "receiving" and self._still_to_come_off(s))}
-        return all(not blocked.issuperset(tracks) for tracks in self.forming.ways_out)
+        return all(len(tracks - blocked) >= max(1, share * len(tracks)) for tracks in self.forming.ways_out)
 
     def _sort_standing(self, stand: Stand) -> None:
         self.expect(stand, stand.wagons())
