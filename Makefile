@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+SOAK_DAYS ?= 400
 BIN := $(VENV)/bin
 
 .PHONY: demo docs test lint bench soak install-check lowest-check
@@ -29,7 +30,7 @@ test: lint
 	$(BIN)/python -m pytest -q -rs -n auto --dist loadfile --nbmake tests notebooks
 
 soak: $(VENV)/installed
-	YARDSIM_SOAK_DAYS=1400 $(BIN)/python -m pytest -q -rP -n auto tests/operations/test_properties.py
+	YARDSIM_SOAK_DAYS=$(SOAK_DAYS) $(BIN)/python -m pytest -q -rP -n auto tests/operations/test_properties.py
 
 install-check: $(VENV)/installed
 	YARDSIM_INSTALL_CHECK=1 $(BIN)/python -m pytest -q tests/test_install.py

@@ -15,7 +15,8 @@ from yardsim.track.parts import Node, Segment
 from yardsim.track.plan_tables import write_parts
 
 KINDS = ("push-back", "kick", "hump", "passenger", "station")
-# The seeds whose plans cannot be worked. A day that is not listed here must run.
+# Of the first seeds of each kind, those whose plans cannot be worked. The others must run.
+LISTED_SEEDS = 80
 REFUSED = json.loads(Path(__file__).with_name("refused_seeds.json").read_text())
 
 

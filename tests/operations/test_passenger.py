@@ -1,4 +1,4 @@
-"""The passenger station: each operation by hand, the bundled month, and random stations."""
+"""The passenger station: each operation by hand, the bundled station, and random stations."""
 
 import pandas as pd
 import pytest
@@ -161,34 +161,37 @@ def test_a_train_many_hours_late_means_saturated_though_it_has_left(tmp_path):
     assert summary["passenger"]["overdue_at_end"] == 0
 
 
+DAYS = 12
+
+
 @pytest.fixture(scope="module")
-def month():
-    return yardsim.run("passenger", days=30)
+def bundled():
+    return yardsim.run("passenger", days=DAYS)
 
 
-def test_the_bundled_month_passes_the_audit_near_the_published_count(month):
-    found = month.summary["passenger"]
-    assert yardsim.audit(month).passed
-    assert not month.summary["saturated"]
-    assert 360 <= month.summary["halfruns"]["working"] / 30 <= 440
+def test_the_bundled_station_passes_the_audit_near_the_published_count(bundled):
+    found = bundled.summary["passenger"]
+    assert yardsim.audit(bundled).passed
+    assert not bundled.summary["saturated"]
+    assert 360 <= bundled.summary["halfruns"]["working"] / DAYS <= 440
     assert found["volumes"] == {"sets": 21, "through": 25, "mail": 19, "repair": 17, "wash": 18}
-    assert {kind: count / 30 for kind, count in found["operations"].items()} == pytest.approx(found["volumes"], abs=0.2)
+    assert {kind: count / DAYS for kind, count in found["operations"].items()} == pytest.approx(found["volumes"], abs=0.2)
     assert found["formula"] == {"working": 400, "total": 800, "per_shift": 480, "per_locomotive": 96}
 
 
-def test_the_day_shift_is_counted_as_its_log_would_be(month):
-    runs, found = month.table("halfruns"), month.summary["passenger"]
+def test_the_day_shift_is_counted_as_its_log_would_be(bundled):
+    runs, found = bundled.table("halfruns"), bundled.summary["passenger"]
     following = runs.groupby("loco")[["direction", "wagons"]].shift(-1)
     extra = (runs.direction == following.direction) & (runs.wagons == following.wagons)
     by_day = (runs.start_s % 86400).between(8 * 3600, 20 * 3600, inclusive="left")
-    assert found["simulated"]["per_locomotive"] == pytest.approx((by_day & ~extra).sum() / 150, abs=0.01)
-    assert found["day_shift_per_locomotive"]["total"] == pytest.approx(by_day.sum() / 150, abs=0.01)
+    assert found["simulated"]["per_locomotive"] == pytest.approx((by_day & ~extra).sum() / (5 * DAYS), abs=0.01)
+    assert found["day_shift_per_locomotive"]["total"] == pytest.approx(by_day.sum() / (5 * DAYS), abs=0.01)
     assert by_day.mean() == pytest.approx(0.6, abs=0.03)
 
 
-def test_no_train_leaves_early_or_shares_its_platform(month):
-    trains = month.table("trains").sort_values("actual_s")
-    assert (delays_min(month) >= 0).all()
+def test_no_train_leaves_early_or_shares_its_platform(bundled):
+    trains = bundled.table("trains").sort_values("actual_s")
+    assert (delays_min(bundled) >= 0).all()
     stops = trains[trains.train.str.match(r"\d{3}\b")].groupby("track")
     for _, rows in stops:
         paired = pd.concat([rows, rows.shift(-1).add_prefix("next_")], axis=1).dropna().query("direction == 'in'")

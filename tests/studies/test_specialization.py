@@ -10,6 +10,7 @@ from support import cli, cli_json
 import yardsim
 from yardsim.batch.trial import Outcome
 from yardsim.operations.sorting.accumulation import Accumulation
+from yardsim.scenario.traffic import Traffic
 from yardsim.sim.yard import Yard
 from yardsim.studies.specialization.saving_check import check_saving
 from yardsim.studies.specialization.track_survey import Survey
@@ -151,7 +152,7 @@ def test_a_destination_with_two_tracks_gets_the_cheapest_pair(small):
     )
     finishing = {pair: priced.terms["Київ"].finishing for pair, priced in pairs.items()}
     assert finishing["S1", "S5"] > finishing["S1", "S2"] > found.current.terms["Київ"].finishing
-    assert len(Accumulation(Yard(found.scenario), found.scenario.settings.destinations).tracks["Київ"]) == 2
+    assert len(Accumulation(Yard(found.scenario), Traffic(found.scenario)).tracks["Київ"]) == 2
 
 
 def test_a_plan_from_tables_and_a_timetable(small, tmp_path):
