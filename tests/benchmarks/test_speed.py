@@ -28,8 +28,9 @@ LIBRARIES = "import numba, pandas, networkx, pydantic, matplotlib.figure"
 HUMP_MONTH = """
 import sys, time, yardsim
 yardsim.run("hump", days=1, changes={"run.warmup_days": 0})
+input("waiting\\n")
 start_s = time.process_time()
-result = yardsim.run("hump", days=30)
+result = yardsim.run("hump", days=30, on_day=lambda day: input("waiting\\n"))
 result.write(sys.argv[1])
 assert not result.summary["saturated"]
 print((time.process_time() - start_s) / result.summary["wagons_in"])
@@ -74,8 +75,8 @@ def altrios_s():
     script = Path(__file__).with_name("altrios_peer.py")
     with subprocess.Popen([python, script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as peer:
 
-        def measure():
-            print(300, file=peer.stdin, flush=True)
+        def measure(moves=300):
+            print(moves, file=peer.stdin, flush=True)
             return float(peer.stdout.readline())
 
         yield measure
@@ -97,10 +98,10 @@ def seconds(call):
     return time.perf_counter() - start_s
 
 
-def month_s(scenario, folder, days=30, **changes):
+def month_s(scenario, folder, days=30, on_day=None, **changes):
     """CPU seconds for a run with its warm-up and written records, and its summary."""
     start_s = time.process_time()
-    result = yardsim.run(scenario, days=days, changes=changes)
+    result = yardsim.run(scenario, days=days, changes=changes, on_day=on_day)
     result.write(folder)
     spent_s = time.process_time() - start_s
     assert yardsim.audit(result).passed
@@ -108,8 +109,8 @@ def month_s(scenario, folder, days=30, **changes):
     return spent_s, result.summary
 
 
-def per_halfrun_s(scenario, folder):
-    spent_s, summary = month_s(scenario, folder)
+def per_halfrun_s(scenario, folder, on_day=None):
+    spent_s, summary = month_s(scenario, folder, on_day=on_day)
     return spent_s / summary["halfruns"]["total"]
 
 
@@ -141,16 +142,34 @@ def test_one_move(altrios_s, tell, driving, most):
 
 @pytest.mark.parametrize(("scenario", "most"), [("flat", 1), ("district", 1.5)])
 def test_month_per_halfrun(altrios_s, tell, tmp_path, scenario, most):
-    turns = [(altrios_s(), per_halfrun_s(scenario, tmp_path), altrios_s()) for _ in range(ROUNDS)]
-    ratios = [2 * ours_s / (before_s + after_s) for before_s, ours_s, after_s in turns]
+    def ratio():
+        peer_s = []
+        ours_s = per_halfrun_s(scenario, tmp_path, lambda _: peer_s.append(altrios_s(30)))
+        return ours_s / statistics.mean(peer_s)
+
+    ratios = [ratio() for _ in range(ROUNDS)]
     tell(f"A {scenario} month per half-run, in ALTRIOS moves", statistics.median(ratios), most, spread(ratios))
 
 
 def test_hump_month(released, tell, tmp_path):
-    def per_wagon_s(tree):
-        return float(python("-c", HUMP_MONTH, tmp_path / tree.name, tree=tree)[0])
+    """The two take turns day by day, so that a change in the machine's load slows both alike."""
 
-    ratios = [per_wagon_s(ROOT) / per_wagon_s(released) for _ in range(ROUNDS)]
+    def started(tree):
+        command, env = [sys.executable, "-c", HUMP_MONTH, tmp_path / tree.name], os.environ | {"PYTHONPATH": str(tree)}
+        return subprocess.Popen(command, cwd=tree, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+    def go_on(side):
+        print(file=side.stdin, flush=True)
+        return side.stdout.readline()
+
+    def ratio():
+        with started(ROOT) as ours, started(released) as theirs:
+            said = [ours.stdout.readline(), theirs.stdout.readline()]
+            while said == ["waiting\n"] * 2:
+                said = [go_on(ours), go_on(theirs)]
+        return float(said[0]) / float(said[1])
+
+    ratios = [ratio() for _ in range(ROUNDS)]
     assert yardsim.audit(tmp_path / ROOT.name).passed
     tell(f"A hump month per wagon, against {RELEASED}", statistics.median(ratios), 0.5, spread(ratios))
 
