@@ -175,7 +175,9 @@ def test_the_bundled_station_passes_the_audit_near_the_published_count(bundled):
     assert not bundled.summary["saturated"]
     assert 360 <= bundled.summary["halfruns"]["working"] / DAYS <= 440
     assert found["volumes"] == {"sets": 21, "through": 25, "mail": 19, "repair": 17, "wash": 18}
-    assert {kind: count / DAYS for kind, count in found["operations"].items()} == pytest.approx(found["volumes"], abs=0.2)
+    assert {kind: count / DAYS for kind, count in found["operations"].items()} == pytest.approx(
+        found["volumes"], abs=0.2
+    )
     assert found["formula"] == {"working": 400, "total": 800, "per_shift": 480, "per_locomotive": 96}
 
 

@@ -312,7 +312,11 @@ def test_a_wrong_key_is_refused_with_the_nearest(key, nearest):
     assert (outcome.code, f"Did you mean '{nearest}'?" in outcome.err) == (2, True)
 
 
-def test_a_column_without_its_unit_is_refused():
-    text = (REFERENCE / "design-train.csv").read_text().replace("length_m", "length")
-    with pytest.raises(yardsim.InputError, match="Did you mean 'length_m'"):
+def test_a_column_without_its_unit_is_warned_of_and_one_in_another_unit_refused(caplog):
+    text = (REFERENCE / "design-train.csv").read_text()
+    plain = yardsim.read_train(Source("t.csv", text.replace("length_m", "length").encode()))
+    assert plain == yardsim.read_train(REFERENCE / "design-train.csv")
+    assert "length" in caplog.text
+    text = text.replace("length_m", "length_ft")
+    with pytest.raises(yardsim.InputError, match="length_m"):
         yardsim.read_train(Source("t.csv", text.encode()))
