@@ -14,7 +14,7 @@ import traceback
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from yardsim.errors import InputError, MovementError, YardsimError
 from yardsim.plugin import Plugin
@@ -42,7 +42,8 @@ class Packed(NamedTuple):
 
 def pack(plugins: Iterable[Given] | Given) -> tuple[Packed, ...]:
     """Each is a `Plugin`, a subclass of it, or a module, by name or file, all of whose subclasses are used."""
-    listed = [plugins] if isinstance(plugins, Plugin | type | ModuleType | Path | str) else plugins
+    alone = isinstance(plugins, Plugin | type | ModuleType | Path | str)
+    listed = cast("Iterable[Given]", [plugins] if alone else plugins)
     return tuple(_packed(plugin) for given in listed for plugin in _plugins_in(given))
 
 
