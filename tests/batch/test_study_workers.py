@@ -102,7 +102,7 @@ def test_a_killed_study_continues(source, expected, tmp_path):
             script.kill()
     assert len(workers) == 2
     wait_until(lambda: all(map(ended, workers)))
-    assert [path.name for path in out.iterdir()] == [LEDGER]
+    assert {path.name for path in out.iterdir()} == {LEDGER, ".yardsim-lock"}  # the lock's file stops nobody now
     yardsim.study(source, out, jobs=1, on_progress=lambda done, total: told.append(done), **OPTIONS)
     assert told == list(range(3, 11))
     assert (out / "runs.csv").read_bytes() == expected
