@@ -39,7 +39,8 @@ install-check: $(VENV)/installed
 .venv-lowest/installed: setup.cfg
 	$(PYTHON) -m venv --clear .venv-lowest
 	sed -n 's/^    \([a-z-]*\)>=/\1==/p' setup.cfg > .venv-lowest/constraints.txt
-	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/constraints.txt -e ".[dev]"
+	.venv-lowest/bin/python -m pip install --quiet --prefer-binary --constraint .venv-lowest/constraints.txt -e ".[dask]" \
+		build hypothesis playwright pytest pytest-xdist "setuptools>=70.1"
 	touch $@
 
 lowest-check: .venv-lowest/installed
