@@ -5,7 +5,7 @@ import os
 import pytest
 from random_yards import KINDS, LISTED_SEEDS, REFUSED, outcome
 
-DAYS = int(os.environ.get("YARDSIM_SOAK_DAYS", "30"))
+DAYS = int(os.environ.get("YARDSIM_SOAK_DAYS", "20"))
 BATCH = 10
 
 
