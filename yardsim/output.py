@@ -11,9 +11,11 @@ import signal
 import tempfile
 import threading
 import uuid
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
+
+import orjson
 
 from yardsim.errors import InputError
 
@@ -44,6 +46,37 @@ def write_csv(
         writer = csv.writer(stream, delimiter=separator, lineterminator="\n")
         writer.writerow(map(as_text, header))
         writer.writerows(map(as_text, row) for row in rows)
+
+
+def write_columns(path: Path, types: Mapping[str, type], pieces: Iterable[Mapping[str, Any]]) -> None:
+    """The file that `write_csv` would make, several times as fast. Each piece has some rows, as columns by name."""
+    with path.open("w", newline="", encoding="utf-8") as stream:
+        stream.write(",".join(_text_cells(list(types))) + "\n")
+        for piece in pieces:
+            cells = [
+                _text_cells(piece[name]) if kind is str else number_texts(piece[name], ",").split(",")
+                for name, kind in types.items()
+            ]
+            stream.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")
+
+
+def number_texts(numbers: Any, separator: str) -> str:
+    """An array or a sequence of numbers, each in its shortest exact form. None and NaN are left blank."""
+    text = orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY)[1:-1].decode()
+    return text.replace("null", "").replace(",", separator)
+
+
+def _text_cells(texts: Sequence[str]) -> Sequence[str]:
+    """Texts as cells of a CSV file. Few need quotes or an apostrophe, so all of them are first searched at once."""
+    joined = "\0" + "\0".join(texts)
+    starts = (f"\0{start}" for start in _FORMULA_STARTS if start in joined)
+    if not any(mark in joined for mark in (*',"\r\n', *starts)):
+        return texts
+    return [_quoted(as_text(text)) for text in texts]
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',"\r\n') else text
 
 
 def write_json(path: Path, data: Any) -> None:

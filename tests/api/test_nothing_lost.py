@@ -93,6 +93,6 @@ def test_ctrl_c_inside_the_kernel_is_an_interrupt_and_no_fault(monkeypatch, comm
     def drive(*_):
         raise SystemError("returned a result with an exception set") from KeyboardInterrupt()
 
-    monkeypatch.setattr("yardsim.physics.kernel.drive", drive)
+    monkeypatch.setattr("yardsim.physics.rational.drive", drive)
     outcome = cli(*command)
     assert (outcome.code, "error" in outcome.err) == (130, False)

@@ -25,9 +25,9 @@ G_REDUCED = 9.81 * 80 / (80 + 4 * 0.42)
 FALL_AT_400_M = 1.2 + 0.84 + 0.18
 
 
-def course(length_m, track=HUMP, resistance=1.5, **air):
+def course(length_m, track=HUMP, resistance=1.5, retarders=(), **air):
     """One 80 t wagon whose centre starts on the crest."""
-    return Course(Runner([wagon()], resistance, **air), track, 7, length_m)
+    return Course(Runner([wagon()], resistance, **air), track, 7, length_m, retarders)
 
 
 def test_a_cut_has_the_speed_of_its_energy_height():
@@ -59,7 +59,7 @@ def test_a_tailwind_as_fast_as_the_cut_does_nothing():
 
 def test_a_retarder_meets_its_aim_within_its_power_and_no_further():
     strong, weak = (
-        course(400).roll(1.4, retarders=[Retarder(150, 175, height_m)], aim_m_s=1.2) for height_m in (3.0, 0.5)
+        course(400, retarders=[Retarder(150, 175, height_m)]).roll(1.4, aim_m_s=1.2) for height_m in (3.0, 0.5)
     )
     assert strong.speed_m_s == pytest.approx(1.2, abs=0.01)
     assert weak.speed_m_s**2 == pytest.approx(1.4**2 + 2 * G_REDUCED * (FALL_AT_400_M - 0.6 - 0.5))

@@ -58,7 +58,7 @@ def test_impact_is_the_energy_beyond_the_safe_speed():
 def test_equipment_takes_out_its_energy_height_and_no_more(equipment, height_m):
     keys = yardsim.load_scenario("hump", {"hump.equipment": equipment}).settings.hump
     retarder = equipment_for(keys, [wagon()], (0, 600), 500)
-    roll = Course(Runner([wagon()], 0.0), Alignment(), 0, 500).roll(6.0, retarders=[retarder], aim_m_s=1.0)
+    roll = Course(Runner([wagon()], 0.0), Alignment(), 0, 500, [retarder]).roll(6.0, aim_m_s=1.0)
     assert roll.speed_m_s**2 == pytest.approx(36 - 2 * G_REDUCED * height_m)
 
 
@@ -71,9 +71,9 @@ def test_the_equipment_is_counted_for_every_track():
 
 
 def test_a_retarder_that_counts_less_on_the_next_holds_the_cut_back():
-    course = Course(Runner([wagon()], 0.0), Alignment(), 0, 400)
     for share in (0.8, 0.2):
-        roll = course.roll(6.0, retarders=[Retarder(50, 70, 3.0), Retarder(300, 320, 1.0, share=share)], aim_m_s=1.2)
+        retarders = [Retarder(50, 70, 3.0), Retarder(300, 320, 1.0, share=share)]
+        roll = Course(Runner([wagon()], 0.0), Alignment(), 0, 400, retarders).roll(6.0, aim_m_s=1.2)
         assert np.interp(200, roll.trace[0], roll.trace[2]) ** 2 == pytest.approx(
             1.44 + 2 * G_REDUCED * share, rel=0.01
         )

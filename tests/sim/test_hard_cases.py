@@ -271,8 +271,7 @@ def test_a_limit_holds_until_the_tail_clears_it():
 def test_each_wagon_across_a_crest_feels_its_own_grade():
     consist = Consist([wagon(4, 90), wagon(4, 90), wagon(4, 20), wagon(4, 60)], push=True)
     crest = Alignment([(-1000, 10), (-28, -30)])
-    none = forces.NO_LIMITS
-    table = forces.tabulate(crest.points, none, consist.rows, 0.0, 1.0, 1.0, none, forces.ALL_STAY, 0.0, False, 0.0)
+    table = forces.tabulate(crest, consist.rows, 0.0, 1.0)
     assert table[0, forces.GRADE] == pytest.approx(9.81 * ((20 + 60 + 123) * 0.010 - 180 * 0.030))
 
 

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import numpy as np
 
 from yardsim.operations.dispatch import Dispatcher
-from yardsim.records.rows import HalfRunRow, LocomotiveRow
+from yardsim.records.row_log import RowLog
+from yardsim.records.rows import LocomotiveRow
 
 
-def locomotive_rows(dispatcher: Dispatcher, halfruns: Sequence[HalfRunRow]) -> list[LocomotiveRow]:
+def locomotive_rows(dispatcher: Dispatcher, halfruns: RowLog) -> list[LocomotiveRow]:
     """In the order of the fleet. It closes each locomotive's supply, which adds to the records."""
     yard, rows = dispatcher.yard, []
     period_s, prices, emissions = yard.recorder.period_s, yard.prices, yard.settings.emissions
     supplies = {loco.name: loco.supply for loco in dispatcher.locos}
+    locos, *columns = halfruns.columns("loco", "start_s", "end_s", "fuel_kg", "length_m").values()
     for member in yard.scenario.fleet:
-        model, runs = member.model, [run for run in halfruns if run.loco == member.name]
-        standing_s = period_s - sum(min(run.end_s, period_s) - run.start_s for run in runs)
+        model, own = member.model, np.array(locos, object) == member.name
+        start_s, end_s, moving_kg, length_m = (column[own] for column in columns)
+        standing_s = period_s - float((end_s.clip(max=period_s) - start_s).sum())
         used = supplies[member.name].close(standing_s)
-        fuel_kg = used.idle_fuel_kg + sum(run.fuel_kg for run in runs)
+        fuel_kg = used.idle_fuel_kg + float(moving_kg.sum())
         energy_cost = fuel_kg * prices.fuel_kg + used.electricity_kwh * prices.electricity
         rows.append(
             LocomotiveRow(
@@ -29,7 +32,7 @@ def locomotive_rows(dispatcher: Dispatcher, halfruns: Sequence[HalfRunRow]) -> l
                 kind=model.kind,
                 units=member.units,
                 capacity_kwh=model.battery.capacity_kwh if model.battery else None,
-                distance_km=round(sum(run.length_m for run in runs) / 1000, 3),
+                distance_km=round(float(length_m.sum()) / 1000, 3),
                 working_s=round(dispatcher.working_s[member.name], 1),
                 standing_s=round(standing_s, 2),
                 engine_off_s=round(used.engine_off_s, 2),

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import networkx as nx
+import numpy as np
 
 from yardsim.clock import DAY_S
 from yardsim.errors import interruptible
 from yardsim.operations.fleet_results import locomotive_rows
 from yardsim.operations.station import Station
 from yardsim.records.result import Result
-from yardsim.records.rows import FLOWS, WagonRow, count_kinds, halfrun_kinds
+from yardsim.records.row_log import RowLog
+from yardsim.records.rows import FLOWS, count_kinds, halfrun_kinds
 from yardsim.scenario.passenger_timetable import read_timetable
 from yardsim.scenario.plugins import blaming
 from yardsim.scenario.scenario import Scenario
@@ -105,60 +105,50 @@ def _plugin_files(scenario: Scenario) -> set[str]:
     return {file for plugin in scenario.plugins for file in plugin.files}
 
 
-@lru_cache(maxsize=1024)  # the wagons of a train have most of their times in common
-def _at(time_s: float | None) -> float | None:
-    return None if time_s is None else round(time_s, 2) + 0.0
-
-
-def _wagon_row(w: Wagon) -> WagonRow:
-    return WagonRow(
+def _wagon_row(w: Wagon) -> tuple[Any, ...]:
+    """The fields of `WagonRow`."""
+    return (
         w.name,
         w.destination,
-        round(w.arrived_s, 2) + 0.0,
-        _at(w.departed_s),
+        w.arrived_s,
+        w.departed_s,
         w.inbound_train,
         w.outbound_train,
         w.outbound_destination,
-        _at(w.received_s),
-        _at(w.sorted_s),
-        _at(w.formed_s),
+        w.received_s,
+        w.sorted_s,
+        w.formed_s,
         w.group,
         w.outbound_position,
         w.vehicle.mass_t,
         w.length_m,
         w.flow,
         w.siding,
-        _at(w.placed_s),
-        _at(w.collected_s),
-        _at(w.repaired_s),
-        _at(w.handled_s),
-        _at(w.first_path_s),
+        w.placed_s,
+        w.collected_s,
+        w.repaired_s,
+        w.handled_s,
+        w.first_path_s,
         int(w.missed_path),
         w.places.lstrip(),
     )
 
 
 class _Stays:
-    """Totals of the wagons' rows, taken in one pass, as a long run keeps those rows packed."""
+    """Totals of the wagons' rows."""
 
-    def __init__(self, wagons: Iterable[WagonRow], period_s: float) -> None:
-        self.at_start, self.arrived, self.present_s = 0, 0, 0.0
-        self.gone: Counter[str | None] = Counter()  # by flow, and all under None
-        self._dwell_s: defaultdict[str | None, float] = defaultdict(float)
-        for wagon in wagons:
-            self.at_start += wagon.arrived_s < 0
-            self.arrived += wagon.arrived_s >= 0
-            self.present_s += (period_s if wagon.departed_s is None else wagon.departed_s) - max(wagon.arrived_s, 0)
-            if wagon.departed_s is not None:
-                for flow in (None, wagon.flow):
-                    self.gone[flow] += 1
-                    self._dwell_s[flow] += wagon.departed_s - wagon.arrived_s
+    def __init__(self, wagons: RowLog, period_s: float) -> None:
+        flows, arrived_s, departed_s = wagons.columns("flow", "arrived_s", "departed_s").values()
+        self._flows, self._dwell_s, self._gone = np.array(flows, object), departed_s - arrived_s, ~np.isnan(departed_s)
+        self.at_start, self.arrived, self.gone = (int(own.sum()) for own in (arrived_s < 0, arrived_s >= 0, self._gone))
+        self.present_s = float((np.where(self._gone, departed_s, period_s) - arrived_s.clip(0)).sum())
 
     def mean_dwell_h(self, flow: str | None = None) -> float | None:
-        return round(self._dwell_s[flow] / self.gone[flow] / 3600, 3) if self.gone[flow] else None
+        dwell_s = self._dwell_s[self._gone if flow is None else self._gone & (self._flows == flow)]
+        return round(float(dwell_s.mean()) / 3600, 3) if len(dwell_s) else None
 
 
-def _summary(yard: Yard, station: Station, rows: dict[str, Sequence[Any]]) -> dict[str, Any]:
+def _summary(yard: Yard, station: Station, rows: dict[str, Any]) -> dict[str, Any]:
     settings, locos, period_s = yard.settings, station.dispatcher.locos, yard.recorder.period_s
     runs, stays = rows["halfruns"], _Stays(rows["wagons"], period_s)
 
@@ -171,7 +161,7 @@ def _summary(yard: Yard, station: Station, rows: dict[str, Sequence[Any]]) -> di
     locomotive_hours = period_s * len(locos) / 3600
     prices = yard.prices
     off_track = yard.underway + sum(len(loco.wagons) for loco in locos)
-    notch_time_s = list(yard.recorder.notch_time_s)
+    notch_time_s = list(yard.recorder.notch_time_s())
     notch_time_s += [0.0] * (max(loco.model.notches for loco in locos) + 1 - len(notch_time_s))
     return {
         "format": FORMAT,
@@ -182,7 +172,7 @@ def _summary(yard: Yard, station: Station, rows: dict[str, Sequence[Any]]) -> di
         "locomotives": len(locos),
         "wagons_at_start": stays.at_start,
         "wagons_in": stays.arrived,
-        "wagons_out": stays.gone[None],
+        "wagons_out": stays.gone,
         "wagons_at_end": off_track + sum(stand.count for stand in yard.stands.values()),
         "wagons_off_track_at_end": off_track + sum(len(stand.rolling) for stand in yard.stands.values()),
         "fuel_kg": round(fuel_kg, 3),
@@ -202,7 +192,7 @@ def _summary(yard: Yard, station: Station, rows: dict[str, Sequence[Any]]) -> di
             2,
         ),
         "currency": settings.prices.currency,
-        "halfruns": count_kinds(halfrun_kinds([(run.loco, run.direction, run.wagons) for run in runs])),
+        "halfruns": count_kinds(halfrun_kinds(list(runs.values("loco", "direction", "wagons")))),
         "standing_s": round(standing_s, 1),
         "notch_time_s": [round(time_s, 1) for time_s in notch_time_s],
         "traffic": understood(yard.scenario, station.context.traffic),

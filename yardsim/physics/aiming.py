@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from math import erfc, sqrt
 
 from yardsim.stock.vehicles import KMH
@@ -12,6 +13,7 @@ _SAFE = (SAFE_COUPLING_KMH / KMH) ** 2 / 2
 _HALVINGS = 10
 
 
+@lru_cache(maxsize=16)  # it is the same for all cuts that are braked right up to the standing wagons
 def weighed_aim_m_s(spread: float, weight: float) -> float:
     """The aim at which a window is `weight` times as likely as a hard coupling, or the nearest to that.
 

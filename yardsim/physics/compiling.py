@@ -20,7 +20,10 @@ from numba.core import caching, event
 from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_KERNEL_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}  # no C code calls a kernel
+# Compiled code neither makes nor returns arrays; its caller hands it those to fill. So it need not count references,
+# which makes both compiling and each call faster.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_KERNEL_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cfunc_wrapper": True}  # no C code calls a kernel
 
 
 def compiled(function: _Function) -> _Function:
@@ -32,13 +35,13 @@ def compiled(function: _Function) -> _Function:
 
 
 def subroutine(function: _Function) -> _Function:
-    """A part of a kernel. It counts no references, which saves time, so it can neither make nor return an array."""
-    return register_jitable(error_model="numpy", _nrt=False)(function)
+    """A part of a kernel."""
+    return register_jitable(**_OPTIONS)(function)
 
 
 def inlined(function: _Function) -> _Function:
     """A small subroutine, copied into its callers. LLVM does that, as Numba's own inlining doubles the compile time."""
-    return register_jitable(error_model="numpy", _nrt=False, forceinline=True)(function)
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 class _Cache(caching.FunctionCache):

@@ -13,7 +13,11 @@ LIGHT_KMH, HAULING_KMH, PROPELLING_KMH, CLOSING_KMH = 60.0, 40.0, 25.0, 3.0  # s
 
 
 def vehicle_rows(vehicles: Iterable[Vehicle]) -> np.ndarray:
-    return np.frombuffer(b"".join([vehicle.row for vehicle in vehicles])).reshape(-1, ROW_WIDTH)
+    return as_rows(b"".join([vehicle.row for vehicle in vehicles]))
+
+
+def as_rows(packed: bytes) -> np.ndarray:
+    return np.ndarray((len(packed) // (8 * ROW_WIDTH), ROW_WIDTH), float, packed)
 
 
 class Consist:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import inf
+
 import numpy as np
 
 from yardsim.physics import alignment as p
@@ -38,7 +40,16 @@ def _insert(grid: np.ndarray, size: int, s_m: float) -> int:
 
 
 @subroutine
-def _fill(grid: np.ndarray, length_m: float, cells: int, caps: np.ndarray, leave_m: np.ndarray, mark_m: float) -> int:
+def _fill(
+    grid: np.ndarray,
+    length_m: float,
+    cells: int,
+    from_m: np.ndarray,
+    to_m: np.ndarray,
+    caps: int,
+    leave_m: np.ndarray,
+    mark_m: float,
+) -> int:
     """Even cells, cut again wherever a rule or the train changes. Returns the number of boundaries."""
     for i in range(cells + 1):
         grid[i] = length_m * i / cells
@@ -47,39 +58,65 @@ def _fill(grid: np.ndarray, length_m: float, cells: int, caps: np.ndarray, leave
         size = _insert(grid, size, s_m)
     for s_m in _BEFORE_STOP_M:
         size = _insert(grid, size, length_m - s_m)
-    for k in range(2 * len(caps)):
-        size = _insert(grid, size, caps[k // 2, k % 2])
+    for k in range(caps):
+        size = _insert(grid, _insert(grid, size, from_m[k]), to_m[k])
     for j in range(len(leave_m)):
         size = _insert(grid, size, leave_m[j])
     return size
 
 
-@compiled
 def tabulate(
+    path: p.Alignment,
+    vehicles: np.ndarray,
+    head_m: float,
+    length_m: float,
+    limit_m_s: float = inf,
+    *,
+    slow: np.ndarray = NO_LIMITS,
+    leave_m: np.ndarray = ALL_STAY,
+    mark_m: float = 0.0,
+    train_brakes: bool = False,
+    cell_m: float = 0.0,
+) -> np.ndarray:
+    """The force table of a movement whose leading end starts at `head_m` of the path.
+
+    `slow` holds further limits as (from, to, m/s) and `leave_m` the point at which each vehicle
+    leaves the train, both by distance travelled. `mark_m` becomes a cell boundary. `cell_m` = 0
+    chooses the cell length. Each vehicle feels the track under its centre. With no `limit_m_s` the vehicles run free,
+    and the track's limits do not hold either.
+    """
+    cells = max(MIN_CELLS, int(length_m / cell_m) if cell_m else min(MAX_CELLS, int(length_m / CELL_M)))
+    limits = path.limits_m_s if limit_m_s < inf else NO_LIMITS
+    most = cells + 2 + len(RAMP_M) + len(_BEFORE_STOP_M) + 2 * (len(limits) + len(slow)) + len(leave_m)
+    table = np.zeros((most, 10))
+    move = float(head_m), float(length_m), limit_m_s, float(mark_m)
+    n = _tabulate(path.points, limits, vehicles, *move, slow, leave_m, train_brakes, cells, table, np.zeros((6, most)))
+    return table[: n + 1]
+
+
+@compiled
+def _tabulate(
     points: np.ndarray,
     track_limits: np.ndarray,
     vehicles: np.ndarray,
     head_m: float,
     length_m: float,
     limit_m_s: float,
+    mark_m: float,
     slow: np.ndarray,
     leave_m: np.ndarray,
-    mark_m: float,
     train_brakes: bool,
-    cell_m: float,
-) -> np.ndarray:
-    """The force table of a movement whose leading end starts at `head_m` of the path.
-
-    `slow` holds further limits as (from, to, m/s) and `leave_m` the point at which each vehicle
-    leaves the train, both by distance travelled. `mark_m` becomes a cell boundary. `cell_m` = 0
-    chooses the cell length. Each vehicle feels the track under its centre.
-    """
+    cells: int,
+    table: np.ndarray,
+    work: np.ndarray,
+) -> int:
+    """Fill the table, and return its number of cells."""
+    grid, lift, loss, cap_from_m, cap_to_m, cap_m_s = work[0], work[1], work[2], work[3], work[4], work[5]
     train_m = 0.0
     for j in range(len(vehicles)):
         train_m += vehicles[j, v.LENGTH]
-    caps = np.zeros((len(track_limits) + len(slow), 3))
     used = 0
-    for k in range(len(caps)):
+    for k in range(len(track_limits) + len(slow)):
         if k < len(slow):
             from_m, to_m, cap = slow[k, 0], slow[k, 1], slow[k, 2]
         else:  # a track's limit holds until the tail clears it
@@ -87,16 +124,9 @@ def tabulate(
             from_m, to_m = track_limits[row, 0] - head_m, track_limits[row, 1] - head_m + train_m
             cap = track_limits[row, 2]
         if cap < limit_m_s and to_m > 0 and from_m < length_m:
-            caps[used, 0], caps[used, 1], caps[used, 2] = from_m, to_m, cap
+            cap_from_m[used], cap_to_m[used], cap_m_s[used] = from_m, to_m, cap
             used += 1
-    if cell_m > 0:
-        count = max(MIN_CELLS, int(length_m / cell_m))
-    else:
-        count = max(MIN_CELLS, min(MAX_CELLS, int(length_m / CELL_M)))
-    grid = np.zeros(count + 10 + 2 * used + len(leave_m))
-    n = _fill(grid, length_m, count, caps[:used], leave_m, mark_m) - 1
-    table = np.zeros((n + 1, 10))
-    lift, loss = np.zeros(n + 1), np.zeros(n + 1)
+    n = _fill(grid, length_m, cells, cap_from_m, cap_to_m, used, leave_m, mark_m) - 1
 
     front_m, even_grade_kn, even_loss = head_m, 0.0, 0.0
     first = len(points) - 2
@@ -147,6 +177,6 @@ def tabulate(
         table[i, R2] += (even_loss + (loss[i + 1] - loss[i]) / step_m) / 1000
         table[i, LIMIT] = limit_m_s
         for k in range(used):
-            if caps[k, 0] < grid[i] + step_m / 2 < caps[k, 1]:
-                table[i, LIMIT] = min(table[i, LIMIT], caps[k, 2])
-    return table
+            if cap_from_m[k] < grid[i] + step_m / 2 < cap_to_m[k]:
+                table[i, LIMIT] = min(table[i, LIMIT], cap_m_s[k])
+    return n

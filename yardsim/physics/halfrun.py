@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from yardsim.errors import MovementError
-from yardsim.physics import forces, kernel
+from yardsim.physics import forces, kernel, rational
 from yardsim.physics.alignment import LEVEL, Alignment
 from yardsim.physics.consist import Consist
 from yardsim.stock.locomotive import LocomotiveModel
@@ -109,19 +109,19 @@ def integrate(
         idle = [0.0] * (model.notches + 1)
         return HalfRun(0.0, 0.0, 0.0, 0.0, notch or 0, 0.0, "", 0.0, 0.0, 0.0, 0.0, 0.0, idle, np.zeros((6, 1)))
     table = forces.tabulate(
-        path.points,
-        path.limits_m_s,
+        path,
         consist.rows,
-        float(head_m),
-        float(length_m),
+        head_m,
+        length_m,
         (limit_kmh or consist.limit_kmh) / KMH,
-        slow,
-        leave_m,
-        float(length_m - (coast_m or 0.0)),
-        consist.train_brakes,
-        float(cell_m),
+        slow=slow,
+        leave_m=leave_m,
+        mark_m=length_m - (coast_m or 0.0),
+        train_brakes=consist.train_brakes,
+        cell_m=cell_m,
     )
-    array, trace = kernel.drive(
+    array, trace = np.zeros(kernel.NOTCH_TIME + len(model.fuel_kg_s)), np.zeros((6, len(table)))
+    rational.drive(
         table,
         model.effort_kn,
         *model.consumption,
@@ -132,6 +132,9 @@ def integrate(
         hold == "step",
         float(prices.of_energy(model)),
         prices.per_second(len(consist.wagons)),
+        array,
+        trace,
+        np.zeros((4, len(table))),
     )
     totals = array.tolist()
     if totals[kernel.STATUS] != kernel.DONE:

@@ -1,4 +1,4 @@
-"""The compiled integrator of a powered movement, and the search for its rational driving.
+"""The compiled integrator of a powered movement.
 
 The state is e = v²/2, which is linear in distance under a constant force. A backward pass gives
 the braking curve; a forward pass runs under it in steps that shorten where the speed changes fast.
@@ -6,12 +6,12 @@ the braking curve; a forward pass runs under it in steps that shorten where the 
 
 from __future__ import annotations
 
-from math import inf, sqrt
+from math import sqrt
 
 import numpy as np
 
-from yardsim.physics.compiling import compiled, inlined, subroutine
-from yardsim.physics.forces import GRADE, HEIGHT, INERTIA, LIMIT, R0, R1, R2, RAMP_M, SHOE, START, S
+from yardsim.physics.compiling import inlined, subroutine
+from yardsim.physics.forces import GRADE, INERTIA, LIMIT, R0, R1, R2, RAMP_M, SHOE, START, S
 from yardsim.stock.locomotive import EFFORT_STEP_KMH
 from yardsim.stock.vehicles import G_M_S2, KMH
 
@@ -29,11 +29,14 @@ CRAWL_M_S = 0.5 / KMH  # a notch that cannot hold this speed would stall
 NOTCH_UP_BELOW_M_S = 2.0 / KMH
 NEAR_ENOUGH_M = 0.5  # a coast that dies this close to the mark has arrived
 _STIFF_BELOW_M_S = 1.0
-_STEP_M_S, _SEARCH_STEP_M_S, _STEP_S, _TINY = 0.12, 0.3, 8.0, 1e-9
+STEP_M_S, _STEP_S, TINY = 0.12, 8.0, 1e-9
 
 # FUEL counts kg for a diesel and kWh for a battery. It grows by `rates` each second, and by work as this says:
 # the use for a kJ of traction, the return for a kJ of electric braking, and the most kW of that braking.
 ByWork = tuple[float, float, float]
+# The notch, the boundary at which power is shut off, the first speed, whether it stops evenly, whether it holds the
+# limit by whole notches, and the greatest change of speed in one step.
+Driving = tuple[int, int, float, bool, bool, float]
 
 
 @inlined
@@ -44,7 +47,7 @@ def _effort_kn(effort: np.ndarray, notch: int, speed: float) -> float:
 
 
 @inlined
-def _resistance_kn(table: np.ndarray, i: int, speed: float) -> float:
+def resistance_kn(table: np.ndarray, i: int, speed: float) -> float:
     return table[i, R0] + speed * (table[i, R1] + speed * table[i, R2])
 
 
@@ -55,20 +58,20 @@ def brake_kn(shoe_tf: float, speed: float) -> float:
 
 
 @inlined
-def _regained(effort: np.ndarray, by_work: ByWork, braking_kn: float, speed: float) -> float:
+def regained_by(effort: np.ndarray, by_work: ByWork, braking_kn: float, speed: float) -> float:
     """What a metre of braking gives back. The motors brake no harder than they can pull."""
-    most_kn = min(_effort_kn(effort, len(effort) - 1, speed), by_work[2] / (speed + _TINY))
+    most_kn = min(_effort_kn(effort, len(effort) - 1, speed), by_work[2] / (speed + TINY))
     return by_work[1] * min(braking_kn, most_kn)
 
 
 @inlined
-def _mean_speed(v0: float, v1: float) -> float:
+def mean_speed(v0: float, v1: float) -> float:
     """Mean over distance under a constant force."""
-    return 2 * (v0 * v0 + v0 * v1 + v1 * v1) / (3 * (v0 + v1) + _TINY)
+    return 2 * (v0 * v0 + v0 * v1 + v1 * v1) / (3 * (v0 + v1) + TINY)
 
 
 @subroutine
-def _braking_curve(table: np.ndarray, stop: bool, curve: np.ndarray) -> int:
+def braking_curve(table: np.ndarray, stop: bool, curve: np.ndarray) -> int:
     """Fill `curve`, and return the cell in which the brake cannot hold the train, or -1.
 
     Row 0 is the highest e allowed at each boundary and row 3 the least time from there to the end.
@@ -81,9 +84,9 @@ def _braking_curve(table: np.ndarray, stop: bool, curve: np.ndarray) -> int:
         end = min(curve[0, i + 1], table[i, LIMIT] ** 2 / 2)
         start, v1 = end, sqrt(2 * end)
         for _ in range(2 if end > 1 else 3):
-            speed = _mean_speed(sqrt(2 * max(start, 0.0)), v1)
+            speed = mean_speed(sqrt(2 * max(start, 0.0)), v1)
             curve[2, i] = brake_kn(table[i, SHOE], speed)
-            force_kn = curve[2, i] + _resistance_kn(table, i, speed) + table[i, GRADE]
+            force_kn = curve[2, i] + resistance_kn(table, i, speed) + table[i, GRADE]
             start = end + force_kn / table[i, INERTIA] * (table[i + 1, S] - table[i, S])
         if start <= 0:
             return i
@@ -100,26 +103,22 @@ def _spend(totals: np.ndarray, rates: np.ndarray, notch: int, time_s: float) -> 
 
 
 @subroutine
-def _run(
+def run(
     table: np.ndarray,
     curve: np.ndarray,
     effort: np.ndarray,
     rates: np.ndarray,
     by_work: ByWork,
-    main: int,
-    power_off: int,
-    speed: float,
-    even: bool,
-    step_hold: bool,
-    step_m_s: float,
+    driving: Driving,
     prices: tuple[float, float, float],
     totals: np.ndarray,
     trace: np.ndarray,
 ) -> int:
-    """Drive on notch `main` up to the boundary `power_off`, then coast. Returns the last boundary reached.
+    """Drive on one notch up to a boundary, then coast. Returns the last boundary reached.
 
     `prices` are those of a kg and a second, and the cost at which to give up.
     """
+    main, power_off, speed, even, step_hold, step_m_s = driving
     n, top = len(table) - 1, len(rates) - 1
     for k in range(len(totals)):
         totals[k] = 0.0
@@ -140,37 +139,37 @@ def _run(
         if i > 0:
             totals[RELEASED] += (table[i - 1, INERTIA] - inertia_t) * e
         wanted = main if i < power_off else 0
-        if from_rest and s_m < RAMP_M[1] - _TINY:
-            wanted = min(wanted, 1 if s_m < RAMP_M[0] - _TINY else 2)
-        enough, crawl_kn = wanted, _resistance_kn(table, i, CRAWL_M_S) + grade_kn
+        if from_rest and s_m < RAMP_M[1] - TINY:
+            wanted = min(wanted, 1 if s_m < RAMP_M[0] - TINY else 2)
+        enough, crawl_kn = wanted, resistance_kn(table, i, CRAWL_M_S) + grade_kn
         while 0 < enough < top and _effort_kn(effort, enough, CRAWL_M_S) <= crawl_kn:
             enough += 1
-        if s_m >= RAMP_M[0] - _TINY or wanted == 0:
+        if s_m >= RAMP_M[0] - TINY or wanted == 0:
             raised = min(raised, enough)
         x_m = 0.0
-        while x_m < cell_m - _TINY:
+        while x_m < cell_m - TINY:
             if speed < NOTCH_UP_BELOW_M_S:
                 raised = max(raised, enough)
             notch = max(wanted, raised)
             step_m, line = cell_m - x_m, curve[1, i] + slope * x_m
-            need_kn = _resistance_kn(table, i, speed) + grade_kn
+            need_kn = resistance_kn(table, i, speed) + grade_kn
             rate = (_effort_kn(effort, notch, speed) - need_kn) / inertia_t
             was_braking, braking, v0 = braking, False, speed
             if even and wanted == 0 and e > 0:
                 rate = -e / (table[n, S] - s_m - x_m)
                 e = max(e + rate * step_m, 0.0)
                 speed, braking = sqrt(2 * e), True
-                mean = _mean_speed(v0, speed)
-                force_kn = inertia_t * rate + _resistance_kn(table, i, mean) + grade_kn
+                mean = mean_speed(v0, speed)
+                force_kn = inertia_t * rate + resistance_kn(table, i, mean) + grade_kn
                 totals[COASTED_M] += step_m
                 _spend(totals, rates, 0, 2 * step_m / (v0 + speed))
-            elif e >= line - _TINY and rate >= slope:
+            elif e >= line - TINY and rate >= slope:
                 e, notch, braking = curve[0, i + 1], 0, True
                 speed = sqrt(2 * e)
-                mean = _mean_speed(v0, speed)
+                mean = mean_speed(v0, speed)
                 force_kn = -curve[2, i]
                 _spend(totals, rates, 0, 2 * step_m / (v0 + speed))
-            elif e >= limit - _TINY and rate >= 0:
+            elif e >= limit - TINY and rate >= 0:
                 if slope < 0:
                     step_m = min(step_m, (e - line) / slope)
                 mean, force_kn, notch = speed, need_kn, 0
@@ -185,22 +184,22 @@ def _run(
                 totals[HELD_M if wanted > 0 else COASTED_M] += step_m
                 totals[TOP_NOTCH] = max(totals[TOP_NOTCH], notch)
             else:
-                step_s = min(_STEP_S, step_m_s / (abs(rate) + _TINY))
+                step_s = min(_STEP_S, step_m_s / (abs(rate) + TINY))
                 if speed < _STIFF_BELOW_M_S:  # a step longer than the speed takes to settle would overshoot it
-                    fall_kn = _effort_kn(effort, notch, speed) - _effort_kn(effort, notch, speed + _STEP_M_S)
-                    step_s = min(step_s, inertia_t * _STEP_M_S / (abs(fall_kn) + _TINY))
+                    fall_kn = _effort_kn(effort, notch, speed) - _effort_kn(effort, notch, speed + STEP_M_S)
+                    step_s = min(step_s, inertia_t * STEP_M_S / (abs(fall_kn) + TINY))
                 if notch > 0:
                     step_m = min(step_m, max(speed * step_s + rate * step_s**2 / 2, 1e-3))
-                if rate > 0 and e < limit - _TINY:
+                if rate > 0 and e < limit - TINY:
                     step_m = min(step_m, 1.05 * (limit - e) / rate)
                 mean = (speed + sqrt(2 * max(e + rate * step_m, 0.0))) / 2
                 force_kn = _effort_kn(effort, notch, mean)
-                rate = (force_kn - _resistance_kn(table, i, mean) - grade_kn) / inertia_t
-                if e >= limit - _TINY:
+                rate = (force_kn - resistance_kn(table, i, mean) - grade_kn) / inertia_t
+                if e >= limit - TINY:
                     rate = min(rate, 0.0)
                 elif e + rate * step_m > limit:
                     step_m = (limit - e) / rate
-                if e >= line - _TINY:
+                if e >= line - TINY:
                     rate = min(rate, slope)
                 elif e + rate * step_m > line + slope * step_m:
                     step_m = (line - e) / (rate - slope)
@@ -208,13 +207,13 @@ def _run(
                     if 0 < notch < enough:
                         raised = enough
                         continue
-                    step_m = e / (-rate + _TINY)
+                    step_m = e / (-rate + TINY)
                     totals[AT_M] = s_m + x_m + step_m
                     if notch > 0 or e == 0 or table[n, S] - totals[AT_M] > NEAR_ENOUGH_M:
                         totals[STATUS] = STALLED if notch > 0 else STOPPED_SHORT
                         return i
                     _spend(totals, rates, 0, 2 * step_m / speed)
-                    totals[RESISTANCE] += _resistance_kn(table, i, mean) * step_m
+                    totals[RESISTANCE] += resistance_kn(table, i, mean) * step_m
                     totals[LIFT] += grade_kn * step_m
                     totals[BRAKED_FROM] = 0.0
                     for k in range(i + 1, n + 1):
@@ -233,8 +232,8 @@ def _run(
             if force_kn > 0:
                 totals[FUEL] += by_work[0] * force_kn * step_m
             elif by_work[1] > 0:
-                totals[FUEL] -= _regained(effort, by_work, -force_kn, mean) * step_m
-            totals[RESISTANCE] += _resistance_kn(table, i, mean) * step_m
+                totals[FUEL] -= regained_by(effort, by_work, -force_kn, mean) * step_m
+            totals[RESISTANCE] += resistance_kn(table, i, mean) * step_m
             totals[LIFT] += grade_kn * step_m
             totals[TOP_SPEED] = max(totals[TOP_SPEED], speed)
             x_m += step_m
@@ -245,170 +244,3 @@ def _run(
             totals[STATUS] = TOO_DEAR
             return i + 1
     return n
-
-
-@subroutine
-def _coast(
-    table: np.ndarray, curve: np.ndarray, effort: np.ndarray, by_work: ByWork, first: int, speed: float, even: bool
-) -> tuple[float, float]:
-    """Time from a boundary to the end with power off, infinite if that does not get there, and what braking regains."""
-    n = len(table) - 1
-    if even:  # an even stop is a candidate only where the brake could make it
-        fits = first < n and speed > 0 and speed * speed / 2 < curve[1, first] - _TINY
-        if not fits:
-            return inf, 0.0
-        left_m, mean = table[n, S] - table[first, S], 2 * speed / 3
-        slowing_kn = table[first, INERTIA] * speed * speed / 2 / left_m
-        braking_kn = max(0.0, slowing_kn - _resistance_kn(table, first, mean) - table[first, GRADE])
-        return 2 * left_m / speed, _regained(effort, by_work, braking_kn, mean) * left_m
-    e, time_s, regained = speed * speed / 2, 0.0, 0.0
-    for i in range(first, n):
-        step_m = table[i + 1, S] - table[i, S]
-        e -= (_resistance_kn(table, i, speed) + table[i, GRADE]) * (step_m / table[i, INERTIA])
-        if e >= curve[0, i + 1]:
-            if by_work[1] > 0:
-                braked_m = min(step_m, (e - curve[0, i + 1]) * table[i, INERTIA] / curve[2, i])
-                mean = _mean_speed(speed, sqrt(2 * curve[0, i + 1]))
-                regained += _regained(effort, by_work, curve[2, i], mean) * braked_m
-            e = curve[0, i + 1]
-        elif e < CRAWL_M_S**2 / 8:
-            return inf, 0.0
-        v1 = sqrt(2 * e)
-        time_s += 2 * step_m / (speed + v1)
-        speed = v1
-    return time_s, regained
-
-
-@subroutine
-def _best_coast(
-    table: np.ndarray,
-    curve: np.ndarray,
-    effort: np.ndarray,
-    by_work: ByWork,
-    trace: np.ndarray,
-    reached: int,
-    even: bool,
-    fuel_price: float,
-    second_price: float,
-    idle_kg_s: float,
-) -> tuple[float, int]:
-    """The cheapest boundary at which to leave a powered trace.
-
-    Halving finds the first from which a coast arrives; the rest gets a coarse scan, refined around its best.
-    """
-    if not even and _coast(table, curve, effort, by_work, reached, trace[TRACE_SPEED, reached], False)[0] == inf:
-        return inf, reached
-    low, first = 0, 1 if even else reached
-    while first - low > 1:
-        middle = (low + first) // 2
-        if _coast(table, curve, effort, by_work, middle, trace[TRACE_SPEED, middle], False)[0] < inf:
-            first = middle
-        else:
-            low = middle
-    best, best_at = inf, reached
-    step = max(1, (reached - first + 5) // 6)
-    low, high = first, reached + step - 1
-    while True:
-        for at in range(low, high + 1, step):
-            i = min(at, reached)
-            spent = trace[TRACE_FUEL, max(i, 0)] * fuel_price + trace[TRACE_TIME, max(i, 0)] * second_price
-            if i < max(first, 1) or (spent >= best and by_work[1] == 0) or (i == best_at and best < inf):
-                continue
-            time_s, regained = _coast(table, curve, effort, by_work, i, trace[TRACE_SPEED, i], even)
-            cost = spent + time_s * (second_price + idle_kg_s * fuel_price) - regained * fuel_price
-            if time_s < inf and cost < best:
-                best, best_at = cost, i
-        if step == 1:
-            return best, best_at
-        step = (step + 1) // 2
-        low, high = best_at - step, best_at + step
-
-
-@compiled
-def drive(
-    table: np.ndarray,
-    effort: np.ndarray,
-    rates: np.ndarray,
-    by_work: ByWork,
-    notch: int,
-    coast_m: float,
-    speed: float,
-    stop: int,
-    step_hold: bool,
-    fuel_price: float,
-    second_price: float,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Totals and trace of one movement. `notch` = 0 or `coast_m` < 0 asks for the cheapest one."""
-    n, top, even = len(table) - 1, len(rates) - 1, stop == EVEN
-    totals, trace, curve = np.zeros(NOTCH_TIME + top + 1), np.zeros((6, n + 1)), np.zeros((4, n + 1))
-    failed = _braking_curve(table, stop == LATE or (even and coast_m < 0), curve)
-    if failed < 0 and speed * speed / 2 > 1.001 * curve[0, 0]:  # already too fast for the brake
-        failed = 0
-    if failed >= 0:
-        totals[STATUS], totals[AT_M] = RUNAWAY, table[failed, S]
-        return totals, trace
-    power_off = n
-    while power_off > 0 and table[power_off, S] > table[n, S] - coast_m + 2e-6:
-        power_off -= 1
-    if notch == 0 or coast_m < 0:
-        given, given_off, best, alike = notch, power_off, inf, top
-        notch = given or top
-        for turn in range(1 if given else top + 1):
-            # The middle notch goes first: it is seldom far from the best, so most others are given up early.
-            main = given or (top + 1 - turn if turn else (top + 1) // 2)
-            if turn and (main == (top + 1) // 2 or main > alike):
-                continue
-            prices = (fuel_price, second_price, inf if by_work[1] > 0 else best)  # braking may yet bring the cost down
-            reached = _run(
-                table,
-                curve,
-                effort,
-                rates,
-                by_work,
-                main,
-                given_off,
-                speed,
-                even,
-                step_hold,
-                _SEARCH_STEP_M_S,
-                prices,
-                totals,
-                trace,
-            )
-            cost, at = totals[FUEL] * fuel_price + totals[TIME] * second_price, given_off
-            if coast_m < 0:
-                cost, at = _best_coast(
-                    table, curve, effort, by_work, trace, reached, even, fuel_price, second_price, rates[0]
-                )
-            elif totals[STATUS] != DONE:
-                cost = inf
-            if not given and totals[STATUS] == DONE and totals[TOP_NOTCH] < main:
-                main = max(1, int(totals[TOP_NOTCH]))  # notches above the highest one used all drive alike
-                alike = main - 1
-            if cost < best:
-                notch, best, power_off = main, cost, at
-    while True:
-        prices = (0.0, 0.0, inf)
-        _run(
-            table,
-            curve,
-            effort,
-            rates,
-            by_work,
-            notch,
-            power_off,
-            speed,
-            even,
-            step_hold,
-            _STEP_M_S,
-            prices,
-            totals,
-            trace,
-        )
-        if coast_m >= 0 or totals[STATUS] != STOPPED_SHORT or power_off == n:
-            break
-        power_off += 1  # the search's quick coast was too hopeful
-    totals[NOTCH], totals[COAST_M] = notch, table[n, S] - table[power_off, S]
-    for i in range(n + 1):
-        trace[TRACE_S, i], trace[TRACE_HEIGHT, i] = table[i, S], table[i, HEIGHT]
-    return totals, trace

@@ -53,18 +53,6 @@ def push_up(
 def hardest_restart(consist: Consist, path: Alignment, start_m: float) -> tuple[float, float]:
     """The greatest force in kN that a restart between `start_m` and the end takes, and where the leading end is."""
     leave_m = leaving_m(consist, start_m)
-    table = forces.tabulate(
-        path.points,
-        path.limits_m_s,
-        consist.rows,
-        float(start_m),
-        float(leave_m[-2]),
-        1.0,
-        forces.NO_LIMITS,
-        leave_m,
-        0.0,
-        False,
-        FINE_CELL_M,
-    )
+    table = forces.tabulate(path, consist.rows, start_m, leave_m[-2], 1.0, leave_m=leave_m, cell_m=FINE_CELL_M)
     need_kn = table[:-1, forces.START] + table[:-1, forces.GRADE]
     return float(need_kn.max()), start_m + float(table[need_kn.argmax(), forces.S])

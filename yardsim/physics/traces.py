@@ -71,14 +71,20 @@ def hold_back(trace: np.ndarray, early_s: np.ndarray) -> None:
             trace[TRACE_SPEED, i] = step_m / (trace[TRACE_TIME, i] - trace[TRACE_TIME, i - 1])
 
 
-@compiled
 def led_in(free: np.ndarray, pushed_m: float, from_s: float, from_m_s: float, free_s: float) -> np.ndarray:
     """A free run that begins at `free_s`, with one more point before it: `pushed_m` earlier, in the train."""
     trace = np.empty((free.shape[0], free.shape[1] + 1))
+    _lead_in(free, pushed_m, from_s, from_m_s, free_s, trace)
+    return trace
+
+
+@compiled
+def _lead_in(
+    free: np.ndarray, pushed_m: float, from_s: float, from_m_s: float, free_s: float, trace: np.ndarray
+) -> None:
     for i in range(trace.shape[1]):
         for row in range(trace.shape[0]):
             trace[row, i] = free[row, max(i - 1, 0)]
         trace[TRACE_S, i] += pushed_m
         trace[TRACE_TIME, i] += free_s
     trace[TRACE_S, 0], trace[TRACE_TIME, 0], trace[TRACE_SPEED, 0] = 0.0, from_s, from_m_s
-    return trace

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import json
 import sys
-import typing
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from yardsim.errors import InputError
-from yardsim.output import from_text, staged_folder, write_csv, write_json
+from yardsim.output import from_text, staged_folder, write_columns, write_json
 from yardsim.records.plan_record import plan_record
+from yardsim.records.row_log import RowLog, column_hints
 from yardsim.records.rows import FILES, LATER_FILES
 from yardsim.scenario.scenario import FILE_NAME, Scenario, load_scenario
 from yardsim.settings import check_format
@@ -29,32 +29,52 @@ PART_ROWS = 50_000
 _RUN_AGAIN = "Give a folder that yardsim run wrote, or run the scenario again."
 
 
+class _ListsOnDemand:
+    """A run hands over its records in columns. They become lists of rows only for a program that asks for those."""
+
+    def __set__(self, result: Result, tables: dict[str, Any]) -> None:
+        vars(result)["rows"] = tables
+
+    def __get__(self, result: Result | None, owner: type) -> dict[str, list[Any]]:
+        if result is None:
+            raise AttributeError("rows")  # which tells `dataclass` that the field has no default
+        tables = vars(result)["rows"]
+        tables.update({name: list(rows) for name, rows in tables.items() if isinstance(rows, RowLog)})
+        return tables
+
+
 @dataclass(repr=False)
 class Result:
-    """A finished run. `rows` has the records of each file in `rows.FILES`: a list, or a `RowLog` in a long run."""
+    """A finished run. `rows` has a list of records for each file in `rows.FILES`."""
 
     scenario: Scenario
     summary: dict[str, Any]
-    rows: dict[str, Sequence[Any]]
+    rows: _ListsOnDemand = _ListsOnDemand()
 
     @cached_property
     def plan(self) -> dict[str, Any]:
         return plan_record(self.scenario.plan)
 
+    def log(self, name: str) -> RowLog:
+        """The records of one file, for reading them by columns."""
+        rows = vars(self)["rows"][name]
+        return rows if isinstance(rows, RowLog) else RowLog(FILES[name], rows)
+
     def table(self, name: str) -> pd.DataFrame:
         """A file of the result folder by its name, such as halfruns, wagons, locomotives or trains."""
-        return _frame(name, self.rows[name][:])
+        return next(self.parts(name, sys.maxsize))
 
     def parts(self, name: str, rows: int = PART_ROWS) -> Iterator[pd.DataFrame]:
         """The same table in consecutive pieces, at least one, so that a long run needs little memory."""
-        for first in range(0, max(1, len(self.rows[name])), rows):
-            yield _frame(name, self.rows[name][first : first + rows], first)
+        log = self.log(name)
+        for first in range(0, max(1, len(log)), rows):
+            yield _frame(name, log, first, min(len(log), first + rows))
 
     def write(self, folder: Path | str, add: Callable[[Path], object] | None = None) -> None:
         """Write the result folder whole or not at all. `add` may put more files into it first."""
         with staged_folder(Path(folder), last=SUMMARY) as stage:
             for name in FILES:
-                write_csv(stage / f"{name}.csv", list(_column_types(name)), self.rows[name])
+                write_columns(stage / f"{name}.csv", _column_types(name), self.log(name).pieces())
             (stage / PLAN).write_text(json.dumps(self.plan, ensure_ascii=False), encoding="utf-8")
             self.scenario.save(stage, resolved=True)
             write_json(stage / SUMMARY, self.summary)
@@ -91,7 +111,7 @@ class StoredResult:
 
         file, types = self.folder / f"{name}.csv", _column_types(name)
         if name in LATER_FILES and not file.exists():
-            yield _frame(name, [])
+            yield _frame(name, RowLog(FILES[name]), 0, 0)
             return
         blanks = {column: [""] for column, kind in types.items() if kind is float}
         later = FILES[name]._field_defaults  # columns that an earlier release did not write
@@ -121,15 +141,14 @@ def open_result(result: Records | Path | str) -> Records:
 
 
 def _column_types(name: str) -> dict[str, type]:
-    hints = typing.get_type_hints(FILES[name])
-    return {column: hint if hint in (str, int) else float for column, hint in hints.items()}
+    return {column: hint if hint in (str, int) else float for column, hint in column_hints(FILES[name]).items()}
 
 
-def _frame(name: str, rows: Sequence[Any], first: int = 0) -> pd.DataFrame:
+def _frame(name: str, log: RowLog, first: int, end: int) -> pd.DataFrame:
     import pandas as pd
 
-    types = _column_types(name)
-    return pd.DataFrame(rows, columns=list(types), index=range(first, first + len(rows))).astype(types)
+    columns, index = log.columns(first=first, end=end), pd.RangeIndex(first, end)
+    return pd.DataFrame({key: pd.Series(columns[key], index, kind) for key, kind in _column_types(name).items()})
 
 
 def _unescaped(frame: pd.DataFrame, types: dict[str, type]) -> pd.DataFrame:

@@ -1,56 +1,104 @@
-"""A long table of records, of which the older rows can be kept compressed."""
+"""A table of records. Rows are noted cheaply during a run, and turned into columns only when they are read."""
 
 from __future__ import annotations
 
 import pickle
+import typing
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
+from itertools import chain
 from typing import Any
 
-PACKED_ROWS = 10_000  # in each piece
+import numpy as np
+
+PIECE_ROWS = 10_000
+
+Columns = dict[str, Any]  # an array for each column of floats, with NaN for None; a sequence for any other
+Finish = Callable[[Columns], None]
+
+
+@cache
+def column_hints(row_type: Any) -> dict[str, Any]:
+    return typing.get_type_hints(row_type)
 
 
 class RowLog(Sequence[Any]):
-    """It reads like a list of rows. A packed row takes about a tenth of the memory, and is rebuilt when it is read."""
+    """It reads like a list of `row_type`. It is given plain tuples, in the order of that type's fields.
 
-    def __init__(self, row_type: Any) -> None:
-        self._row_type = row_type
-        self._pieces: list[bytes] = []
-        self.fresh: list[Any] = []  # the rows after the packed ones
-        self.append = self.fresh.append
+    `finish` completes the columns of many rows at once, which is much faster than rounding each number as it comes.
+    It must fill the columns that the tuples leave out at their end.
+    """
+
+    def __init__(self, row_type: Any, rows: Iterable[Sequence[Any]] = (), finish: Finish | None = None) -> None:
+        self.row_type, self._finish = row_type, finish
+        self.fresh = list(rows)  # those that are not in a piece yet
+        self._pieces: list[tuple[int, Columns | bytes]] = []  # each with its number of rows
+        self._settled = 0
 
     def pack(self) -> None:
-        """Compress the older rows. At least one piece's worth of the newest stays as it is."""
-        while len(self.fresh) >= 2 * PACKED_ROWS:
-            self._pieces.append(zlib.compress(pickle.dumps(list(map(tuple, self.fresh[:PACKED_ROWS]))), 1))
-            del self.fresh[:PACKED_ROWS]
+        """Compress the rows so far, if there are enough for a piece. They then take about a tenth of the memory."""
+        if len(self.fresh) >= PIECE_ROWS:
+            self._settle()
+        for k, (count, piece) in enumerate(self._pieces):
+            if isinstance(piece, dict):
+                self._pieces[k] = (count, zlib.compress(pickle.dumps(piece), 1))
 
-    def finished(self) -> Sequence[Any]:
-        """A plain list, unless rows have been packed."""
-        return self if self._pieces else self.fresh
+    def pieces(self, first: int = 0, end: int | None = None) -> Iterator[Columns]:
+        """The rows from `first` up to `end`, as the columns of some thousand at a time."""
+        self._settle()
+        end = self._settled if end is None else end
+        for count, piece in self._pieces:
+            if first < count and end > 0:
+                columns = piece if isinstance(piece, dict) else pickle.loads(zlib.decompress(piece))
+                yield {name: column[max(first, 0) : end] for name, column in columns.items()}
+            first, end = first - count, end - count
+
+    def columns(self, *names: str, first: int = 0, end: int | None = None) -> Columns:
+        """Some columns in one piece, or by default all."""
+        parts: dict[str, list[Any]] = {name: [] for name in names or self.row_type._fields}
+        for piece in self.pieces(first, end):
+            for name, own in parts.items():
+                own.append(piece[name])
+        return {
+            name: np.concatenate([np.empty(0), *own]) if self._holds_floats(name) else list(chain(*own))
+            for name, own in parts.items()
+        }
+
+    def values(self, *names: str) -> Iterator[tuple[Any, ...]]:
+        """Some fields of each row, without the cost of making the whole rows."""
+        for piece in self.pieces():
+            yield from zip(*[_plain(piece[name]) for name in names], strict=True)
 
     def __len__(self) -> int:
-        return PACKED_ROWS * len(self._pieces) + len(self.fresh)
+        return self._settled + len(self.fresh)
 
     def __iter__(self) -> Iterator[Any]:
-        for piece in range(len(self._pieces) + 1):
-            yield from self._rows_of(piece)
+        return map(self.row_type._make, self.values(*self.row_type._fields))
 
     def __getitem__(self, index: Any) -> Any:
-        wanted = range(len(self))[index]
-        if isinstance(wanted, int):
-            return self[wanted : wanted + 1][0]
-        found, rows, unpacked = [], self.fresh, len(self._pieces)
-        for number in wanted:
-            if (piece := min(number // PACKED_ROWS, len(self._pieces))) != unpacked:
-                rows, unpacked = self._rows_of(piece), piece
-            found.append(rows[number - piece * PACKED_ROWS])
-        return found
+        if isinstance(index, slice):
+            return list(self)[index]
+        number = range(len(self))[index]
+        return self.row_type._make(_plain(column)[0] for column in self.columns(first=number, end=number + 1).values())
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sequence) and len(self) == len(other) and all(map(tuple.__eq__, self, other))
+    def _settle(self) -> None:
+        if not self.fresh:
+            return
+        columns: Columns = dict(zip(self.row_type._fields, zip(*self.fresh, strict=True), strict=False))
+        columns |= {name: np.array(columns[name], float) for name in columns if self._holds_floats(name)}
+        if self._finish:
+            self._finish(columns)
+        self._pieces.append((len(self.fresh), columns))
+        self._settled += len(self.fresh)
+        self.fresh.clear()
 
-    def _rows_of(self, piece: int) -> list[Any]:
-        if piece == len(self._pieces):
-            return self.fresh
-        return list(map(self._row_type._make, pickle.loads(zlib.decompress(self._pieces[piece]))))
+    def _holds_floats(self, name: str) -> bool:
+        return column_hints(self.row_type)[name] in (float, float | None)
+
+
+def _plain(column: Any) -> Sequence[Any]:
+    if not isinstance(column, np.ndarray):
+        return column
+    blank = np.isnan(column)
+    return (np.where(blank, np.array(None), column) if blank.any() else column).tolist()

@@ -19,7 +19,7 @@ from yardsim.scenario.randomness import stream
 from yardsim.scenario.schema.hump import RollingSettings
 from yardsim.sim.lines import Line
 from yardsim.sim.stands import Stand
-from yardsim.sim.wagons import Wagon, length_m
+from yardsim.sim.wagons import Wagon, length_m, mass_t
 from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
 from yardsim.stock.vehicles import KMH, Vehicle
@@ -119,28 +119,27 @@ class Cuts:
         yard.recorder.move(name, "cut", cut.line.ways, cut.head_m, cut.wagons, trace)
         yield env.timeout(float(trace[1, -1]))
         cut.stand.come_to_rest(cut.wagons)
-        if env.now >= 0:
-            yard.recorder.rows["cuts"].append(
-                CutRow(
-                    cut.stand.name,
-                    len(cut.wagons),
-                    round(cut.roll.speed_m_s * KMH, 2) if cut.roll.arrived else None,
-                    round(cut.target_m - cut.stop_m, 2),
-                    round(env.now, 2),
-                    sum(wagon.vehicle.mass_t for wagon in cut.wagons),
-                    cut.wanted.name,
-                    round(cut.roll.retarder_mj, 4),
-                    None if cut.catch_up_m_s is None else round(cut.catch_up_m_s * KMH, 2),
-                )
+        yard.recorder.cut(
+            CutRow(
+                cut.stand.name,
+                len(cut.wagons),
+                cut.roll.speed_m_s * KMH if cut.roll.arrived else None,
+                cut.target_m - cut.stop_m,
+                env.now,
+                mass_t(cut.wagons),
+                cut.wanted.name,
+                cut.roll.retarder_mj,
+                None if cut.catch_up_m_s is None else cut.catch_up_m_s * KMH,
             )
+        )
 
     def summary(self) -> dict[str, Any]:
-        rows = self.yard.recorder.rows["cuts"]
+        rows = list(self.yard.recorder.logs["cuts"])
         speeds = [row.coupling_kmh for row in rows if row.coupling_kmh is not None]
         closing = [row.catch_up_kmh for row in rows if row.catch_up_kmh is not None]
         hard, hard_catch_ups = (sum(speed > SAFE_COUPLING_KMH for speed in some) for some in (speeds, closing))
         hard_share = hard / max(1, len(speeds))
-        impacts_mj = [impact_mj(row.mass_t, kmh or 0.0) for row in rows for kmh in (row.coupling_kmh, row.catch_up_kmh)]
+        impacts_mj = [impact_mj(row.mass_t, kmh) for row in rows for kmh in (row.coupling_kmh, row.catch_up_kmh) if kmh]
         mean_kmh, missorts = sum(speeds) / max(1, len(speeds)), sum(row.track != row.wanted_track for row in rows)
         windows = len(rows) - len(speeds)
         return {
@@ -151,7 +150,7 @@ class Cuts:
                 "hard_couplings": hard,
                 "catch_ups": len(closing),
                 "hard_catch_ups": hard_catch_ups,
-                "impact_mj": round(sum(impacts_mj), 3),
+                "impact_mj": round(sum(impacts_mj, 0.0), 3),
                 "windows": windows,
                 "window_m": round(sum(row.gap_m for row in rows), 1),
                 "missorts": missorts,

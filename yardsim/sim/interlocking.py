@@ -21,6 +21,7 @@ from yardsim.sim.waiting import Signal, Steps, Waits
 
 PATIENCE_S = 300.0  # a shunting move that has given way for this long books its turn
 STOPPED_S = 300.0  # assumed: what a consist that stops over switches needs to get off them again
+_NOTHING: dict[int, float] = {}
 
 
 class Window(NamedTuple):
@@ -59,8 +60,12 @@ class Interlocking:
 
     def ready_at(self, who: str, resources: Iterable[int]) -> tuple[float, int]:
         """When the last of some resources comes free of others, and which it is."""
-        free_at_s, holder = self.free_at_s, self._holder
-        return max([(free_at_s[r], r) for r in resources if holder[r] != who], default=(-inf, -1))
+        free_at_s, holder, ready_s, last = self.free_at_s, self._holder, -inf, -1
+        for resource in resources:
+            at_s = free_at_s[resource]
+            if at_s >= ready_s and holder[resource] != who and (at_s > ready_s or resource > last):
+                ready_s, last = at_s, resource
+        return ready_s, last
 
     def reserve(
         self,
@@ -107,15 +112,22 @@ class Interlocking:
 
     def book(self, who: str, start_s: float, releases_s: dict[int, float]) -> None:
         """Take resources from `start_s`, or from when each comes free."""
-        before, standing = self._standing.pop(who, {}), {}
-        for resource in [*releases_s, *(before.keys() - releases_s.keys())]:
-            from_s = before[resource] if resource in before else max(start_s, self.free_at_s[resource])
-            to_s = self.free_at_s[resource] = start_s + releases_s.get(resource, 0.0)
-            self._holder[resource] = who
-            if to_s == inf:
+        before, standing, switches = self._standing.pop(who, _NOTHING), {}, []
+        if before:  # what it stood on, and does not use again, is free from the start
+            releases_s = releases_s | dict.fromkeys(before.keys() - releases_s.keys(), 0.0)
+        free_at_s, holder, sections = self.free_at_s, self._holder, self._sections
+        for resource, after_s in releases_s.items():
+            if resource in before:
+                from_s = before[resource]
+            else:
+                from_s = free_at_s[resource] if free_at_s[resource] > start_s else start_s
+            free_at_s[resource], holder[resource] = start_s + after_s, who
+            if after_s == inf:
                 standing[resource] = from_s
-            elif resource >= self._sections:
-                self._recorder.switch(self._names[resource], who, from_s, to_s)
+            elif resource >= sections:
+                switches.append((self._names[resource], from_s, start_s + after_s))
+        if switches and self._recorder.replay:
+            self._recorder.switches(who, switches)
         if standing:
             self._standing[who] = standing
         self._booked.fire()

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import lru_cache
-from itertools import groupby, islice
+from itertools import groupby, islice, zip_longest
 from operator import attrgetter
 from typing import Any
 
@@ -13,13 +13,12 @@ import simpy
 
 from yardsim.physics.halfrun import HalfRun
 from yardsim.records import rows
-from yardsim.records.row_log import PACKED_ROWS, RowLog
+from yardsim.records.row_log import PIECE_ROWS, RowLog
+from yardsim.sim.finishing import FINISH
 from yardsim.sim.wagons import Wagon
-from yardsim.stock.vehicles import KMH
 
 SAMPLES = 13  # points kept of each movement
 PACKED_ABOVE_ROWS = 500_000  # about six weeks of a large hump yard
-_LONG_FILES = ("halfruns", "moves", "wagons", "switches", "tracks", "cuts", "activities", "waits")
 _DESTINATION = attrgetter("destination")
 
 
@@ -28,12 +27,6 @@ def _sampled(size: int) -> np.ndarray:
     """Indices into a trace, closer together at the ends, where the speed changes most."""
     share = (1 - np.cos(np.linspace(0, np.pi, SAMPLES))) / 2
     return np.unique(np.round(share * (size - 1)).astype(int))
-
-
-@lru_cache(maxsize=64)
-def _sample_format(size: int) -> str:
-    """For the first five rows of a trace, with a line for each."""
-    return "\n".join(" ".join([one] * size) for one in ("%.1f", "%.1f", "%.1f", "%d", "%.2f"))
 
 
 @lru_cache(maxsize=4096)
@@ -47,42 +40,54 @@ def _listed(ways: tuple[int, ...]) -> str:
 
 
 class Recorder:
-    """Nothing before time 0 is kept, except the state that the period starts from."""
+    """Nothing before time 0 is kept, except the state that the period starts from.
+
+    The long tables are noted as plain tuples with exact numbers, in the order of the fields in `records/rows.py`.
+    """
 
     def __init__(self, env: simpy.Environment, period_s: float) -> None:
         self.env, self.period_s = env, period_s
-        self._logs = {name: RowLog(rows.FILES[name]) for name in _LONG_FILES}
-        self.rows: dict[str, Any] = {name: self._logs.get(name, []) for name in rows.FILES}
+        self.logs = {name: RowLog(rows.FILES[name], finish=finish) for name, finish in FINISH.items()}
+        self.rows: dict[str, Any] = {name: self.logs.get(name, []) for name in rows.FILES}
         self.destinations: dict[str, int] = {}
-        self.notch_time_s: list[float] = []
         self.replay = True  # studies leave out moves, tracks and switches, which only the replay and the audit read
+        self._fresh = {name: log.fresh for name, log in self.logs.items()}
+        self._halfruns = 0
+        self._notch_time_s: list[float] = []
+        self._unsummed_s: list[list[float]] = []  # by notch, of each half-run since the last summing
         self._before: dict[tuple[str, str], Any] = {}
 
     def pack(self) -> None:
         """Compress the older records, once the run has become a long one."""
+        self.notch_time_s()
         if self._is_long():
-            self._put_in_order()
-            for log in self._logs.values():
+            self._put_start_first()
+            for log in self.logs.values():
                 log.pack()
 
-    def finish(self, wagons: Iterable[rows.WagonRow]) -> dict[str, Sequence[Any]]:
-        """All the records, with those of the wagons."""
-        self._put_in_order()
-        log, wagons = self._logs["wagons"], iter(wagons)
-        while some := list(islice(wagons, PACKED_ROWS)):
+    def finish(self, wagons: Iterable[tuple[Any, ...]]) -> dict[str, Any]:
+        """All the records, with the rows of the wagons."""
+        self._put_start_first()
+        log, wagons = self.logs["wagons"], iter(wagons)
+        while some := list(islice(wagons, PIECE_ROWS)):
             log.fresh += some
             if self._is_long():
                 log.pack()
-        return self.rows | {name: log.finished() for name, log in self._logs.items()}
+        return self.rows
+
+    def notch_time_s(self) -> list[float]:
+        """The time of all half-runs on each notch, idle first."""
+        self._notch_time_s = list(map(sum, zip_longest(self._notch_time_s, *self._unsummed_s, fillvalue=0.0)))
+        self._unsummed_s.clear()
+        return self._notch_time_s
 
     def _is_long(self) -> bool:
-        return sum(map(len, self._logs.values())) > PACKED_ABOVE_ROWS
+        return sum(map(len, self.logs.values())) > PACKED_ABOVE_ROWS
 
-    def _put_in_order(self) -> None:
+    def _put_start_first(self) -> None:
         for name in ("tracks", "moves"):
-            self._logs[name].fresh[:0] = [row for (file, _), row in self._before.items() if file == name]
+            self._fresh[name][:0] = [row for (file, _), row in self._before.items() if file == name]
         self._before.clear()
-        self._logs["switches"].fresh.sort(key=attrgetter("from_s"))
 
     def groups(self, wagons: Iterable[Wagon]) -> str:
         """Runs of one destination as index:count:length_m."""
@@ -107,43 +112,44 @@ class Recorder:
         about: tuple[str, str, str, str, int],
     ) -> int | None:
         """Log a half-run that starts now. `about` is its operation, two tracks, step and job."""
-        start_s, log = self.env.now, self.rows["halfruns"]
+        start_s = self.env.now
         if start_s < 0:
             return None
-        end_s = start_s + run.time_s
-        self.notch_time_s += [0.0] * (len(run.notch_time_s) - len(self.notch_time_s))
-        for notch, time_s in enumerate(run.notch_time_s):
-            self.notch_time_s[notch] += time_s
-        number = len(log) + 1
-        log.append(
-            rows.HalfRunRow(
-                number,
-                rows.clock(start_s),
-                rows.clock(end_s),
+        self._halfruns += 1
+        self._unsummed_s.append(run.notch_time_s)
+        operation, origin, place, step, job = about
+        self._fresh["halfruns"].append(
+            (
+                self._halfruns,
+                None,  # the two clock times are filled in later
+                None,
                 wagons,
-                round(run.max_speed_kmh, 2),
+                run.max_speed_kmh,
                 "forward" if forward else "back",
                 loco,
-                round(start_s, 2),
-                round(end_s, 2),
-                *about[:3],
-                round(run.length_m, 2),
-                round(mass_t, 1),
+                start_s,
+                start_s + run.time_s,
+                operation,
+                origin,
+                place,
+                run.length_m,
+                mass_t,
                 run.notch,
-                round(run.coast_m, 1),
-                round(run.fuel_kg, 4),
-                round(run.traction_mj, 5),
-                round(run.brake_mj, 5),
-                round(run.resistance_mj, 5),
-                round(run.lift_mj, 5) + 0.0,
-                round(run.released_mj, 5),
+                run.coast_m,
+                run.fuel_kg,
+                run.traction_mj,
+                run.brake_mj,
+                run.resistance_mj,
+                run.lift_mj,
+                run.released_mj,
                 run.type,
-                *about[3:],
-                run.norm_s and round(run.norm_s, 2),
-                round(run.battery_kwh, 4) + 0.0,
+                step,
+                job,
+                run.norm_s,
+                run.battery_kwh,
             )
         )
-        return number
+        return self._halfruns
 
     def move(
         self,
@@ -164,59 +170,44 @@ class Recorder:
         start_s = self.env.now if start_s is None else start_s
         if not self.replay or (start_s < 0 and kind != "loco" and start_s + trace[1, -1] < 0):
             return
-        samples = trace[:5].copy() if kind in ("train", "engine") else trace[:5].take(_sampled(trace.shape[1]), 1)
-        samples[2] *= KMH
-        text = _sample_format(samples.shape[1]) % tuple(samples.ravel().tolist())
-        travelled, time, speed, notch, height = text.split("\n")
-        row = rows.MoveRow(
-            mover,
-            kind,
-            halfrun,
-            round(start_s, 2),
-            _listed(ways),
-            round(head_m, 2),
-            loco_m,
-            int(loco_leads),
-            self.groups(wagons),
-            freed_at_m and round(freed_at_m, 2),
-            time,
-            travelled,
-            speed,
-            notch,
-            height,
-        )
+        samples = trace[:5] if kind in ("train", "engine") else trace[:5].take(_sampled(trace.shape[1]), 1)
+        listed, groups = _listed(ways), self.groups(wagons)
+        row = (mover, kind, halfrun, start_s, listed, head_m, loco_m, int(loco_leads), groups, freed_at_m, samples)
         if start_s < 0:
             self._before["moves", mover] = row
         else:
-            self.rows["moves"].append(row)
+            self._fresh["moves"].append(row)
 
     def track(self, name: str, wagons: int, used_m: float, useful_m: float, layout: str) -> None:
-        if not self.replay:
-            return
-        time_s = round(max(self.env.now, 0.0), 2)
-        row = rows.TrackRow(name, time_s, wagons, round(used_m, 2) + 0.0, round(useful_m, 2), layout)
-        if self.env.now < 0:
-            self._before["tracks", name] = row
+        if (now_s := self.env.now) < 0:
+            self._before["tracks", name] = (name, 0.0, wagons, used_m, useful_m, layout)
         else:
-            self.rows["tracks"].append(row)
+            self._fresh["tracks"].append((name, now_s, wagons, used_m, useful_m, layout))
 
-    def switch(self, name: str, holder: str, from_s: float, to_s: float) -> None:
-        if self.replay and (span := self._clipped(from_s, to_s)):
-            self.rows["switches"].append(rows.SwitchRow(name, holder, *span))
+    def switches(self, holder: str, held: Iterable[tuple[str, float, float]]) -> None:
+        """Log the switches of a move, each with the times from and to which it is held."""
+        log, period_s = self._fresh["switches"], self.period_s
+        for name, from_s, to_s in held:
+            from_s, to_s = from_s if from_s > 0 else 0.0, to_s if to_s < period_s else period_s
+            if to_s > from_s:
+                log.append((name, holder, from_s, to_s))
 
     def activity(self, place: str, kind: str, operation: str, from_s: float, to_s: float, subject: str = "") -> None:
-        if span := self._clipped(from_s, to_s):
-            self.rows["activities"].append(rows.ActivityRow(place, kind, operation, *span, subject))
+        self._span("activities", place, kind, operation, from_s, to_s, subject)
 
     def wait(self, who: str, kind: str, cause: str, from_s: float, to_s: float, wagons: int) -> None:
-        if span := self._clipped(from_s, to_s):
-            self.rows["waits"].append(rows.WaitRow(who, kind, cause, *span, wagons))
+        self._span("waits", who, kind, cause, from_s, to_s, wagons)
 
     def train(self, name: str, direction: str, track: str, planned_s: float, wagons: int, kind: str, line: str) -> None:
-        if self.env.now >= 0:
-            times_s = round(planned_s, 2), round(self.env.now, 2)
-            self.rows["trains"].append(rows.TrainRow(name, direction, track, *times_s, wagons, kind, line))
+        if (now_s := self.env.now) >= 0:
+            self._fresh["trains"].append((name, direction, track, planned_s, now_s, wagons, kind, line))
 
-    def _clipped(self, from_s: float, to_s: float) -> tuple[float, float] | None:
+    def cut(self, row: rows.CutRow) -> None:
+        if row.time_s >= 0:
+            self._fresh["cuts"].append(row)
+
+    def _span(self, file: str, name: str, kind: str, what: str, from_s: float, to_s: float, last: object) -> None:
+        """Log the part of a span of time that lies in the reported period."""
         from_s, to_s = from_s if from_s > 0 else 0.0, to_s if to_s < self.period_s else self.period_s
-        return (round(from_s * 100) / 100, round(to_s * 100) / 100) if to_s > from_s else None
+        if to_s > from_s:
+            self._fresh[file].append((name, kind, what, from_s, to_s, last))

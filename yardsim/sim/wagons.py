@@ -58,6 +58,13 @@ def length_m(wagons: Iterable[Wagon]) -> float:
     return total_m
 
 
+def mass_t(wagons: Iterable[Wagon]) -> float:
+    total_t = 0.0
+    for wagon in wagons:
+        total_t += wagon.vehicle.mass_t
+    return total_t
+
+
 def fitting(wagons: Sequence[Wagon], room_m: float) -> int:
     """How many of the first wagons fit into a length."""
     for count, wagon in enumerate(wagons):

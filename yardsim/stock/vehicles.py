@@ -36,25 +36,18 @@ class Vehicle:
     resistance_n_kn: tuple[float, float, float]
     shoe_force_tf: float
     row: bytes = field(init=False, repr=False, compare=False)  # packed, so that a consist is one join
+    free_row: bytes = field(init=False, repr=False, compare=False)  # with no resistance, as a free cut has its own
     starting_kn: float = field(init=False, repr=False, compare=False)  # its greatest resistance at rest
 
     def __post_init__(self) -> None:
         per_n_kn = self.mass_t * G_M_S2 / 1000
         a, b, c = self.resistance_n_kn
         start_kn = 28 / (self.mass_t / self.axles + 7) * per_n_kn
-        row = struct.pack(
-            f"{ROW_WIDTH}d",
-            self.length_m,
-            self.mass_t,
-            self.mass_t + ROTATING_T_PER_AXLE * self.axles,
-            a * per_n_kn,
-            b * KMH * per_n_kn,
-            c * KMH**2 * per_n_kn,
-            start_kn,
-            self.shoe_force_tf,
-            self.kind == "locomotive",
-        )
-        object.__setattr__(self, "row", row)
+        inertia_t, powered = self.mass_t + ROTATING_T_PER_AXLE * self.axles, self.kind == "locomotive"
+        running = a * per_n_kn, b * KMH * per_n_kn, c * KMH**2 * per_n_kn
+        for name, resistance in (("row", running), ("free_row", (0.0, 0.0, 0.0))):
+            row = self.length_m, self.mass_t, inertia_t, *resistance, start_kn, self.shoe_force_tf, powered
+            object.__setattr__(self, name, struct.pack(f"{ROW_WIDTH}d", *row))
         object.__setattr__(self, "starting_kn", max(start_kn, a * per_n_kn))
 
 

@@ -18,7 +18,7 @@ LEAST_SCALE, MOST_SCALE = 0.01, 50.0  # the range of traffic.scale
 
 def freight_wagons(result: Result) -> list[WagonRow]:
     """Coaches have no flow."""
-    return [wagon for wagon in result.rows["wagons"] if wagon.flow]
+    return [wagon for wagon in result.log("wagons") if wagon.flow]
 
 
 class Volumes:

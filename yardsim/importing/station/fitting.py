@@ -89,7 +89,7 @@ def _write_trains(draft: Draft, routes: TrainRoutes, sidings: Sidings, share: fl
 def _copes(result: Result) -> bool:
     summary = result.summary
     behind = summary["wagons_at_end"] > MAX_STAY_DAYS * summary["wagons_in"] / summary["days"]
-    missed = any(path.outcome == "not made up in time" for path in result.rows["paths"])
+    missed = any(path.outcome == "not made up in time" for path in result.log("paths"))
     return not (summary["saturated"] or behind or missed or summary["trains"]["worst_delay_min"] > MAX_DELAY_MIN)
 
 

@@ -111,7 +111,7 @@ class PassengerService(Service):
         return max(worst_s, now_s - since_s) >= 3600 * self.yard.settings.run.saturated_after_h
 
     def _halfruns(self) -> dict[str, Any]:
-        settings, runs = self.yard.settings, self.yard.recorder.rows["halfruns"]
+        settings, runs = self.yard.settings, list(self.yard.recorder.logs["halfruns"])
         days, locos, volumes = settings.run.days, settings.locomotives.count, self.timetable.volumes()
         times = settings.times
         share = self.timetable.day_shift_share(times) if self.keys.timetable else wanted_share(self.keys, times)

@@ -26,7 +26,9 @@ def note_missed_paths(context: Context, paths: Paths, from_s: float) -> int:
     usable = {d.name: [train for train in trains if paths.may_use(d, train)] for d in traffic.destinations}
     times_s = {name: [train.departure_s or train.arrival_s for train in own] for name, own in usable.items()}
     ended = {row.path for row in yard.recorder.rows["paths"] if row.outcome != "used"}
-    ended |= {row.train for row in yard.recorder.rows["trains"] if row.direction == "out"}
+    ended |= {
+        train for train, direction in yard.recorder.logs["trains"].values("train", "direction") if direction == "out"
+    }
     missed = 0
     for wagon in yard.wagons:
         if wagon.flow not in ("sorted", "local") or wagon.bound_for in traffic.local or wagon.bound_for not in usable:
