@@ -31,8 +31,10 @@ def test_two_ends_are_granted_only_if_they_stay_apart(track):
     assert not claims.is_free(stand, "A")
     assert claims.deepen("A", stand, west, inf) == stand.length_m - 300 - APART_M
     assert (claims.hinders("B", End(stand, west, 100)), claims.hinders("B", stand)) == (False, True)
-    with claims.without({"A": stand}):
-        assert claims.is_free(stand, "B")
+    claims.hide({"A": stand})
+    assert claims.is_free(stand, "B")
+    claims.show()
+    assert not claims.is_free(stand, "B")
     claims.release("A", [stand])
     assert (claims.holder[stand], claims.held_by("A"), claims.is_free(stand, "B")) == ("B", [], True)
     claims.release("B", [stand])

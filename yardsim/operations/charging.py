@@ -29,6 +29,8 @@ class Chargers:
         return loco in self._batteries and self._share(loco) < self.keys.below_share
 
     def connect(self) -> None:
+        if not self._batteries:
+            return
         parked = [loco for loco in self._batteries if loco.parked and loco.supply.resting_since_s is not None]
         for loco in sorted((loco for loco in parked if loco not in self._plugged), key=self._share):
             full = [other for other in self._plugged if self._share(other) >= FULL_SHARE > self._share(loco)]

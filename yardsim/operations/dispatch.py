@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from math import inf
 
@@ -14,6 +14,7 @@ from yardsim.operations.suitability import NO_CHARGE, Suitability
 from yardsim.operations.suitability import NO_LOCOMOTIVE as NO_LOCOMOTIVE
 from yardsim.sim.claims import Obstacle, Room, Zone
 from yardsim.sim.locomotive import Locomotive
+from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import Wagon
 from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
@@ -46,6 +47,7 @@ class Task(ABC):
     name = ""
     operation = ""  # the kind of work, as a dispatch rule sees it
     crew = ""  # only locomotives of this crew, or of none, take it
+    _asleep_until_s = -inf  # the dispatcher does not ask it before then
 
     @abstractmethod
     def urgency(self) -> float | None:
@@ -63,6 +65,21 @@ class Task(ABC):
         return 0
 
 
+class TrackTask(Task):
+    """A task that is due by what stands on some tracks. Most such tasks have nothing to do for most of the time."""
+
+    def __init__(self, stands: Iterable[Stand]) -> None:
+        for stand in stands:
+            stand.listeners.append(self.wake)
+
+    def sleep(self, until_s: float = inf) -> None:
+        """Say that it cannot fall due before some time, unless the wagons on its tracks change."""
+        self._asleep_until_s = until_s
+
+    def wake(self) -> None:
+        self._asleep_until_s = -inf
+
+
 Rule = Callable[[dict[Task, float]], dict[Task, float]]  # from the usual urgencies of the due tasks to those that count
 
 
@@ -73,6 +90,7 @@ class Dispatcher:
         self.yard, self.locos, self.tasks, self._patience_s = yard, locos, tasks, patience_s
         self.working_s = {loco.name: 0.0 for loco in locos}  # in the reported period
         self._running: dict[Locomotive, tuple[Job, list[Room], float]] = {}
+        self._idle = list(locos)  # replaced and never changed, as loops over it start jobs
         self._blocked: dict[Task, tuple[Obstacle, float, int]] = {}
         self._jobs, self._active_s = 0, yard.env.now
         self._idle_since_s = dict.fromkeys(locos, yard.env.now)
@@ -96,10 +114,10 @@ class Dispatcher:
 
     def _work(self) -> Steps:
         while True:
-            for loco in self._idle():
+            for loco in self._idle:
                 self._service(loco)
             self._assign()
-            for loco in self._idle():
+            for loco in self._idle:
                 self._send_away(loco)
             self._chargers.connect()
             self._watch()
@@ -112,14 +130,13 @@ class Dispatcher:
         elif place := self._servicing.place_to_go(loco, self.yard.env.now - self._idle_since_s[loco]):
             self._try(loco, Job("parking", [place], self._servicing.go(loco, place)))
 
-    def _idle(self) -> list[Locomotive]:
-        return [loco for loco in self.locos if loco not in self._running]
-
     def _assign(self) -> None:
+        now_s = self.yard.env.now
         with self.yard.standby.out_of_sight():
-            due = self._rule({task: urgency for task in self.tasks if (urgency := task.urgency()) is not None})
+            awake = [task for task in self.tasks if task._asleep_until_s <= now_s]
+            due = self._rule({task: urgency for task in awake if (urgency := task.urgency()) is not None})
         waiting: dict[Task, Obstacle] = {}
-        idle = self._idle()
+        idle = list(self._idle)
         self.suitability.short_of_charge.clear()
         for task in sorted(due, key=due.__getitem__):
             if obstacle := self._offer(task, idle):
@@ -132,8 +149,7 @@ class Dispatcher:
         if not idle:
             return NO_LOCOMOTIVE
         standby = self.yard.standby
-        with standby.out_of_sight():
-            jobs, obstacle = self._jobs_for(task, [loco for loco in idle if not _shut_in(loco)])
+        jobs, obstacle = self._jobs_for(task, [loco for loco in idle if not _shut_in(loco)])
         if not jobs:
             if self.suitability.matters:
                 self._let_one_out(task, idle)
@@ -151,8 +167,7 @@ class Dispatcher:
 
     def _let_one_out(self, task: Task, idle: list[Locomotive]) -> None:
         """If only a locomotive that is shut in on its parking track can do a job, the outermost one makes way."""
-        with self.yard.standby.out_of_sight():
-            jobs, _ = self._jobs_for(task, list(filter(_shut_in, idle)))
+        jobs, _ = self._jobs_for(task, list(filter(_shut_in, idle)))
         for job, inner in jobs[:1]:
             outer = next((loco for loco in idle if loco.name == inner.home.parked[-1]), None)
             place = outer and self._servicing.place_aside(outer, job.stands)
@@ -168,11 +183,14 @@ class Dispatcher:
         """The jobs that could start now, each with its locomotive, and what stops the other locomotives."""
         obstacle, jobs = NO_LOCOMOTIVE, []
         for loco in idle:
-            if not self.suitability.is_of_crew(task, loco) or task.urgency() is None:
+            if not self.suitability.is_of_crew(task, loco):
                 continue
-            job = self.suitability.job_for(task, loco)
-            if isinstance(job, Job):
-                job = self._obstacle(loco, job) or self.suitability.lack_of_charge(job, loco) or job
+            with self.yard.standby.out_of_sight():
+                if task.urgency() is None:
+                    continue
+                job = self.suitability.job_for(task, loco)
+                if isinstance(job, Job):
+                    job = self._obstacle(loco, job) or self.suitability.lack_of_charge(job, loco) or job
             if isinstance(job, Job):
                 jobs.append((job, loco))
             elif obstacle != NO_CHARGE and (job != NO_LOCOMOTIVE or not self.suitability.matters):
@@ -193,6 +211,7 @@ class Dispatcher:
         loco.operation, loco.job = job.operation, self._jobs
         worked = [] if job.operation in LIGHT_RUNS else [stand for stand in job.stands if stand.role != "parking"]
         self._running[loco] = (job, worked, self.yard.env.now)
+        self._idle = [other for other in self._idle if other is not loco]
         restart_s = 0.0
         if job.stands:
             self._chargers.disconnect(loco)
@@ -208,6 +227,7 @@ class Dispatcher:
         self.suitability.end(job, loco)
         self._record(loco)
         del self._running[loco]
+        self._idle = [other for other in self.locos if other not in self._running]
         loco.limit_kmh, loco.train_brakes, loco.leaving = inf, loco.keys.train_brakes, []
         if job.operation != "parking":
             self._idle_since_s[loco] = self.yard.env.now
@@ -237,19 +257,22 @@ class Dispatcher:
 
     def _note(self, task: Task, obstacle: Obstacle | None) -> None:
         """Keep track of why a task waits, and record each wait when its cause changes."""
-        before, now_s = self._blocked.get(task), self.yard.env.now
-        if obstacle and self.yard.interlocking.windows:
+        before = self._blocked.get(task)
+        if obstacle and self.yard.interlocking.closures:
             obstacle = self.yard.closure_behind(obstacle)
         if before and before[0] != obstacle:
-            self.yard.recorder.wait(task.name, *before[0], before[1], now_s, before[2])
+            self.yard.recorder.wait(task.name, *before[0], before[1], self.yard.env.now, before[2])
             del self._blocked[task]
         if obstacle and task not in self._blocked:
-            self._blocked[task] = (obstacle, now_s, task.wagons())
+            self._blocked[task] = (obstacle, self.yard.env.now, task.wagons())
 
     def _watch(self) -> None:
         now_s = self.yard.env.now
-        charging = any(why == NO_CHARGE for why, _, _ in self._blocked.values())  # that is lost work, and no deadlock
-        if not self._blocked or charging or any(job.stands for job, _, _ in self._running.values()):
+        if (
+            not self._blocked
+            or any(job.stands for job, _, _ in self._running.values())
+            or any(why == NO_CHARGE for why, _, _ in self._blocked.values())  # that is lost work, and no deadlock
+        ):
             self._active_s = now_s
         elif now_s - self._active_s > self._patience_s:
             waits = [f"{task.name} waits for {why.kind} {why.name}" for task, (why, *_) in self._blocked.items()]

@@ -10,7 +10,7 @@ from yardsim.operations.charging import FULL_SHARE, battery_of
 from yardsim.operations.job_energy import JobEnergy
 from yardsim.sim.claims import End, Obstacle, stand_of
 from yardsim.sim.locomotive import Locomotive
-from yardsim.sim.wagons import Wagon
+from yardsim.sim.wagons import Wagon, mass_t
 from yardsim.sim.yard import Yard
 
 if TYPE_CHECKING:
@@ -139,7 +139,7 @@ class Suitability:
         if not self._mixed:
             return False
         load = self._load(job)
-        load = [*load, *max(_shoved(job, load), key=lambda wagons: sum(w.vehicle.mass_t for w in wagons), default=())]
+        load = [*load, *max(_shoved(job, load), key=mass_t, default=())]
         over_hump = self.yard.settings.sorting.method == "hump" and job.operation in ("humping", "re-sorting")
         own = loco.strong_enough_for(load, over_hump=over_hump)
         others = self._serving(job.operation) if own < len(load) else ()

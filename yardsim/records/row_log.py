@@ -14,7 +14,7 @@ import numpy as np
 
 PIECE_ROWS = 10_000
 
-Columns = dict[str, Any]  # an array for each column of floats, with NaN for None; a sequence for any other
+Columns = dict[str, Any]  # an array for each column of floats, with NaN for None; a list for any other
 Finish = Callable[[Columns], None]
 
 
@@ -24,21 +24,26 @@ def column_hints(row_type: Any) -> dict[str, Any]:
 
 
 class RowLog(Sequence[Any]):
-    """It reads like a list of `row_type`. It is given plain tuples, in the order of that type's fields.
+    """It reads like a list of `row_type`. `add` takes a row as a plain tuple, in the order of that type's fields.
 
     `finish` completes the columns of many rows at once, which is much faster than rounding each number as it comes.
-    It must fill the columns that the tuples leave out at their end.
     """
 
     def __init__(self, row_type: Any, rows: Iterable[Sequence[Any]] = (), finish: Finish | None = None) -> None:
-        self.row_type, self._finish = row_type, finish
-        self.fresh = list(rows)  # those that are not in a piece yet
+        self.row_type, self._finish, self._width = row_type, finish, len(row_type._fields)
+        # The newest rows lie end to end in one list. A column is a slice of it, and no garbage collector sees a row.
+        self._fresh = list(chain.from_iterable(rows))
+        self.add = self._fresh.extend
         self._pieces: list[tuple[int, Columns | bytes]] = []  # each with its number of rows
         self._settled = 0
 
+    def put_first(self, rows: Iterable[Sequence[Any]]) -> None:
+        """Add rows before those that have not been read or packed yet."""
+        self._fresh[:0] = chain.from_iterable(rows)
+
     def pack(self) -> None:
         """Compress the rows so far, if there are enough for a piece. They then take about a tenth of the memory."""
-        if len(self.fresh) >= PIECE_ROWS:
+        if len(self) - self._settled >= PIECE_ROWS:
             self._settle()
         for k, (count, piece) in enumerate(self._pieces):
             if isinstance(piece, dict):
@@ -71,7 +76,7 @@ class RowLog(Sequence[Any]):
             yield from zip(*[_plain(piece[name]) for name in names], strict=True)
 
     def __len__(self) -> int:
-        return self._settled + len(self.fresh)
+        return self._settled + len(self._fresh) // self._width
 
     def __iter__(self) -> Iterator[Any]:
         return map(self.row_type._make, self.values(*self.row_type._fields))
@@ -83,15 +88,15 @@ class RowLog(Sequence[Any]):
         return self.row_type._make(_plain(column)[0] for column in self.columns(first=number, end=number + 1).values())
 
     def _settle(self) -> None:
-        if not self.fresh:
+        if not (count := len(self) - self._settled):
             return
-        columns: Columns = dict(zip(self.row_type._fields, zip(*self.fresh, strict=True), strict=False))
+        columns: Columns = {name: self._fresh[k :: self._width] for k, name in enumerate(self.row_type._fields)}
         columns |= {name: np.array(columns[name], float) for name in columns if self._holds_floats(name)}
         if self._finish:
             self._finish(columns)
-        self._pieces.append((len(self.fresh), columns))
-        self._settled += len(self.fresh)
-        self.fresh.clear()
+        self._pieces.append((count, columns))
+        self._settled += count
+        self._fresh.clear()
 
     def _holds_floats(self, name: str) -> bool:
         return column_hints(self.row_type)[name] in (float, float | None)

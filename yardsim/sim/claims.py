@@ -9,8 +9,7 @@ A job claims a track whole, or only one `End` of it. Two locomotives can then wo
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -74,6 +73,7 @@ class Claims:
         self.holder: dict[Stand, str] = {}  # of each track that is claimed, even in part; the first, if there are two
         self._ends: dict[Stand, dict[int, tuple[str, float]]] = {}  # of a track claimed in part: who and how deep
         self._zones: dict[str, Zone] = {}
+        self._true = self.holder, self._ends
         self.changed = Signal(env)
 
     def holders(self, stand: Stand) -> list[str]:
@@ -107,7 +107,11 @@ class Claims:
 
     def in_part(self, who: str, stand: Stand) -> bool:
         """Whether someone has an end of a track, and not all of it."""
-        return stand in self._ends and who in [holder for holder, _ in self._ends[stand].values()]
+        if stand in self._ends:
+            for holder, _ in self._ends[stand].values():
+                if holder == who:
+                    return True
+        return False
 
     def depth_m(self, who: str, stand: Stand, way: int) -> float:
         """How far from one end the holder of a track may go: without limit if it has the whole."""
@@ -156,17 +160,15 @@ class Claims:
             yield from self._waits.wait(who, blockers, self.changed)
         self.take(who, stands)
 
-    @contextmanager
-    def without(self, standing: Mapping[str, Stand]) -> Iterator[None]:
-        """Show the tracks as if some holders had given up the one on which each stands. Nothing may be taken."""
-        holder, ends = self.holder, self._ends
-        self.holder, self._ends = dict(holder), dict(ends)
+    def hide(self, standing: Mapping[str, Stand]) -> None:
+        """Until `show`, act as if some holders had given up the track on which each stands. Nothing may be taken."""
+        self._true = self.holder, self._ends
+        self.holder, self._ends = self.holder.copy(), self._ends.copy()
         for who, stand in standing.items():
             self._drop(who, stand)
-        try:
-            yield
-        finally:
-            self.holder, self._ends = holder, ends
+
+    def show(self) -> None:
+        self.holder, self._ends = self._true
 
     def narrow(self, who: str, end: End) -> None:
         """Keep only one end of a claimed track."""
@@ -175,7 +177,8 @@ class Claims:
         self.changed.fire()
 
     def held_by(self, who: str) -> list[Stand]:
-        return [stand for stand, holder in self.holder.items() if holder == who or self.in_part(who, stand)]
+        ends = self._ends
+        return [s for s, holder in self.holder.items() if holder == who or (s in ends and self.in_part(who, s))]
 
     def release(self, who: str, stands: Iterable[Room], *, zone: bool = False) -> None:
         """Give up all that someone has of these tracks."""
@@ -186,8 +189,8 @@ class Claims:
         self.changed.fire()
 
     def _drop(self, who: str, stand: Stand) -> None:
-        kept = {way: end for way, end in self._ends.pop(stand, {}).items() if end[0] != who}
-        if kept:
+        ends = self._ends.pop(stand, None)
+        if ends and (kept := {way: end for way, end in ends.items() if end[0] != who}):
             self._ends[stand] = kept
             self.holder[stand] = next(iter(kept.values()))[0]
         elif self.holder.get(stand) == who:

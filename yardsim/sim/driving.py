@@ -3,62 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
 from yardsim.errors import MovementError
-from yardsim.physics.consist import CLOSING_KMH, Consist
-from yardsim.physics.forces import ALL_STAY, NO_LIMITS
-from yardsim.physics.halfrun import HalfRun, integrate
-from yardsim.physics.norm import keep_norm
+from yardsim.physics.consist import Consist
 from yardsim.physics.rating import movable, surely_moves
 from yardsim.scenario.randomness import stream
 from yardsim.sim.battery import Charge
-from yardsim.sim.lines import Line, Position
+from yardsim.sim.legs import Leg, Planned, Timed, consist_of
+from yardsim.sim.lines import Position
 from yardsim.sim.stands import Stand
 from yardsim.sim.supply import Engine, Supply
-from yardsim.sim.wagons import EXACT_M, Wagon
+from yardsim.sim.wagons import Wagon, mass_t
 from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
-from yardsim.stock.vehicles import KMH
 
-CLOSING_M = 5.0  # assumed: the last stretch before standing wagons is run at the closing speed
 SHORT_OF_SIGNAL_M = 5.0  # assumed
 WORTH_STARTING_M = 60.0  # assumed: nobody stops again sooner than this after starting
 _NO_MOVE_M = 1e-4
-
-
-class Freeing(NamedTuple):
-    """The leading wagons run free during a half-run, each at its distance travelled in `leave_m`."""
-
-    leave_m: list[float]
-    length_m: float  # of those wagons
-    slow: np.ndarray = NO_LIMITS
-    notch: int | None = None
-    at_m: float | None = None  # the point of the line at which all of them leave, if there is one
-
-
-class Leg(NamedTuple):
-    """One half-run: the head goes along `line` to `to_m`."""
-
-    line: Line
-    to_m: float
-    step: str
-    closing: bool = False
-    pause_s: float = 0.0  # standing before it, beyond reversing and route setting
-    limit_kmh: float = inf
-    freeing: Freeing | None = None
-
-
-class Planned(NamedTuple):
-    leg: Leg
-    start: Position
-    start_s: float  # from the start of the move
-    run: HalfRun
-    end: Position
 
 
 class Driver:
@@ -78,8 +42,6 @@ class Driver:
         self.most_wagons: int | None = None  # the dispatcher's limit on a job, for a small battery
         battery = self.model.battery
         self.supply: Supply = Charge(yard, name, self.model, battery) if battery else Engine(yard, name, self.model)
-        stored_kwh = yard.prices.electricity / yard.settings.chargers.efficiency
-        self._prices = yard.prices._replace(electricity_kwh=stored_kwh)
         self._forward = position.loco_faces
         self._random = stream(yard.settings.run.seed, f"unplanned stops of {name}")
         self._log_move(self.position, np.zeros((5, 1)), None)
@@ -128,8 +90,7 @@ class Driver:
             self.position = part.end
 
     def consist(self, loco_leads: bool) -> Consist:
-        vehicles = [wagon.vehicle for wagon in (self.wagons if loco_leads else reversed(self.wagons))]
-        return Consist(vehicles, self.model, push=not loco_leads, train_brakes=self.train_brakes)
+        return consist_of(self.model, self.wagons, loco_leads, self.train_brakes)
 
     def schedule(self, legs: list[Leg]) -> tuple[list[Planned], dict[int, float]]:
         """The half-runs of a move, and when it frees each resource, by time from its start."""
@@ -142,29 +103,22 @@ class Driver:
             position = position.on(leg.line)
             if leg.to_m - position.head_m < _NO_MOVE_M:
                 continue
-            ahead_m = position.head_m - EXACT_M
-            tail_m = position.head_m - position.length_m
-            from_m, to_m = tail_m + EXACT_M, leg.to_m - EXACT_M
-            spans = [span for span in leg.line.spans if span[2] > from_m and span[1] < to_m]
+            run, sets_route, cleared_s, standing_on = self._time(leg, position)
             time_s += leg.pause_s + self.times.reverse_s * (position.loco_faces != forward)
-            if any(span[1] >= ahead_m for span in reversed(spans)):
+            if sets_route:
                 time_s += self.times.set_route_s
-            run = self._integrate(position, leg)
             if self.model.battery:
                 before_s, delay_s = delay_s, self.supply.delay_s([*(part.run for part in planned), run])
                 time_s += delay_s - before_s
             for resource in held:
                 releases_s[resource] = time_s
-            passed_s = run.time_at_s([span[2] - tail_m for span in spans]).tolist()
-            held, last_tail_m = [], leg.to_m - position.length_m + EXACT_M
-            for (resource, _, end_m), after_s in zip(spans, passed_s, strict=True):
+            for resource, after_s in cleared_s:
                 releases_s[resource] = time_s + after_s
-                if end_m > last_tail_m:
-                    held.append(resource)
+            line, _, length_m, loco_leads, forward = position
             gone_m = leg.freeing.length_m if leg.freeing else 0.0
-            end = Position(leg.line, leg.to_m - gone_m, position.length_m - gone_m, *position[3:])
+            end = Position(line, leg.to_m - gone_m, length_m - gone_m, loco_leads, forward)
             planned.append(Planned(leg, position, time_s, run, end))
-            position, forward, time_s = end, position.loco_faces, time_s + run.time_s
+            position, held, time_s = end, standing_on, time_s + run.time_s
         # A standing track is protected by its claim, so only what lies outside one stays locked.
         for resource in held:
             if resource not in self.yard.stand_on:
@@ -175,9 +129,9 @@ class Driver:
         """Record a half-run that starts now."""
         start, run = part.start, self.supply.drive(part.run)
         origin, self.place = self.place, part.leg.line.name_at(part.end.head_m - 1e-3)
-        mass_t = self.model.vehicle.mass_t + sum([wagon.vehicle.mass_t for wagon in self.wagons])
+        all_t = self.model.vehicle.mass_t + mass_t(self.wagons)
         about = (self.operation, origin, self.place, part.leg.step, self.job)
-        number = self.yard.recorder.halfrun(self.name, run, len(self.wagons), mass_t, start.loco_faces, about)
+        number = self.yard.recorder.halfrun(self.name, run, len(self.wagons), all_t, start.loco_faces, about)
         self._log_move(start, run.trace, number, part.leg.freeing.at_m if part.leg.freeing else None)
         self._forward = start.loco_faces
 
@@ -195,33 +149,9 @@ class Driver:
             freed_at_m=freed_at_m,
         )
 
-    def _integrate(self, position: Position, leg: Leg) -> HalfRun:
-        keys, distance_m = self.keys, leg.to_m - position.head_m
-        limit_kmh = keys.hauling_kmh if position.loco_leads else keys.propelling_kmh
-        slow = np.array([[distance_m - CLOSING_M, inf, CLOSING_KMH / KMH]]) if leg.closing else NO_LIMITS
-        notch, leave_m = keys.notch or None, ALL_STAY
-        if leg.freeing:
-            notch, slow = leg.freeing.notch or notch, leg.freeing.slow
-            leave_m = np.full(len(self.wagons) + 1, inf)
-            leave_m[: len(leg.freeing.leave_m)] = leg.freeing.leave_m
-        drive = partial(
-            integrate,
-            self.consist(position.loco_leads),
-            distance_m,
-            leg.line.alignment,
-            head_m=position.head_m,
-            limit_kmh=min(limit_kmh if self.wagons else keys.light_kmh, self.limit_kmh, leg.limit_kmh),
-            hold=keys.hold,
-            slow=slow,
-            leave_m=leave_m,
-        )
+    def _time(self, leg: Leg, start: Position) -> Timed:
         try:
-            if leg.freeing:
-                return drive(notch=notch, coast_m=0.0, prices=self._prices)
-            norm_s = self.yard.norm.time_s(distance_m, len(self.wagons), self.train_brakes)
-            if keys.driving == "norm":
-                return keep_norm(drive, self.model, norm_s, notch)._replace(norm_s=norm_s)
-            return drive(notch=notch, prices=self._prices, norm_s=norm_s)
+            return self.yard.legs.time(leg, start, self.model, self.wagons, self.train_brakes, self.limit_kmh)
         except MovementError as error:
             where = f"from {self.place} to {leg.line.name_at(leg.to_m - 1e-3)}"
             raise MovementError(f"{self.name} at {self.yard.env.now:.0f} s, {where}: {error}") from None

@@ -15,9 +15,9 @@ from yardsim.physics.rolling import LATER_SHARE, Roll, Runner
 from yardsim.physics.traces import led_in
 from yardsim.sim.cuts import ROLLING, Cuts, FreeCut, target_m
 from yardsim.sim.descent import ROLL_AT_LEAST_M, Descent
-from yardsim.sim.driving import Freeing, Leg, Planned
 from yardsim.sim.following import TOUCHING_S, Leaders, closing_m_s, keep_behind, most_early_s, switch_interval_s
 from yardsim.sim.leads import Lead
+from yardsim.sim.legs import Freeing, Leg, Planned
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.stands import Cut, Stand
 from yardsim.sim.wagons import length_m

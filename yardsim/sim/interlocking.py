@@ -40,19 +40,23 @@ class Interlocking:
         self._standing: dict[str, dict[int, float]] = {}  # what each holder stands on, and since when
         self._booked = Signal(env)
         self.windows: list[Window] = []
+        self.closures: list[Window] = []  # those of the windows that are closures
 
     def keep_clear(self, window: Window) -> None:
-        self.windows = [*(other for other in self.windows if other.to_s > self._env.now), window]
+        now_s = self._env.now
+        self.windows = [*(other for other in self.windows if other.to_s > now_s), window]
+        self.closures = [other for other in self.windows if other.closure]
 
     def window_in_the_way(
         self, who: str, start_s: float, releases_s: dict[int, float], first: bool = False
     ) -> Window | None:
         """The window that a move would run into. A consist that stands in one may move, as it must get out of it."""
-        for window in self.windows:
-            if window.to_s <= self._env.now or (first and not window.closure):
+        now_s = self._env.now
+        for window in self.closures if first else self.windows:
+            if window.to_s <= now_s or window.resources.isdisjoint(releases_s):
                 continue
-            held_s = [releases_s[resource] for resource in window.resources if resource in releases_s]
-            if held_s and window.resources.isdisjoint(self._standing.get(who, ())):
+            if window.resources.isdisjoint(self._standing.get(who, ())):
+                held_s = [releases_s[resource] for resource in window.resources if resource in releases_s]
                 stopped_s = STOPPED_S + max([time_s for time_s in releases_s.values() if time_s < inf], default=0.0)
                 if start_s + min(max(held_s), stopped_s) > window.from_s:
                     return window

@@ -10,7 +10,7 @@ from typing import Any
 import simpy
 
 from yardsim.sim.cuts import ROLLING, Cuts, FreeCut
-from yardsim.sim.driving import Leg
+from yardsim.sim.legs import Leg
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.run_up import RunUps
 from yardsim.sim.stands import Cut

@@ -10,8 +10,8 @@ import simpy
 
 from yardsim.errors import MovementError
 from yardsim.sim.cuts import ROLLING
-from yardsim.sim.driving import Leg, Planned
 from yardsim.sim.leads import Lead
+from yardsim.sim.legs import Leg, Planned
 from yardsim.sim.lines import Line, Position
 from yardsim.sim.navigation import Goal
 from yardsim.sim.stands import TOUCH_M, Stand

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import groupby, islice, zip_longest
+from itertools import chain, groupby, islice, zip_longest
 from operator import attrgetter
 from typing import Any
 
@@ -51,7 +51,7 @@ class Recorder:
         self.rows: dict[str, Any] = {name: self.logs.get(name, []) for name in rows.FILES}
         self.destinations: dict[str, int] = {}
         self.replay = True  # studies leave out moves, tracks and switches, which only the replay and the audit read
-        self._fresh = {name: log.fresh for name, log in self.logs.items()}
+        self._add = {name: log.add for name, log in self.logs.items()}
         self._halfruns = 0
         self._notch_time_s: list[float] = []
         self._unsummed_s: list[list[float]] = []  # by notch, of each half-run since the last summing
@@ -70,7 +70,7 @@ class Recorder:
         self._put_start_first()
         log, wagons = self.logs["wagons"], iter(wagons)
         while some := list(islice(wagons, PIECE_ROWS)):
-            log.fresh += some
+            log.add(chain.from_iterable(some))
             if self._is_long():
                 log.pack()
         return self.rows
@@ -86,7 +86,7 @@ class Recorder:
 
     def _put_start_first(self) -> None:
         for name in ("tracks", "moves"):
-            self._fresh[name][:0] = [row for (file, _), row in self._before.items() if file == name]
+            self.logs[name].put_first(row for (file, _), row in self._before.items() if file == name)
         self._before.clear()
 
     def groups(self, wagons: Iterable[Wagon]) -> str:
@@ -118,7 +118,7 @@ class Recorder:
         self._halfruns += 1
         self._unsummed_s.append(run.notch_time_s)
         operation, origin, place, step, job = about
-        self._fresh["halfruns"].append(
+        self._add["halfruns"](
             (
                 self._halfruns,
                 None,  # the two clock times are filled in later
@@ -171,26 +171,26 @@ class Recorder:
         if not self.replay or (start_s < 0 and kind != "loco" and start_s + trace[1, -1] < 0):
             return
         samples = trace[:5] if kind in ("train", "engine") else trace[:5].take(_sampled(trace.shape[1]), 1)
-        listed, groups = _listed(ways), self.groups(wagons)
-        row = (mover, kind, halfrun, start_s, listed, head_m, loco_m, int(loco_leads), groups, freed_at_m, samples)
+        about = (mover, kind, halfrun, start_s, _listed(ways), head_m, loco_m, int(loco_leads))
+        row = (*about, self.groups(wagons), freed_at_m, samples, None, None, None, None)
         if start_s < 0:
             self._before["moves", mover] = row
         else:
-            self._fresh["moves"].append(row)
+            self._add["moves"](row)
 
     def track(self, name: str, wagons: int, used_m: float, useful_m: float, layout: str) -> None:
         if (now_s := self.env.now) < 0:
             self._before["tracks", name] = (name, 0.0, wagons, used_m, useful_m, layout)
         else:
-            self._fresh["tracks"].append((name, now_s, wagons, used_m, useful_m, layout))
+            self._add["tracks"]((name, now_s, wagons, used_m, useful_m, layout))
 
     def switches(self, holder: str, held: Iterable[tuple[str, float, float]]) -> None:
         """Log the switches of a move, each with the times from and to which it is held."""
-        log, period_s = self._fresh["switches"], self.period_s
+        add, period_s = self._add["switches"], self.period_s
         for name, from_s, to_s in held:
             from_s, to_s = from_s if from_s > 0 else 0.0, to_s if to_s < period_s else period_s
             if to_s > from_s:
-                log.append((name, holder, from_s, to_s))
+                add((name, holder, from_s, to_s))
 
     def activity(self, place: str, kind: str, operation: str, from_s: float, to_s: float, subject: str = "") -> None:
         self._span("activities", place, kind, operation, from_s, to_s, subject)
@@ -200,14 +200,14 @@ class Recorder:
 
     def train(self, name: str, direction: str, track: str, planned_s: float, wagons: int, kind: str, line: str) -> None:
         if (now_s := self.env.now) >= 0:
-            self._fresh["trains"].append((name, direction, track, planned_s, now_s, wagons, kind, line))
+            self._add["trains"]((name, direction, track, planned_s, now_s, wagons, kind, line))
 
     def cut(self, row: rows.CutRow) -> None:
         if row.time_s >= 0:
-            self._fresh["cuts"].append(row)
+            self._add["cuts"](row)
 
     def _span(self, file: str, name: str, kind: str, what: str, from_s: float, to_s: float, last: object) -> None:
         """Log the part of a span of time that lies in the reported period."""
         from_s, to_s = from_s if from_s > 0 else 0.0, to_s if to_s < self.period_s else self.period_s
         if to_s > from_s:
-            self._fresh[file].append((name, kind, what, from_s, to_s, last))
+            self._add[file]((name, kind, what, from_s, to_s, last))

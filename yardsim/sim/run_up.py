@@ -20,8 +20,8 @@ from yardsim.physics.halfrun import HalfRun, integrate
 from yardsim.physics.kernel import TRACE_S, brake_kn
 from yardsim.physics.rolling import Course
 from yardsim.sim.cuts import Cuts, FreeCut, aim_m_s, target_m
-from yardsim.sim.driving import Freeing, Leg
 from yardsim.sim.following import TOUCHING_S, most_early_s, switch_interval_s, switch_start_m
+from yardsim.sim.legs import Freeing, Leg
 from yardsim.sim.lines import Line
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.stands import TOUCH_M, Cut

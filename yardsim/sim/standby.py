@@ -6,8 +6,8 @@ waits for that claim, who finds no other vacant track, or who says that the trac
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from math import inf
 
 import simpy
@@ -23,6 +23,7 @@ class Standby:
     def __init__(self, env: simpy.Environment, claims: Claims) -> None:
         self._env, self._claims = env, claims
         self.waiting: dict[str, Stand] = {}  # by the locomotive's name
+        self._hiding = _Hiding(self, claims)
         self._asked: set[str] = set()
         self._wanted_until_s: dict[Stand, float] = {}
 
@@ -61,7 +62,7 @@ class Standby:
     def is_wanted(self, name: str) -> bool:
         """Whether the track under a waiting locomotive is wanted."""
         stand = self.waiting[name]
-        return name in self._asked or self.is_kept_clear(stand) or stand not in self._claims.held_by(name)
+        return name in self._asked or self.is_kept_clear(stand) or name not in self._claims.holders(stand)
 
     def is_kept_clear(self, stand: Stand) -> bool:
         return self._wanted_until_s.get(stand, -inf) > self._env.now
@@ -72,16 +73,26 @@ class Standby:
 
     def out_of_sight(self) -> AbstractContextManager[None]:
         """Show the tracks as if no locomotive waited on them, so that a job is planned on the tracks that suit it."""
-        return self._hiding() if self.waiting else nullcontext()
+        return self._hiding
 
-    @contextmanager
-    def _hiding(self) -> Iterator[None]:
-        waiting, self.waiting = self.waiting, {}
-        try:
-            with self._claims.without(waiting):
-                yield
-        finally:
-            self.waiting = waiting
+
+class _Hiding:
+    """The dispatcher enters it after every event, so it is a class, which is quicker than a generator."""
+
+    def __init__(self, standby: Standby, claims: Claims) -> None:
+        self._standby, self._claims = standby, claims
+        self._waiting: dict[str, Stand] = {}
+
+    def __enter__(self) -> None:
+        self._waiting = self._standby.waiting
+        if self._waiting:
+            self._standby.waiting = {}
+            self._claims.hide(self._waiting)
+
+    def __exit__(self, *_: object) -> None:
+        if self._waiting:
+            self._standby.waiting = self._waiting
+            self._claims.show()
 
 
 class AskingWaits(Waits):

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from yardsim.sim.recorder import Recorder
-from yardsim.sim.wagons import Wagon, length_m
+from yardsim.sim.wagons import EXACT_M, Wagon, length_m
 from yardsim.track.plan import Plan, Track
 from yardsim.track.ways import is_reversed, opposite, ways_of
 
@@ -46,11 +47,12 @@ class Stand:
         self._limits_m = (start_m, self.length_m - end_m), (end_m, self.length_m - start_m)
         self.room_m = max(0.0, self.length_m - (start_m + end_m))
         self.count, self.used_m, self.free_m = 0, 0.0, self.room_m
-        self.changes = 0  # how often its wagons have changed
+        self.listeners: list[Callable[[], object]] = []  # each is called whenever its wagons have changed
         self.rolling: set[Wagon] = set()  # placed where they will stop, but not yet there
         self._rolling_way: int | None = None  # the way by which they came in; None if by both
         self._rakes: list[_Rake] = []
         self._faces_m: tuple[float | None, float | None] = (None, None)
+        self._lengths_m: dict[int, list[float]] = {}  # see `_summed_m`
         self._recorder = recorder
         self._record()
 
@@ -70,12 +72,22 @@ class Stand:
 
     def behind_m(self, way: int, count: int) -> float:
         """Where the last of the first `count` wagons ends."""
-        wagons, before = self.wagons(way), 0
+        lengths_m, before = self._summed_m(way), 0
         for near_m, _, size in self.rakes(way):
             if count <= before + size:
-                return near_m + length_m(wagons[before:count])
+                return near_m + (lengths_m[count] - lengths_m[before])
             before += size
         raise AssertionError(f"{self.name} has fewer than {count} wagons")
+
+    def fitting(self, way: int, room_m: float) -> int:
+        """How many of the first wagons fit into a length."""
+        return bisect_right(self._summed_m(way), room_m + EXACT_M, 1) - 1
+
+    def _summed_m(self, way: int) -> list[float]:
+        """The length of none of its wagons, of the first, of the first two, and so on. It is kept until they change."""
+        if way not in self._lengths_m:
+            self._lengths_m[way] = list(accumulate([wagon.length_m for wagon in self.wagons(way)], initial=0.0))
+        return self._lengths_m[way]
 
     def packed_m(self, way: int, added_m: float) -> float:
         """How far in wagons are moved when `added_m` more are pushed just into the clear."""
@@ -158,13 +170,15 @@ class Stand:
         self._record()
 
     def _update(self) -> None:
-        self.changes += 1
+        self._lengths_m.clear()
         rakes, self.count, self.used_m = self._rakes, 0, 0.0
         for rake in rakes:
             self.count += len(rake.wagons)
             self.used_m += rake.to_m - rake.from_m
         self.free_m = self.room_m - self.used_m
         self._faces_m = (rakes[0].from_m, self.length_m - rakes[-1].to_m) if rakes else (None, None)
+        for listener in self.listeners:
+            listener()
 
     def _record(self) -> None:
         self._update()

@@ -12,6 +12,7 @@ from yardsim.scenario.scenario import Scenario
 from yardsim.sim.claims import Claims, Obstacle
 from yardsim.sim.interlocking import Interlocking
 from yardsim.sim.leads import Lead
+from yardsim.sim.legs import LegTimer
 from yardsim.sim.lines import Lines
 from yardsim.sim.recorder import Recorder
 from yardsim.sim.securing import Securing
@@ -38,7 +39,7 @@ class Yard:
         self.prices, self.norm = scenario.prices, scenario.norm
         self.env = simpy.Environment(-self.settings.run.warmup_days * DAY_S + 0.0)
         self.recorder = Recorder(self.env, self.settings.run.days * DAY_S)
-        self.router, self.lines = Router(self.plan), Lines(self.plan)
+        self.router, self.lines, self.legs = Router(self.plan), Lines(self.plan), LegTimer(scenario)
         waits = AskingWaits(self.env, lambda holders: self.standby.ask(holders))
         self.claims = Claims(self.env, waits)
         self.standby: Standby = Standby(self.env, self.claims)
@@ -64,15 +65,15 @@ class Yard:
 
     def closed(self) -> frozenset[int]:
         """The sections and switches that are closed, or will be before a move that is planned now has ended."""
-        if not self.interlocking.windows:
+        if not self.interlocking.closures:
             return frozenset()
         now_s = self.env.now
-        near = [w for w in self.interlocking.windows if w.closure and w.from_s - CLOSED_AHEAD_S <= now_s < w.to_s]
+        near = [w for w in self.interlocking.closures if w.from_s - CLOSED_AHEAD_S <= now_s < w.to_s]
         return frozenset[int]().union(*[window.resources for window in near])
 
     def closure_behind(self, obstacle: Obstacle) -> Obstacle:
         """The closure that is the real cause of an obstacle, if one is; otherwise the obstacle itself."""
-        for window in self.interlocking.windows:
+        for window in self.interlocking.closures:
             own_lead = obstacle.kind == "lead" and obstacle.name == window.closure
             own_track = f"{obstacle.kind} {obstacle.name}" == window.closure and self.env.now >= window.from_s
             if (own_lead or own_track) and self.env.now < window.to_s:

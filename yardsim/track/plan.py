@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -41,6 +42,12 @@ class Plan:
         self.graph = build_graph(parts)
         self.nodes: dict[str, Node] = dict(self.graph.nodes(data="node"))
         self.sections = build_sections(self.graph, parts, default_grade_permille)
+        # These four are asked for millions of times, so they look a way up in a list.
+        by_way = [(section, backward) for section in self.sections for backward in (False, True)]
+        self.section_of: Callable[[int], Section] = [section for section, _ in by_way].__getitem__
+        self.length_m: Callable[[int], float] = [section.length_m for section, _ in by_way].__getitem__
+        self.start_of: Callable[[int], str] = [s.end if backward else s.start for s, backward in by_way].__getitem__
+        self.end_of: Callable[[int], str] = [s.start if backward else s.end for s, backward in by_way].__getitem__
         self.turns = nx.DiGraph()
         self.turns.add_nodes_from(range(2 * len(self.sections)))
         self.leaving: dict[str, list[int]] = defaultdict(list)
@@ -52,21 +59,9 @@ class Plan:
         self.switches = [name for name, node in self.nodes.items() if node.kind in JUNCTION_KINDS]
         self.tracks = self._name_tracks()
 
-    def section_of(self, way: int) -> Section:
-        return self.sections[section_index(way)]
-
-    def start_of(self, way: int) -> str:
-        return self.sections[section_index(way)].end if is_reversed(way) else self.sections[section_index(way)].start
-
-    def end_of(self, way: int) -> str:
-        return self.start_of(opposite(way))
-
-    def length_m(self, way: int) -> float:
-        return self.sections[section_index(way)].length_m
-
     def clear_m(self, way: int) -> float:
         """From the start of a way to the point where it is clear of the junction there."""
-        return self.sections[section_index(way)].clear_m[is_reversed(way)]
+        return self.section_of(way).clear_m[is_reversed(way)]
 
     def with_role(self, *roles: str) -> list[Track]:
         return [track for track in self.tracks.values() if track.role in roles]

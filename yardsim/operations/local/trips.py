@@ -10,7 +10,7 @@ from yardsim.operations.transfers import Transfer
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.stands import Cut, Stand
-from yardsim.sim.wagons import EXACT_M, Wagon, length_m
+from yardsim.sim.wagons import EXACT_M, Wagon, length_m, mass_t
 from yardsim.sim.waiting import Steps
 from yardsim.track.ways import opposite
 
@@ -125,7 +125,7 @@ class Trips(Task):
     def _job(self, loco: Locomotive, operation: str, transfers: list[Transfer]) -> Job:
         stands = list(dict.fromkeys(stand for transfer in transfers for stand in transfer.stands))
         loads = [[wagon for cut in transfer.cuts for wagon in cut.wagons] for transfer in transfers]
-        load = max(loads, key=lambda wagons: sum(wagon.vehicle.mass_t for wagon in wagons))
+        load = max(loads, key=mass_t)
         zone, steps = transfers[-1].zone, self._trip(loco, transfers)
         return Job(operation, stands, steps, zone, self.siding.name, transfers[0].distance_m, load)
 

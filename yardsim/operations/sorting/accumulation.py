@@ -51,7 +51,8 @@ class Accumulation:
         self.tracks = {name: self.tracks[name] for name in order if name in self.tracks}
         self.stands = list(dict.fromkeys([*(stand for own in self.tracks.values() for stand in own), *self.spare]))
         self._allotted: dict[tuple[Stand | None, tuple[Wagon, ...]], list[Cut] | Obstacle] = {}
-        self._allotted_at = 0  # the count of the tracks' changes for which those hold
+        for stand in (*self.stands, *sources):
+            stand.listeners.append(self._allotted.clear)
 
     def _give_tracks(self, homeless: list[DestinationSettings], local: list[str], free: dict[str, Stand]) -> None:
         """Take tracks out of `free`. A destination for which no wagon comes gets one only if one is left over."""
@@ -77,23 +78,23 @@ class Accumulation:
         free_m: dict[Stand, float] = {source: source.free_m + length_m(wagons)} if source else {}
         count: dict[Stand, int] = {}
         cuts: list[Cut] = []
-        others = [source] if source else self.spare
+        others, last = [source] if source else self.spare, None
         for wagon in wagons:
             own = self.tracks[wagon.bound_for]
             if len(own) > 1:  # fill one track up to a train before starting the next
                 size = self.train_wagons[wagon.bound_for]
                 own = sorted(own, key=lambda s: (count.get(s, s.count) >= size, -count.get(s, s.count)))
             for stand in own + others:
-                if free_m.setdefault(stand, stand.free_m) >= wagon.length_m - EXACT_M and usable(stand):
+                left_m = free_m.get(stand, stand.free_m) - wagon.length_m
+                if left_m >= -EXACT_M and usable(stand):
                     break
             else:
                 return Obstacle("track", own[0].name)
-            free_m[stand] -= wagon.length_m
-            count[stand] = count.get(stand, stand.count) + 1
-            if cuts and cuts[-1].stand is stand:
+            free_m[stand], count[stand] = left_m, count.get(stand, stand.count) + 1
+            if stand is last:
                 cuts[-1].wagons.append(wagon)
             else:
-                cuts.append(Cut(stand, [wagon]))
+                cuts.append(Cut(last := stand, [wagon]))
         return cuts
 
     def allot_freely(self, wagons: Sequence[Wagon], source: Stand | None = None) -> list[Cut] | Obstacle:
@@ -101,13 +102,10 @@ class Accumulation:
 
         In a crowded yard the same question comes for each idle locomotive, and again after every event.
         """
-        changes = sum([stand.changes for stand in (*self.stands, *self.sources)])
-        if changes != self._allotted_at:
-            self._allotted, self._allotted_at = {}, changes
         key = (source, tuple(wagons))
-        if key not in self._allotted:
-            self._allotted[key] = self.allot(wagons, bool, source)
-        return self._allotted[key]
+        if (cuts := self._allotted.get(key)) is None:
+            cuts = self._allotted[key] = self.allot(wagons, bool, source)
+        return cuts
 
     def note_sorted(self, stand: Stand, wagons: Sequence[Wagon]) -> None:
         """A wagon is sorted once it stands on its own track."""

@@ -6,7 +6,7 @@ from functools import cache
 from math import inf
 
 from yardsim.operations.context import Context
-from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, Task
+from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, TrackTask
 from yardsim.operations.fleet import can_all_leave
 from yardsim.operations.sorting.accumulation import Accumulation
 from yardsim.operations.sorting.hauls import Haul, Hauling, Room, best, bring
@@ -23,7 +23,7 @@ from yardsim.sim.claims import Obstacle
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.navigation import Goal, hauling_out, longest_m
 from yardsim.sim.stands import Stand
-from yardsim.sim.wagons import Wagon, length_m
+from yardsim.sim.wagons import Wagon, length_m, mass_t
 from yardsim.sim.waiting import Steps
 from yardsim.track.ways import opposite
 
@@ -91,7 +91,7 @@ class Forming:
         return most_m if most_m >= self.longest_wagon_m else 0.0
 
 
-class Form(Task):
+class Form(TrackTask):
     """Make up a destination's train in time for its path, or bring its wagons to a pick-up train.
 
     On a line with no paths, a train is due when it is complete, its tracks are full, or its wagons wait too long.
@@ -103,6 +103,8 @@ class Form(Task):
         self.name, self.crew, self.destination, self.keys = f"Train for {keys.name}", crew, keys.name, keys
         self.forming, self.yard, self.paths = forming, forming.yard, forming.paths
         self.stands = forming.accumulation.tracks[keys.name]
+        super().__init__(self.stands)
+        self._complete: bool | None = None  # None if the wagons have changed since that was worked out
         self.limits = Room(
             forming.accumulation.train_wagons[keys.name], keys.max_length_m or inf, keys.max_mass_t or inf
         )
@@ -122,19 +124,22 @@ class Form(Task):
         now_s = self.yard.env.now
         return sum(now_s - (wagon.gathered_s or now_s) for stand in self.stands for wagon in stand.wagons())
 
+    def wake(self) -> None:
+        super().wake()
+        self._complete = None
+
     def urgency(self) -> float | None:
-        count, free_m = 0, 0.0
-        for stand in self.stands:
-            count, free_m = count + stand.count, max(free_m, stand.free_m)
-        if self.busy or not count:
+        if self.busy or (self._complete is None and not self.wagons()):
             self._since_s = None
+            self.sleep(-inf if self.busy else inf)
             return None
         if self._mixed and any(w.bound_for != self.destination for stand in self.stands for w in stand.wagons()):
             return None  # strangers that stood here at the start are set out first
         now_s = self.yard.env.now
         if self._since_s is None:
             self._since_s = min(w.gathered_s or now_s for stand in self.stands for w in stand.wagons())
-        complete = count >= self.limits.wagons or free_m < self.forming.longest_wagon_m or self._is_at_limit()
+        if (complete := self._complete) is None:
+            complete = self._complete = self._is_complete()
         if self._needs_path or self._picked_up:
             self.slot = self.paths.slot_for(
                 self.keys, early=complete and self._needs_path and self._has_track_to_spare()
@@ -143,11 +148,16 @@ class Form(Task):
                 return self.slot.due_s - (STANDING_TRAIN_FIRST_S if self.slot.stand else PATH_FIRST_S)
             if self._needs_path or not self.forming.tracks[self.destination]:
                 return None
-        due = complete or (now_s >= self._since_s + self._most_s and not self._picked_up)
-        return self._since_s - FORMING_FIRST_S if due else None
+        if complete or (now_s >= self._since_s + self._most_s and not self._picked_up):
+            return self._since_s - FORMING_FIRST_S
+        if not self._picked_up:
+            self.sleep(self._since_s + self._most_s)
+        return None
 
-    def _is_at_limit(self) -> bool:
-        """Whether the wagons make a train of the greatest length or mass, so that one more like them would not go."""
+    def _is_complete(self) -> bool:
+        """Whether the wagons fill their tracks or make a whole train, so that one more like them would not go."""
+        if self.wagons() >= self.limits.wagons or max(s.free_m for s in self.stands) < self.forming.longest_wagon_m:
+            return True
         if self.limits.length_m == self.limits.mass_t == inf:
             return False
         wagons = [wagon for stand in self.stands for wagon in stand.wagons()]
@@ -179,7 +189,7 @@ class Form(Task):
         most = min(
             self.limits.wagons, (self.slot and not self.slot.stand and self.slot.train.unlisted) or self.limits.wagons
         )
-        room = self.limits.less(goal.wagons())
+        room = self.limits.less(goal.wagons()) if goal.count else self.limits
         return Room(most, min(room.length_m, goal.free_m), room.mass_t)
 
     def plan(self, loco: Locomotive) -> Job | Obstacle:
@@ -187,28 +197,27 @@ class Form(Task):
             if stand.count and all(self.yard.claims.free_depth_m(stand, way, loco.name) < 0 for way in stand.ways):
                 return Obstacle("track", stand.name)
         goals = self.goals(loco)
-        haulings = [Hauling(loco, self.stands, goal, self.room_on(goal), self.forming.reach_m) for goal in goals]
-        if haulings and all(hauling.is_hindered() for hauling in haulings):
-            return Obstacle("track", haulings[0].sources[0].name)
-        if not (options := [option for hauling in haulings for option in hauling.options()]):
+        hauling, rooms = Hauling(loco, self.stands, self.forming.reach_m), {goal: self.room_on(goal) for goal in goals}
+        if rooms and hauling.is_hindered(rooms.values()):
+            return Obstacle("track", hauling.first.name)
+        if not (options := [option for goal in goals for option in hauling.options(goal, rooms[goal])]):
             return self.stuck(loco, goals)
         option = best(options, loco)
         if self.yard.scenario.plugins:
-            goals = list(dict.fromkeys([option.goal, *(other.goal for other in options)]))
-            goal = self.choose_track(goals, [wagon for haul in option.hauls for wagon in haul.wagons])
+            ranked = list(dict.fromkeys([option.goal, *(other.goal for other in options)]))
+            goal = self.choose_track(ranked, [wagon for haul in option.hauls for wagon in haul.wagons])
             if goal is not option.goal:
-                haulings = [hauling for hauling in haulings if hauling.goal is goal]
-                options = [other for other in options if other.goal is goal]
+                goals, options = [goal], [other for other in options if other.goal is goal]
                 option = best(options, loco)
         if option.oldest_left_s < inf:  # digging the oldest wagons out must pay, or save one from missing two trains
-            dug = best([*options, *(other for hauling in haulings for other in hauling.digging())], loco)
+            dug = best([*options, *(other for goal in goals for other in hauling.digging(goal, rooms[goal]))], loco)
             if dug.cost_m < option.cost_m or option.oldest_left_s <= self._formed_s:
                 option = dug
         hauls, goal = option.hauls, option.goal
         distance_m = loco.distance_m(hauls[0].stand, hauls[0].way) or 0.0
         steps = self.begun(self.slot, hauls, self._bring(loco, hauls, goal), goal)
         loads = [[*haul.in_front, *haul.wagons] for haul in hauls]
-        load = max(loads, key=lambda wagons: sum(wagon.vehicle.mass_t for wagon in wagons))
+        load = max(loads, key=mass_t)
         return Job("forming", [*option.ends(), goal], steps, None, self.destination, distance_m, load)
 
     @staticmethod

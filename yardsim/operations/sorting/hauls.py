@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -11,8 +11,9 @@ from yardsim.sim.claims import End
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.navigation import Goal, cheapest, hauling_out
 from yardsim.sim.stands import Stand
-from yardsim.sim.wagons import EXACT_M, Wagon, fitting, length_m
+from yardsim.sim.wagons import EXACT_M, Wagon, fitting, length_m, mass_t
 from yardsim.sim.waiting import Steps
+from yardsim.track.ways import opposite
 
 SAME_AGE_S = 1800.0  # assumed: wagons that were sorted within this time of each other are equally old
 
@@ -38,16 +39,22 @@ class Room(NamedTuple):
 
     def takes(self, wagons: Sequence[Wagon]) -> int:
         """How many of these, from the first on."""
-        count = fitting(wagons[: self.wagons], self.length_m)
-        mass_t = 0.0
-        for k, wagon in enumerate(wagons[:count] if self.mass_t < inf else ()):
-            if (mass_t := mass_t + wagon.vehicle.mass_t) > self.mass_t + EXACT_M:
-                return k
-        return count
+        return self._light_enough(wagons[: fitting(wagons[: self.wagons], self.length_m)])
+
+    def takes_from(self, stand: Stand, way: int) -> int:
+        """The same for the wagons of a track."""
+        count = min(self.wagons, stand.fitting(way, self.length_m))
+        return self._light_enough(stand.wagons(way)[:count]) if self.mass_t < inf else count
 
     def less(self, wagons: Sequence[Wagon]) -> Room:
-        mass_t = sum(wagon.vehicle.mass_t for wagon in wagons)
-        return Room(self.wagons - len(wagons), self.length_m - length_m(wagons), self.mass_t - mass_t)
+        return Room(self.wagons - len(wagons), self.length_m - length_m(wagons), self.mass_t - mass_t(wagons))
+
+    def _light_enough(self, wagons: Sequence[Wagon]) -> int:
+        total_t = 0.0
+        for k, wagon in enumerate(wagons if self.mass_t < inf else ()):
+            if (total_t := total_t + wagon.vehicle.mass_t) > self.mass_t + EXACT_M:
+                return k
+        return len(wagons)
 
 
 class Option(NamedTuple):
@@ -57,10 +64,7 @@ class Option(NamedTuple):
     goal: Stand
     cost_m: float
     oldest_left_s: float  # when the oldest wagon that stays behind was sorted
-
-    @property
-    def size(self) -> int:
-        return sum(len(haul.wagons) for haul in self.hauls)
+    size: int  # of the train, in wagons
 
     def ends(self) -> list[End]:
         """What it needs of each sorting track."""
@@ -81,73 +85,85 @@ def best(options: Sequence[Option], loco: Locomotive) -> Option:
 
 
 class Hauling:
-    """The ways in which one locomotive can bring a destination's wagons to a `goal` that has `room` for them."""
+    """The ways in which one locomotive can bring a destination's wagons to a `goal` that has `room` for them.
 
-    def __init__(self, loco: Locomotive, stands: Sequence[Stand], goal: Stand, room: Room, reach_m: Reach) -> None:
-        self.loco, self.goal, self.room, self._reach_m = loco, goal, room, reach_m
-        self.sources = sorted((stand for stand in stands if stand.count), key=lambda stand: -stand.count)
+    `first` is the fullest of their tracks. Most goals allow the same trips, so what follows from those is kept.
+    """
 
-    def is_hindered(self) -> bool:
+    def __init__(self, loco: Locomotive, stands: Sequence[Stand], reach_m: Reach) -> None:
+        self.loco, self._reach_m = loco, reach_m
+        self.sources = sorted([stand for stand in stands if stand.count], key=lambda stand: -stand.count)
+        self.first = self.sources[0]
+        self._approach_m: dict[int, float | None] = {}
+        self._movable: dict[tuple[Wagon, ...], int] = {}
+        self._trips: dict[tuple[object, ...], tuple[float, float, float]] = {}
+
+    def is_hindered(self, rooms: Iterable[Room]) -> bool:
         """Whether another job holds a part of the fullest track that the train needs, from whichever end."""
-        first, claims, name = self.sources[0], self.loco.yard.claims, self.loco.name
+        first, claims, name = self.first, self.loco.yard.claims, self.loco.name
         if claims.is_free(first, name):
             return False
-        counts = ((way, self.room.takes(first.wagons(way))) for way in first.ways)
+        counts = {(way, room.takes_from(first, way)) for room in set(rooms) for way in first.ways}
         return all(count and not claims.is_free(End.to_fetch(first, way, count), name) for way, count in counts)
 
-    def options(self) -> list[Option]:
+    def options(self, goal: Stand, room: Room) -> list[Option]:
         """From each end of the fullest track: one trip if it can be, else portions."""
-        first, options = self.sources[0], []
+        first, options = self.first, []
         for way in first.ways:
-            wagons = first.wagons(way)
-            wanted = wagons[: self.room.takes(wagons)]
-            whole = wanted[: fitting(wanted, self._reach_m(way, self.goal, not self.goal.count))]
-            whole = whole[: self.loco.takes(whole)]
-            complete = len(whole) == (len(wanted) if len(self.sources) == 1 else self.room.wagons)
-            portions = [] if complete else self._portions(way)
-            pushed = sum(len(haul.wagons) for haul in portions) > len(whole)
-            options += self._option(portions if pushed else [Haul(first, way, whole)])
+            wanted = room.takes_from(first, way)
+            whole = first.wagons(way)[: min(wanted, first.fitting(way, self._reach_m(way, goal, not goal.count)))]
+            whole = whole[: self._takes(whole)]
+            complete = len(whole) == (wanted if len(self.sources) == 1 else room.wagons)
+            portions = [] if complete else self._portions(way, goal, room)
+            pushed = sum([len(haul.wagons) for haul in portions]) > len(whole)
+            options += self._option(portions if pushed else [Haul(first, way, whole)], goal)
         return options
 
-    def digging(self) -> list[Option]:
+    def digging(self, goal: Stand, room: Room) -> list[Option]:
         """For the wagons that stand farthest in: those in front are taken along on every trip, and then put back."""
-        first, options = self.sources[0], []
-        if self.goal.count or first.used_m > self.goal.room_m:
+        first, options = self.first, []
+        if goal.count or first.used_m > goal.room_m:
             return []  # the locomotive would have to stop with the wagons in front standing over switches
         for way in first.ways:
-            wagons, reach_m = first.wagons(way), self._reach_m(way, self.goal, False)
-            staying = len(wagons) - self.room.takes(wagons[::-1])
+            wagons, reach_m = first.wagons(way), self._reach_m(way, goal, False)
+            staying = len(wagons) - room.takes_from(first, opposite(way))
             in_front, wagons, hauls = wagons[:staying], wagons[staying:], []
             while wagons and 0 < length_m(in_front) <= reach_m / 2:  # more than that make too many trips
                 drawn = [*in_front, *wagons]
-                if (count := self.loco.takes(drawn[: fitting(drawn, reach_m)]) - staying) <= 0:
+                if (count := self._takes(drawn[: fitting(drawn, reach_m)]) - staying) <= 0:
                     break
                 hauls.append(Haul(first, way, wagons[:count], in_front))
                 wagons = wagons[count:]
-            options += self._option(hauls) if hauls and not wagons else []
+            options += self._option(hauls, goal) if hauls and not wagons else []
         return options
 
-    def _portions(self, first_way: int) -> list[Haul]:
+    def _takes(self, wagons: list[Wagon]) -> int:
+        if (key := tuple(wagons)) not in self._movable:
+            self._movable[key] = self.loco.takes(wagons)
+        return self._movable[key]
+
+    def _portions(self, first_way: int, goal: Stand, room: Room) -> list[Haul]:
         hauls: list[Haul] = []
-        room = self.room
         for stand in self.sources:
-            ways = [first_way] if stand is self.sources[0] else stand.ways
-            way = max(ways, key=lambda way: self._reach_m(way, self.goal, False))
-            wagons, reach_m = stand.wagons(way), self._reach_m(way, self.goal, False)
-            while count := self.loco.takes(wagons[: min(room.takes(wagons), fitting(wagons, reach_m))]):
+            ways = [first_way] if stand is self.first else stand.ways
+            way = max(ways, key=lambda way: self._reach_m(way, goal, False))
+            wagons, reach_m = stand.wagons(way), self._reach_m(way, goal, False)
+            while count := self._takes(wagons[: min(room.takes(wagons), fitting(wagons, reach_m))]):
                 hauls.append(Haul(stand, way, wagons[:count]))
                 room, wagons = room.less(wagons[:count]), wagons[count:]
         return hauls
 
-    def _option(self, hauls: list[Haul]) -> list[Option]:
+    def _option(self, hauls: list[Haul], goal: Stand) -> list[Option]:
         """These trips with their cost, if the locomotive can make the first of them now."""
         loco, yard, (stand, way, wagons, in_front, _) = self.loco, self.loco.yard, hauls[0]
-        if not wagons or stand is not self.sources[0] or (approach_m := loco.distance_m(stand, way)) is None:
+        if not wagons or stand is not self.first:
             return []
-        first_m = length_m(wagons)
-        goals = loco.goals_on(self.goal, first_m, hauling=len(hauls) == 1 and not in_front)
-        most_m = max(length_m(haul.wagons) for haul in hauls) if in_front else first_m
-        consist_m = loco.own_m + length_m(in_front) + most_m
+        if way not in self._approach_m:
+            self._approach_m[way] = loco.distance_m(stand, way)
+        if (approach_m := self._approach_m[way]) is None:
+            return []
+        first_m, consist_m, oldest_left_s = self._sized(hauls)
+        goals = loco.goals_on(goal, first_m, hauling=len(hauls) == 1 and not in_front)
         choice = cheapest(yard.router, [hauling_out(way)], goals, consist_m, yard.blocked_by(yard.closed()))
         if choice is None:
             return []
@@ -157,12 +173,19 @@ class Hauling:
                 return []
         passages = 2 * len(hauls) - 1 + bool(in_front)  # between the two tracks, either way
         cost_m = approach_m + passages * ((stand.face_m(way) or 0.0) + choice.cost_m)
-        left = (
-            set[Wagon]()
-            .union(*[source.wagons() for source in self.sources])
-            .difference(*[haul.wagons for haul in hauls])
-        )
-        return [Option(hauls, self.goal, cost_m, min(map(sorted_s, left), default=inf))]
+        return [Option(hauls, goal, cost_m, oldest_left_s, sum([len(haul.wagons) for haul in hauls]))]
+
+    def _sized(self, hauls: list[Haul]) -> tuple[float, float, float]:
+        """The length of the first trip's wagons, that of the consist to find a route for, and `oldest_left_s`."""
+        in_front = hauls[0].in_front
+        key = (len(in_front), *[(haul.way, len(haul.wagons)) for haul in hauls])
+        if key not in self._trips:
+            first_m = length_m(hauls[0].wagons)
+            most_m = max(length_m(haul.wagons) for haul in hauls) if in_front else first_m
+            left = {wagon for source in self.sources for wagon in source.wagons()}
+            oldest_s = min(map(sorted_s, left.difference(*[haul.wagons for haul in hauls])), default=inf)
+            self._trips[key] = first_m, self.loco.own_m + length_m(in_front) + most_m, oldest_s
+        return self._trips[key]
 
 
 def sorted_s(wagon: Wagon) -> float:

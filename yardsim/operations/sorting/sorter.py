@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from yardsim.operations.dispatch import Job, Task
+from yardsim.operations.dispatch import Job, Task, TrackTask
 from yardsim.operations.sorting.accumulation import Accumulation
 from yardsim.sim.claims import End, Obstacle
 from yardsim.sim.leads import Lead
@@ -101,19 +101,23 @@ def whole_fan(yard: Yard, leads: Sequence[Lead], stands: Sequence[Stand]) -> lis
     return [lead for lead in leads if len(lead.fan) == len(best.fan)]
 
 
-class Sort(Task):
+class Sort(TrackTask):
     """Sort the train on a receiving track once it has been inspected, unless `hindrance` names a reason to wait."""
 
     operation = "sorting"
 
     def __init__(self, sorter: Sorter, stand: Stand, hindrance: Callable[[Stand], Obstacle | None]) -> None:
+        super().__init__([stand])
         self.name, self.crew = f"Sorting from {stand.name}", sorter.crew
         self.sorter, self.stand, self._hindrance = sorter, stand, hindrance
         self.ready_s: float | None = None
 
     def urgency(self) -> float | None:
         stand, sorter = self.stand, self.sorter
-        if self.ready_s is None or not stand.count or stand not in sorter.accumulation.to_sort:
+        if not stand.count:
+            self.sleep()
+            return None
+        if self.ready_s is None or stand not in sorter.accumulation.to_sort:
             return None
         return None if stand in sorter.yard.claims.holder else self.ready_s - BEGUN_FIRST_S * sorter.is_begun(stand)
 
@@ -124,18 +128,14 @@ class Sort(Task):
         return self.stand.count
 
 
-class Resort(Task):
+class Resort(TrackTask):
     """Sort a spare track again when enough of its wagons have room, or some have and time or space runs out."""
 
     operation = "re-sorting"
 
     def __init__(self, sorter: Sorter, stand: Stand) -> None:
-        self.name, self.crew, self.sorter, self.stand = (
-            f"Re-sorting from {stand.name}",
-            sorter.crew,
-            sorter,
-            stand,
-        )
+        super().__init__([stand])
+        self.name, self.crew, self.sorter, self.stand = f"Re-sorting from {stand.name}", sorter.crew, sorter, stand
         self._since_s: float | None = None
 
     def urgency(self) -> float | None:
@@ -143,10 +143,12 @@ class Resort(Task):
         keys, now_s = accumulation.yard.settings.sorting, accumulation.yard.env.now
         if not stand.count:
             self._since_s = None
+            self.sleep()
             return None
         self._since_s = now_s if self._since_s is None else self._since_s
         pressing = now_s - self._since_s > 3600 * keys.resort_after_h or stand.used_m > CROWDED_SHARE * stand.room_m
         if not pressing and stand.count < keys.resort_wagons:
+            self.sleep(self._since_s + 3600 * keys.resort_after_h - 1)
             return None
         cuts = accumulation.allot_freely(stand.wagons(), stand)
         movable = 0 if isinstance(cuts, Obstacle) else moved_off(stand, cuts)

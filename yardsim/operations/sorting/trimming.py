@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import inf
 
-from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, Task
+from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, TrackTask
 from yardsim.operations.sorting.sorter import RESORTING_FIRST_S
 from yardsim.sim.claims import End, Obstacle
-from yardsim.sim.driving import Leg
+from yardsim.sim.legs import Leg
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.stands import Stand
 from yardsim.sim.waiting import Steps
@@ -19,7 +19,7 @@ TRACKS_PER_TRIP = 3  # assumed: at most, so that other work does not wait long
 SOON_DUE = 1.25  # assumed: a track whose mouth is under this many times the limit is trimmed on the same trip
 
 
-class Trim(Task):
+class Trim(TrackTask):
     """Due when the mouth is short and closing up would gain half the limit or more.
 
     `others` are the tasks of all tracks. The locomotive goes on to those that are due, or soon will be.
@@ -28,6 +28,7 @@ class Trim(Task):
     operation = "trimming"
 
     def __init__(self, yard: Yard, stand: Stand, hump_way: int, others: Sequence[Trim]) -> None:
+        super().__init__([stand])
         self.name, self.yard, self.stand, self.hump_way = f"Trimming {stand.name}", yard, stand, hump_way
         self.others, self.limit_m = others, yard.settings.hump.trim_below_m
         self._near_m = stand.limits_m(hump_way)[0]
@@ -37,6 +38,8 @@ class Trim(Task):
 
     def urgency(self) -> float | None:
         mouth_m = self._mouth_m()
+        if mouth_m >= self.limit_m and self.stand not in self.yard.claims.holder:
+            self.sleep()
         return mouth_m - 2 * RESORTING_FIRST_S + self.yard.env.now if mouth_m < self.limit_m else None
 
     def _mouth_m(self) -> float:
