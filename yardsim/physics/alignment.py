@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
+from operator import mul
 
 import numpy as np
 
@@ -35,20 +38,25 @@ class Alignment:
         grades = grades or [(0.0, 0.0)]
         losses = [(a, b, CURVE_LOSS_PER_DEG * abs(deg)) for a, b, deg in curves if b > a and deg]
         losses += [(a, b, SWITCH_LOSS + CURVE_LOSS_PER_DEG * abs(deg)) for a, b, deg in switches if b > a]
-        starts_m, permille = np.array(grades, dtype=float).T
-        from_m, to_m, loss = np.array(losses, dtype=float).reshape(-1, 3).T
-        x_m = np.unique(np.concatenate(([-_FAR_M, _FAR_M], starts_m, from_m, to_m)))
-        points = np.zeros((len(x_m), 5))
-        points[:, X] = x_m
-        points[:, SLOPE] = permille[np.maximum(np.searchsorted(starts_m, x_m, "right") - 1, 0)] / 1000
-        np.add.at(points[:, LOSS_RATE], np.searchsorted(x_m, from_m), loss / (to_m - from_m))
-        np.add.at(points[:, LOSS_RATE], np.searchsorted(x_m, to_m), -loss / (to_m - from_m))
-        points[:, LOSS_RATE] = np.cumsum(points[:, LOSS_RATE])
-        points[1:, HEIGHT] = np.cumsum(points[:-1, SLOPE] * np.diff(x_m))
-        points[:, HEIGHT] -= np.interp(0.0, x_m, points[:, HEIGHT])
-        points[1:, LOSS] = np.cumsum(points[:-1, LOSS_RATE] * np.diff(x_m))
-        changes = np.any(np.abs(np.diff(points[:-1, [SLOPE, LOSS_RATE]], axis=0)) > 1e-15, axis=1)
-        self.points = points[np.concatenate(([True], changes, [True]))]
+        starts_m, permille = zip(*grades, strict=True)
+        places_m = sorted({-_FAR_M, _FAR_M, *starts_m, *(x_m for loss in losses for x_m in loss[:2])})
+        added = dict.fromkeys(places_m, 0.0)  # to the rate of loss
+        for from_m, to_m, loss in losses:
+            added[from_m] += loss / (to_m - from_m)
+        for from_m, to_m, loss in losses:
+            added[to_m] -= loss / (to_m - from_m)
+        slopes = [permille[bisect_right(starts_m, x_m, 1) - 1] / 1000 for x_m in places_m]
+        rates = list(accumulate(added.values()))
+        steps_m = [after_m - x_m for x_m, after_m in pairwise(places_m)]
+        heights_m, lost = (list(accumulate(map(mul, own, steps_m), initial=0.0)) for own in (slopes, rates))
+        rows = list(zip(places_m, heights_m, slopes, lost, rates, strict=True))
+        changing = [
+            row
+            for before, row in pairwise(rows[:-1])
+            if abs(row[SLOPE] - before[SLOPE]) > 1e-15 or abs(row[LOSS_RATE] - before[LOSS_RATE]) > 1e-15
+        ]
+        self.points = np.array([rows[0], *changing, rows[-1]])
+        self.points[:, HEIGHT] -= np.interp(0.0, places_m, heights_m)
         self.limits_m_s = np.array([(a, b, kmh / KMH) for a, b, kmh in limits], dtype=float).reshape(-1, 3)
 
     def height_m(self, x_m: float) -> float:

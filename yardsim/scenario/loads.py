@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -31,10 +33,10 @@ def seeded_loads(
 ) -> Iterator[Load]:
     """An endless flow of wagons in cuts of geometric length; the wagons of a cut are alike."""
     means = [destination.mean_cut_wagons or keys.mean_cut_wagons for destination in destinations]
-    odds = np.cumsum([destination.share / mean for destination, mean in zip(destinations, means, strict=True)])
+    odds = list(accumulate(destination.share / mean for destination, mean in zip(destinations, means, strict=True)))
     while True:
         pick, eight, loaded, spread, barred, group = random.random(6).tolist()
-        k = int(np.searchsorted(odds, pick * odds[-1]))
+        k = bisect_left(odds, pick * odds[-1])
         axles = 8 if eight < keys.eight_axle_share else 4
         axle_t = keys.empty_t_per_axle
         if loaded < keys.loaded_share:

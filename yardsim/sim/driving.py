@@ -103,7 +103,7 @@ class Driver:
             position = position.on(leg.line)
             if leg.to_m - position.head_m < _NO_MOVE_M:
                 continue
-            run, sets_route, cleared_s, standing_on = self._time(leg, position)
+            run, sets_route, resources, cleared_s, standing_on = self._time(leg, position)
             time_s += leg.pause_s + self.times.reverse_s * (position.loco_faces != forward)
             if sets_route:
                 time_s += self.times.set_route_s
@@ -112,7 +112,7 @@ class Driver:
                 time_s += delay_s - before_s
             for resource in held:
                 releases_s[resource] = time_s
-            for resource, after_s in cleared_s:
+            for resource, after_s in zip(resources, cleared_s, strict=True):
                 releases_s[resource] = time_s + after_s
             line, _, length_m, loco_leads, forward = position
             gone_m = leg.freeing.length_m if leg.freeing else 0.0

@@ -56,7 +56,8 @@ class Planned(NamedTuple):
 class Timed(NamedTuple):
     run: HalfRun
     sets_route: bool  # it enters a section or a switch
-    cleared_s: list[tuple[int, float]]  # each resource that it uses, with the time from its start
+    resources: list[int]  # all that it uses
+    cleared_s: list[float]  # when it clears each of them, by time from its start
     held: list[int]  # what the consist stands on at the end
 
 
@@ -83,7 +84,8 @@ class LegTimer:
         usual_kmh = keys.light_kmh if not wagons else keys.hauling_kmh if start.loco_leads else keys.propelling_kmh
         limit_kmh = min(usual_kmh, limit_kmh, leg.limit_kmh)
         vehicles = b"".join([wagon.vehicle.row for wagon in wagons])
-        key = (start[:4], leg.to_m, leg.closing, model, vehicles, brakes, limit_kmh)
+        place = round(start.head_m / EXACT_M), round(leg.to_m / EXACT_M)  # sums of lengths differ in their last digits
+        key = (leg.line, *place, leg.closing, start.loco_leads, model, vehicles, brakes, limit_kmh)
         if not leg.freeing and (timed := self._kept.get(key)):
             return timed
         consist = consist_of(model, wagons, start.loco_leads, brakes)
@@ -136,4 +138,4 @@ def _with_clearing(run: HalfRun, start: Position, to_m: float) -> Timed:
             sets_route = sets_route or begin_m >= ahead_m
             if end_m > last_tail_m:
                 held.append(resource)
-    return Timed(run, sets_route, list(zip(resources, run.time_at_s(travelled_m).tolist(), strict=True)), held)
+    return Timed(run, sets_route, resources, run.time_at_s(travelled_m).tolist(), held)

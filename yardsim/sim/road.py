@@ -6,7 +6,9 @@ They hold routes like any other move. Their fuel is not counted.
 
 from __future__ import annotations
 
-from yardsim.sim.lines import Position
+from functools import cache, lru_cache
+
+from yardsim.sim.lines import Line, Position
 from yardsim.sim.stands import Stand
 from yardsim.sim.trains import Course, joined, starting, steady, stopping
 from yardsim.sim.waiting import Steps
@@ -24,6 +26,7 @@ class RoadLocomotives:
         self.yard, self.tracks = yard, yard.with_role("engine")
         self.length_m = yard.model.vehicle.length_m  # the room that a track keeps free at each end
         self._visits = 0
+        self._half_run, self._route_round = lru_cache(1024)(self._work_out), cache(self._find_route)
         for stand in self.tracks:
             if stand.useful_m < self.length_m:
                 cause = f"the engine track {stand.name} has no room for a locomotive"
@@ -73,9 +76,12 @@ class RoadLocomotives:
 
     def _route(self, way_in: int, *, coming: bool) -> Route | None:
         """Round the closures of the moment if it can be; otherwise the locomotive waits for them to end."""
+        return self._route_round(way_in, coming, self.yard.closed())
+
+    def _find_route(self, way_in: int, coming: bool, closed: frozenset[int]) -> Route | None:
         yard = self.yard
         ends = [(way, way_in) if coming else (way_in, way) for stand in self.tracks for way in stand.ways]
-        for blocked in (yard.blocked_by(yard.closed()), yard.router.standing):
+        for blocked in (yard.blocked_by(closed), yard.router.standing):
             routes = [yard.router.route(opposite(a), b, self.length_m, None, blocked) for a, b in ends]
             if route := min(filter(None, routes), key=lambda route: route.cost_m, default=None):
                 return route
@@ -83,7 +89,7 @@ class RoadLocomotives:
 
     def _run(self, name: str, at: Position, route: Route, stop_m: float) -> Steps:
         """Reserve the whole move, as a shunter does, and make it."""
-        yard, top_kmh = self.yard, self.yard.settings.traffic.train_speed_kmh
+        yard = self.yard
         courses, releases_s, time_s = [], dict[int, float](), 0.0
         for k, ways in enumerate(route.legs):
             line = yard.lines[ways]
@@ -91,9 +97,8 @@ class RoadLocomotives:
             if k < len(route.pivots):
                 pivot = route.pivots[k]
                 to_m = line.starts_m[pivot] + yard.plan.clear_m(ways[pivot]) + self.length_m
-            half = (max(to_m - at.head_m, 0.01) / 2, top_kmh, ACCELERATION_M_S2)
-            course = Course(line, at.head_m, joined(starting(*half), stopping(*half)))
-            releases_s |= {r: time_s + after_s for r, after_s in course.releases_s(self.length_m).items()}
+            course, cleared_s = self._half_run(line, at.head_m, to_m)
+            releases_s |= {resource: time_s + after_s for resource, after_s in cleared_s.items()}
             courses.append((time_s, course))
             at, time_s = at._replace(head_m=to_m), time_s + course.time_s + CHANGE_ENDS_S
         yield from yard.interlocking.reserve(name, releases_s, 0)
@@ -102,6 +107,12 @@ class RoadLocomotives:
             yield yard.env.timeout(max(0.0, start_s + after_s - yard.env.now))
             self._log(name, course, yard.env.now)
             yield yard.env.timeout(course.time_s)
+
+    def _work_out(self, line: Line, from_m: float, to_m: float) -> tuple[Course, dict[int, float]]:
+        """A half-run, and when it clears each section and switch."""
+        half = (max(to_m - from_m, 0.01) / 2, self.yard.settings.traffic.train_speed_kmh, ACCELERATION_M_S2)
+        course = Course(line, from_m, joined(starting(*half), stopping(*half)))
+        return course, course.releases_s(self.length_m)
 
     def _log(self, name: str, course: Course, start_s: float) -> None:
         ways, from_m, trace = course.line.ways, course.from_m, course.trace

@@ -33,6 +33,7 @@ class TrainRoutes:
         self.yard, self.plan = yard, yard.plan
         self._inbound = self._inbound_entries()
         self.into, self.through, self._routes_from = cache(self._into), cache(self._through), cache(self._search)
+        self.turned_deg = cache(self._turned_deg)
 
     def line_name(self, line: Line) -> str:
         """The line from which a route comes in."""
@@ -42,7 +43,7 @@ class TrainRoutes:
         """The same as `into`, round the closures of the moment."""
         return self.into(stand, gate, leaving, self.yard.closed())
 
-    def turned_deg(self, *lines: Line) -> float:
+    def _turned_deg(self, *lines: Line) -> float:
         """How much a train turns at switches along some routes."""
         return float(sum(self.plan.turns.edges[turn]["turn_deg"] for line in lines for turn in pairwise(line.ways)))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
@@ -42,6 +43,7 @@ class Course(NamedTuple):
         return {span[0]: time_s for span, time_s in zip(spans, cleared_s, strict=True)}
 
 
+@lru_cache(maxsize=1024)  # a timetable brings the same trains every day, so nobody may change these traces
 def starting(distance_m: float, top_kmh: float, acceleration_m_s2: float = ACCELERATION_M_S2) -> np.ndarray:
     """The trace of a start from rest."""
     top_m_s = min(top_kmh / KMH, (2 * acceleration_m_s2 * distance_m) ** 0.5)
@@ -52,6 +54,7 @@ def starting(distance_m: float, top_kmh: float, acceleration_m_s2: float = ACCEL
     return np.array([[*travelled_m, distance_m], [*time_s, end_s], [*speeds, top_m_s], zeros, zeros])
 
 
+@lru_cache(maxsize=1024)
 def stopping(distance_m: float, top_kmh: float, acceleration_m_s2: float = ACCELERATION_M_S2) -> np.ndarray:
     trace = starting(distance_m, top_kmh, acceleration_m_s2)[:, ::-1].copy()
     trace[:2] = trace[:2, :1] - trace[:2]

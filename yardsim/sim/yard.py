@@ -82,6 +82,8 @@ class Yard:
 
     def _blocked_by(self, closed: frozenset[int]) -> Blocked:
         """The sections that a route must avoid in order to hold whatever stands in the yard, and to miss `closed`."""
+        if not closed:
+            return self.router.standing  # the very same set, which the router's caches compare at once
         switches = [name for name, resource in self.lines.switch.items() if resource in closed]
         beside = {section_index(way) for name in switches for way in self.plan.leaving[name]}
         return self.router.standing | beside | {resource for resource in closed if resource < len(self.plan.sections)}

@@ -64,6 +64,7 @@ def wagon(axles: int = 4, mass_t: float = 80.0, length_m: float = 14.0) -> Vehic
     return Vehicle("wagon", axles, mass_t, length_m, law, SHOE_TF_PER_AXLE[state] * axles)
 
 
+@lru_cache(maxsize=256)
 def coach(axles: int = 4, mass_t: float = 56.0, length_m: float = 24.5) -> Vehicle:
     """A passenger coach; the default mass and length are assumed."""
     q = _axle_load_t(axles, mass_t, length_m)

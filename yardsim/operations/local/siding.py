@@ -28,6 +28,7 @@ class Siding:
     per_wagon_s: float
     finish: Callable[[Wagon], None]  # what the work makes of a wagon
     finished: set[Wagon] = field(default_factory=set)  # ready to be collected
+    on_finished: list[Callable[[], object]] = field(default_factory=list)
     busy_until_s: dict[Stand, float] = field(default_factory=dict)
 
     @property
@@ -58,6 +59,8 @@ class Siding:
         for placed in wagons:
             placed.handled_s = yard.env.now
         self.finished.update(wagons)
+        for listener in self.on_finished:
+            listener()
         yard.claims.changed.fire()
 
 

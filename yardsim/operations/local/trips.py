@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, Task
+from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, TrackTask
 from yardsim.operations.local.siding import Siding
 from yardsim.operations.sorting.service import SortingService
 from yardsim.operations.sorting.set_out import deliver, to_own_tracks
@@ -19,7 +19,7 @@ WAIT_FOR_MORE_S = 3600.0  # a placing waits this long for wagons of the same sid
 SOON_DONE_S = 2 * 3600.0  # wagons that will be done within this time are not shut in by new ones
 
 
-class Trips(Task):
+class Trips(TrackTask):
     """The work of one siding. Wagons are placed as far as there is room, and collected as soon as they are done."""
 
     operation = "placing"
@@ -28,12 +28,18 @@ class Trips(Task):
         self.name, self.siding, self.sorting = f"Trip to {siding.name}", siding, sorting
         self.yard, self.transfers, self.accumulation = sorting.yard, sorting.context.transfers, sorting.accumulation
         self.busy = False
+        self._gathering = self.accumulation.tracks.get(siding.name, [])
+        super().__init__([*self._gathering, *siding.tracks])
+        siding.on_finished.append(self.wake)
 
     def wagons(self) -> int:
         return len(self.siding.finished) + len(self._placeable())
 
     def urgency(self) -> float | None:
         if self.busy:
+            return None
+        if not self.siding.finished and not self._waiting():
+            self.sleep()
             return None
         times_s = [wagon.handled_s or 0.0 for stand in self._collectable() for wagon in self._done_on(stand)]
         return min(times_s + [wagon.gathered_s or 0.0 for wagon in self._placeable()], default=None)
@@ -76,10 +82,16 @@ class Trips(Task):
         ]
         return sorted(tracks, key=lambda stand: (bool(stand.count), -stand.free_m))
 
+    def _waiting(self) -> list[Wagon]:
+        """The wagons for the siding that stand where they gather."""
+        name = self.siding.name
+        return [
+            w for stand in self._gathering for w in stand.wagons() if w.bound_for == name and w not in stand.rolling
+        ]
+
     def _placeable(self) -> list[Wagon]:
         """The wagons that wait for the siding, if a trip with them is due."""
-        stands = [stand for stand in self.accumulation.tracks.get(self.siding.name, ()) if stand.count]
-        wagons = [w for stand in stands for w in stand.wagons() if self._is_bound_here(w) and w not in stand.rolling]
+        wagons = self._waiting()
         room_m = max((stand.free_m for stand in self._open_tracks()), default=0.0) if wagons else 0.0
         if not wagons or room_m < min(wagon.length_m for wagon in wagons) - EXACT_M:
             return []
