@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cache
 
 from yardsim.sim.claims import Zone
 from yardsim.sim.lines import Line, Lines
@@ -22,6 +23,7 @@ class Lead:
         for stand in stands:
             if route := router.shortest_straight(ways[-1:], stand.ways):
                 self.fan[stand] = lines[ways[:-1] + route.legs[0]]
+        self.parting_m = cache(self._parting_m)
         ladders = [self.line, *(lines[line.ways[:-1]] for line in self.fan.values())]
         self.zone = Zone(name, frozenset(span[0] for line in ladders for span in line.spans))
 
@@ -37,7 +39,7 @@ class Lead:
             if self._plan.useful_m(line.ways[k:]) >= length_m - FIT_M
         ]
 
-    def parting_m(self, line: Line, other: Line) -> float:
+    def _parting_m(self, line: Line, other: Line) -> float:
         """How far back the head must be on one line of the fan to be sent along another."""
         shared = next((k for k, (a, b) in enumerate(zip(line.ways, other.ways, strict=False)) if a != b), None)
         shared = shared or min(len(line.ways), len(other.ways))

@@ -135,6 +135,9 @@ class Position(NamedTuple):
                 return Position(line, head_m, length_m, not loco_leads, not loco_faces)
         raise AssertionError("the line does not pass under the consist")
 
+    def resized(self, head_m: float, length_m: float) -> Position:
+        return Position(self.line, head_m, length_m, self.loco_leads, self.loco_faces)
+
     def ways_under(self) -> tuple[int, ...]:
         line = self.line
         return line.ways[line.index_at(self.head_m - self.length_m + 1e-3) : line.index_at(self.head_m - 1e-3) + 1]

@@ -222,7 +222,7 @@ class Locomotive(Wayfinder):
         else:
             stand.put(at.line.ways[-1], head_m - left_m, left)
         del self.wagons[-count:]
-        self.position = at._replace(head_m=at.head_m - left_m * (not at.loco_leads), length_m=at.length_m - left_m)
+        self.position = at.resized(at.head_m - left_m * (not at.loco_leads), at.length_m - left_m)
         if not self.wagons:
             self.fan = None
 
@@ -264,5 +264,5 @@ class Locomotive(Wayfinder):
         taken = stand.take(line.ways[-1], most)
         self.wagons += taken
         taken_m = length_m(taken)
-        self.position = self.position._replace(head_m=face_m + taken_m, length_m=self.position.length_m + taken_m)
+        self.position = self.position.resized(face_m + taken_m, self.position.length_m + taken_m)
         return taken

@@ -8,10 +8,30 @@ from collections.abc import Callable, Sequence
 from yardsim.errors import suggest
 from yardsim.scenario.schema.traffic import DestinationSettings
 from yardsim.scenario.traffic import Traffic
-from yardsim.sim.claims import Obstacle
+from yardsim.sim.claims import End, Obstacle
+from yardsim.sim.leads import Lead
 from yardsim.sim.stands import Cut, Stand
 from yardsim.sim.wagons import BAD_ORDER, EXACT_M, Wagon, length_m
 from yardsim.sim.yard import Yard
+
+
+class Allotment(list[Cut]):
+    """Cuts that have room as the tracks stand now."""
+
+    def __init__(self) -> None:
+        self._ends: dict[Lead, list[End]] = {}
+
+    def ends(self, lead: Lead, but: Stand | None = None) -> list[End]:
+        """The room that they need on their tracks, except on one, when they come from a lead."""
+        if lead not in self._ends:
+            added_m: dict[Stand, float] = {}
+            for stand, wagons in self:
+                added_m[stand] = added_m.get(stand, 0.0) + length_m(wagons)
+            self._ends[lead] = [End.to_add(stand, lead.way_into(stand), own_m) for stand, own_m in added_m.items()]
+        return [end for end in self._ends[lead] if end.stand is not but]
+
+    def moved_off(self, source: Stand) -> int:
+        return sum([len(wagons) for stand, wagons in self if stand is not source])
 
 
 class Accumulation:
@@ -50,7 +70,7 @@ class Accumulation:
         order = [*(destination.name for destination in destinations), BAD_ORDER]
         self.tracks = {name: self.tracks[name] for name in order if name in self.tracks}
         self.stands = list(dict.fromkeys([*(stand for own in self.tracks.values() for stand in own), *self.spare]))
-        self._allotted: dict[tuple[Stand | None, tuple[Wagon, ...]], list[Cut] | Obstacle] = {}
+        self._allotted: dict[tuple[object, ...], Allotment | Obstacle] = {}
         for stand in (*self.stands, *sources):
             stand.listeners.append(self._allotted.clear)
 
@@ -70,14 +90,14 @@ class Accumulation:
 
     def allot(
         self, wagons: Sequence[Wagon], usable: Callable[[Stand], bool], source: Stand | None = None
-    ) -> list[Cut] | Obstacle:
+    ) -> Allotment | Obstacle:
         """Room for wagons that leave the consist in this order: their own tracks, else a spare one.
 
         Wagons being re-sorted from the spare track `source` go back there if their own is still full.
         """
         free_m: dict[Stand, float] = {source: source.free_m + length_m(wagons)} if source else {}
         count: dict[Stand, int] = {}
-        cuts: list[Cut] = []
+        cuts = Allotment()
         others, last = [source] if source else self.spare, None
         for wagon in wagons:
             own = self.tracks[wagon.bound_for]
@@ -97,15 +117,15 @@ class Accumulation:
                 cuts.append(Cut(last := stand, [wagon]))
         return cuts
 
-    def allot_freely(self, wagons: Sequence[Wagon], source: Stand | None = None) -> list[Cut] | Obstacle:
+    def allot_freely(self, wagons: Sequence[Wagon], source: Stand | None = None) -> Allotment | Obstacle:
         """The same with every track usable. The answer is kept until a track changes, so it must not be altered.
 
         In a crowded yard the same question comes for each idle locomotive, and again after every event.
         """
-        key = (source, tuple(wagons))
-        if (cuts := self._allotted.get(key)) is None:
-            cuts = self._allotted[key] = self.allot(wagons, bool, source)
-        return cuts
+        key = (source, *wagons)
+        if (found := self._allotted.get(key)) is None:
+            found = self._allotted[key] = self.allot(wagons, bool, source)
+        return found
 
     def note_sorted(self, stand: Stand, wagons: Sequence[Wagon]) -> None:
         """A wagon is sorted once it stands on its own track."""

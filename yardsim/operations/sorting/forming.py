@@ -196,9 +196,10 @@ class Form(TrackTask):
         for stand in self.stands:
             if stand.count and all(self.yard.claims.free_depth_m(stand, way, loco.name) < 0 for way in stand.ways):
                 return Obstacle("track", stand.name)
-        goals = self.goals(loco)
+        if not (goals := self.goals(loco)):
+            return self.stuck(loco, goals)
         hauling, rooms = Hauling(loco, self.stands, self.forming.reach_m), {goal: self.room_on(goal) for goal in goals}
-        if rooms and hauling.is_hindered(rooms.values()):
+        if hauling.is_hindered(rooms.values()):
             return Obstacle("track", hauling.first.name)
         if not (options := [option for goal in goals for option in hauling.options(goal, rooms[goal])]):
             return self.stuck(loco, goals)

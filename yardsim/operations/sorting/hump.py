@@ -6,9 +6,9 @@ from itertools import groupby
 from typing import Any, TypeGuard
 
 from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, Task
-from yardsim.operations.sorting.accumulation import Accumulation
+from yardsim.operations.sorting.accumulation import Accumulation, Allotment
 from yardsim.operations.sorting.hump_routes import Feed, HumpRoutes
-from yardsim.operations.sorting.sorter import Sorter, ends_for
+from yardsim.operations.sorting.sorter import Sorter
 from yardsim.operations.sorting.trimming import Trim
 from yardsim.sim.claims import Obstacle, Room
 from yardsim.sim.cuts import Cuts, FreeCut
@@ -17,12 +17,12 @@ from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.navigation import Goal
 from yardsim.sim.stands import Cut, Stand, cuts_of
-from yardsim.sim.wagons import Wagon, fitting, length_m
+from yardsim.sim.wagons import Wagon, length_m
 from yardsim.sim.waiting import Steps
 from yardsim.track.ways import opposite
 
 
-def _begins_well(cuts: list[Cut] | Obstacle, source: Stand) -> TypeGuard[list[Cut]]:
+def _begins_well(cuts: Allotment | Obstacle, source: Stand) -> TypeGuard[Allotment]:
     """Whether all have room, and the first cut does not go back to where it came from."""
     return not isinstance(cuts, Obstacle) and cuts[0].stand is not source
 
@@ -70,19 +70,19 @@ class Hump(Sorter):
             return cuts
         if source not in self.accumulation.spare:
             subject, steps = source.wagons()[0].inbound_train, self._hump_train(loco, source, feed)
-            wants = ends_for(feed.lead, cuts)
+            wants = cuts.ends(feed.lead)
             return Job("humping", [source], steps, None, subject, distance_m, source.wagons(feed.way)[:count], wants)
-        rooms: list[Room] = [source, *ends_for(feed.lead, [cut for cut in cuts if cut.stand is not source])]
+        rooms: list[Room] = [source, *cuts.ends(feed.lead, but=source)]
         steps, load = self._hump_again(loco, source, feed, cuts), source.wagons(feed.way)[:count]
         return Job("re-sorting", rooms, steps, feed.lead.zone, "", distance_m, load)
 
-    def _allot(self, loco: Locomotive, source: Stand, feed: Feed) -> tuple[int, list[Cut] | Obstacle]:
+    def _allot(self, loco: Locomotive, source: Stand, feed: Feed) -> tuple[int, Allotment | Obstacle]:
         """How many wagons to take, and the cuts of those that there is room for.
 
         A wagon that has no room even by itself cannot be the first over the crest, which saves most of the search.
         """
         wagons = source.wagons(feed.way)
-        most = fitting(wagons, feed.wagons_m)
+        most = source.fitting(feed.way, feed.wagons_m)
         if not feed.whole:
             most = loco.takes(wagons[:most], over_hump=True)
         found = Obstacle("track", self.accumulation.tracks[wagons[most - 1].bound_for][0].name)
@@ -95,7 +95,7 @@ class Hump(Sorter):
                 return (most if feed.whole else count), cuts
         return 0, found
 
-    def _cuts_of(self, loco: Locomotive, leaving: list[Wagon], source: Stand, lead: Lead) -> list[Cut] | Obstacle:
+    def _cuts_of(self, loco: Locomotive, leaving: list[Wagon], source: Stand, lead: Lead) -> Allotment | Obstacle:
         """Wagons go to a spare track if another locomotive is at work on the part of their own that they need.
 
         The one that is humping now does not count for a train, which waits for it anyway.
@@ -105,7 +105,7 @@ class Hump(Sorter):
         busy: set[Stand] = set()
         cuts = self.accumulation.allot_freely(leaving, source if again else None)
         while not isinstance(cuts, Obstacle):
-            ends = ends_for(lead, [cut for cut in cuts if cut.stand is not source])
+            ends = cuts.ends(lead, but=source)
             in_use = {end.stand for end in ends if not any(claims.is_free(end, who) for who in own)}
             if not in_use:
                 break
@@ -128,7 +128,7 @@ class Hump(Sorter):
         count, cuts = self._allot(loco, source, feed)
         if isinstance(cuts, Obstacle):
             return
-        claims.take(loco.name, ends_for(feed.lead, cuts), zone)
+        claims.take(loco.name, cuts.ends(feed.lead), zone)
         claims.changed.fire()
         from_s, train = self.yard.env.now, cuts[0].wagons[0].inbound_train
         yield from loco.fetch(source, feed.way, count)

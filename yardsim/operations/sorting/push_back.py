@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job
 from yardsim.operations.fleet import can_all_leave
-from yardsim.operations.sorting.accumulation import Accumulation
-from yardsim.operations.sorting.sorter import Sorter, ends_for, moved_off, whole_fan
+from yardsim.operations.sorting.accumulation import Accumulation, Allotment
+from yardsim.operations.sorting.sorter import Sorter, whole_fan
 from yardsim.sim.claims import Obstacle, Room
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.navigation import cheapest, hauling_out, longest_m
 from yardsim.sim.stands import Cut, Stand
-from yardsim.sim.wagons import Wagon, fitting
+from yardsim.sim.wagons import Wagon
 from yardsim.sim.waiting import Steps
 from yardsim.track.parts import ARRIVAL_ROLES
 from yardsim.track.ways import opposite
@@ -43,6 +43,7 @@ class PushBack(Sorter):
         self.leads: list[Lead] = []
         self.draws: dict[Stand, list[Draw]] = {}
         self._sorting_from: dict[Lead, Stand] = {}  # the track whose wagons each busy lead is sorting
+        self._arrival_tracks = self.yard.with_role(*ARRIVAL_ROLES)
         self._several = False  # locomotives, so that more than one lead can be at work
 
     def prepare(self, locos: list[Locomotive]) -> None:
@@ -104,7 +105,7 @@ class PushBack(Sorter):
             if self.is_begun(stand) and claims.is_free(stand, loco.name):
                 found = self._plan(loco, stand)
                 busy = isinstance(found, Obstacle) and self.yard.stands.get(found.name) in claims.holder
-                if isinstance(found, Obstacle) and busy and self.yard.vacant(self.yard.with_role(*ARRIVAL_ROLES)):
+                if isinstance(found, Obstacle) and busy and self._arrivals_have_room():
                     return found
         return None
 
@@ -121,47 +122,50 @@ class PushBack(Sorter):
                     break
         return found
 
+    def _arrivals_have_room(self) -> bool:
+        return bool(self.yard.vacant(self._arrival_tracks))
+
     def _others_wait(self, source: Stand) -> bool:
         return any(stand.count for stand in self.accumulation.sources if stand is not source)
 
     def _portion(self, loco: Locomotive, source: Stand, draw: Draw, distance_m: float) -> Job | Obstacle:
         """The best share of the wagons that fits the lead, has room, and needs no end of a track that is in use."""
         wagons, again = source.wagons(draw.way), source in self.accumulation.spare
-        most, claims = loco.takes(wagons[: fitting(wagons, draw.wagons_m)]), self.yard.claims
+        most, claims = loco.takes(wagons[: source.fitting(draw.way, draw.wagons_m)]), self.yard.claims
         good = [most] if again else good_portions(wagons, most)
         found = Obstacle("track", self.accumulation.tracks[wagons[0].bound_for][0].name)
-        in_use: list[list[Cut]] = []
+        in_use: list[Allotment] = []
         for count in (*good, *range(good[0] - 1, 0, -1)):
             if in_use and count not in good:
                 break  # a smaller portion would cost a further trip, so it is taken only for want of room
             cuts = self.accumulation.allot_freely(wagons[:count][::-1], source if again else None)
             if isinstance(cuts, Obstacle):
                 found = found if in_use else cuts
-            elif moved_off(source, cuts) and cuts[0].stand is not source:
-                if not (busy := claims.obstacle(loco.name, ends_for(draw.lead, cuts))):
+            elif cuts[0].stand is not source:
+                if not (busy := claims.obstacle(loco.name, cuts.ends(draw.lead))):
                     return self._job(loco, source, draw, cuts, distance_m)
                 found = busy
                 in_use.append(cuts)
-        for cuts in [] if again else in_use:
+        for cuts in in_use if not again and in_use and not self._arrivals_have_room() else ():
             if diverted := self._round_busy_tracks(loco, draw.lead, cuts):
                 return self._job(loco, source, draw, diverted, distance_m)
         return found
 
-    def _round_busy_tracks(self, loco: Locomotive, lead: Lead, cuts: list[Cut]) -> list[Cut] | None:
+    def _round_busy_tracks(self, loco: Locomotive, lead: Lead, cuts: Allotment) -> Allotment | None:
         """With the receiving tracks full, a few wagons go to a spare track rather than wait for their own."""
         claims = self.yard.claims
-        busy = {end.stand for end in ends_for(lead, cuts) if not claims.is_free(end, loco.name)}
+        busy = {end.stand for end in cuts.ends(lead) if not claims.is_free(end, loco.name)}
         wagons = [wagon for cut in cuts for wagon in cut.wagons]
         held = sum(len(cut.wagons) for cut in cuts if cut.stand in busy)
-        if held > DIVERTED_SHARE * len(wagons) or self.yard.vacant(self.yard.with_role(*ARRIVAL_ROLES)):
+        if held > DIVERTED_SHARE * len(wagons):
             return None
         others = self.accumulation.allot(wagons, lambda stand: stand not in busy)
-        return None if isinstance(others, Obstacle) or claims.obstacle(loco.name, ends_for(lead, others)) else others
+        return None if isinstance(others, Obstacle) or claims.obstacle(loco.name, others.ends(lead)) else others
 
-    def _job(self, loco: Locomotive, source: Stand, draw: Draw, cuts: list[Cut], distance_m: float) -> Job:
+    def _job(self, loco: Locomotive, source: Stand, draw: Draw, cuts: Allotment, distance_m: float) -> Job:
         again = source in self.accumulation.spare
         operation, subject = ("re-sorting", "") if again else ("sorting", cuts[-1].wagons[-1].inbound_train)
-        rooms: list[Room] = [source, *ends_for(draw.lead, [cut for cut in cuts if cut.stand is not source])]
+        rooms: list[Room] = [source, *cuts.ends(draw.lead, but=source)]
         load = [wagon for cut in cuts for wagon in cut.wagons]
         return Job(operation, rooms, self._sort(loco, source, draw, cuts), draw.lead.zone, subject, distance_m, load)
 

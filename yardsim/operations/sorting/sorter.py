@@ -8,7 +8,7 @@ from typing import Any
 
 from yardsim.operations.dispatch import Job, Task, TrackTask
 from yardsim.operations.sorting.accumulation import Accumulation
-from yardsim.sim.claims import End, Obstacle
+from yardsim.sim.claims import Obstacle
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.stands import Cut, Stand
@@ -82,14 +82,6 @@ def set_down_first(loco: Locomotive, cuts: Sequence[Cut], deeper_m: float = 0.0)
     yield from loco.set_down(len(wagons), stand, more_m + deeper_m, spare_m=spare_m)
 
 
-def ends_for(lead: Lead, cuts: Sequence[Cut]) -> list[End]:
-    """The room that some cuts need on their tracks, when they come from a lead."""
-    added_m: dict[Stand, float] = {}
-    for stand, wagons in cuts:
-        added_m[stand] = added_m.get(stand, 0.0) + length_m(wagons)
-    return [End.to_add(stand, lead.way_into(stand), wagons_m) for stand, wagons_m in added_m.items()]
-
-
 def whole_fan(yard: Yard, leads: Sequence[Lead], stands: Sequence[Stand]) -> list[Lead]:
     """The leads from which all of `stands` are reached, or an error that names what the best one misses."""
     if not leads:
@@ -151,7 +143,7 @@ class Resort(TrackTask):
             self.sleep(self._since_s + 3600 * keys.resort_after_h - 1)
             return None
         cuts = accumulation.allot_freely(stand.wagons(), stand)
-        movable = 0 if isinstance(cuts, Obstacle) else moved_off(stand, cuts)
+        movable = 0 if isinstance(cuts, Obstacle) else cuts.moved_off(stand)
         enough = min(keys.resort_wagons, stand.count) if pressing else keys.resort_wagons
         overdue = movable and now_s - self._since_s > 3 * 3600 * keys.resort_after_h
         return self._since_s - RESORTING_FIRST_S if movable >= enough or overdue else None
@@ -161,7 +153,3 @@ class Resort(TrackTask):
 
     def wagons(self) -> int:
         return self.stand.count
-
-
-def moved_off(source: Stand, cuts: list[Cut]) -> int:
-    return sum([len(wagons) for stand, wagons in cuts if stand is not source])

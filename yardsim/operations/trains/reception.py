@@ -72,6 +72,7 @@ class Reception:
                 cause = f"'{train.name}' is the name of a locomotive"
                 raise InputError(f"{train.place}, column train", cause, "Give the train another name.")
         self.queue: list[Inbound] = []
+        self._turns: set[tuple[str, str]] = set()  # the kind and the line of every train so far
         self.queued_since_s: float | None = None
         self._trains, self._faults = 0, stream(self.traffic.seed, "bad-order wagons")
 
@@ -108,6 +109,7 @@ class Reception:
             if train.departure_s is not None:
                 self._punctuality.expect(train.name, train.kind, train.departure_s, train.late_s)
             staying = [wagon for wagon in wagons if wagon.flow != "transit"]
+            self._turns.add((train.kind, train.from_line))
             self.queue.append(Inbound(self._routed(train), yard.env.now, wagons, staying))
             yard.claims.changed.fire()
 
@@ -121,6 +123,8 @@ class Reception:
                 turn = (inbound.train.kind, inbound.train.from_line)
                 if turn in held or not (stand := self._track_for(inbound)):
                     held.add(turn)
+                    if held == self._turns:  # an overloaded station has a long queue
+                        break
                     continue
                 self._note_wait(inbound)
                 self.queue.remove(inbound)
