@@ -75,9 +75,10 @@ def a_standing_consist_gives_up_its_switches(patch):
 
 @sabotage(FLAT, "no switch held twice")
 def holds_are_written_too_long(patch):
-    wrap(
-        patch, Recorder, "switch", lambda real, self, name, who, from_s, to_s: real(self, name, who, from_s, to_s + 60)
-    )
+    def longer(real, self, who, held):
+        real(self, who, [(name, from_s, to_s + 60) for name, from_s, to_s in held])
+
+    wrap(patch, Recorder, "switches", longer)
 
 
 @sabotage(FLAT, "every switch held")

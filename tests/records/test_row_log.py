@@ -1,31 +1,38 @@
-"""Packed records read like the lists that they replace."""
+"""Records in columns read like the lists that they replace, and are written as the csv module would write them."""
 
+import csv
+import dataclasses
 import gc
+import pickle
 
+import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import yardsim
+from yardsim.output import from_text, write_columns
 from yardsim.records import row_log
-from yardsim.records.rows import SwitchRow
+from yardsim.records.rows import CutRow
 from yardsim.sim import recorder
 
 
 @pytest.fixture
 def small_pieces(monkeypatch):
-    monkeypatch.setattr(row_log, "PACKED_ROWS", 100)
+    monkeypatch.setattr(row_log, "PIECE_ROWS", 100)
 
 
 def test_a_packed_log_reads_like_a_list(small_pieces):
-    rows, log = [SwitchRow(f"{k}", "Ш", k / 3, k + 0.5) for k in range(555)], row_log.RowLog(SwitchRow)
-    log.fresh += rows
-    log.pack()
-    assert len(log.fresh) == 155
-    assert list(log) == rows
-    assert log == rows
-    assert log != rows[::-1]
-    for index in (0, 99, 100, 400, -1, slice(None), slice(50, 450), slice(500, 900), slice(None, None, -7)):
+    rows = [CutRow(f"Ш{k}", k, k / 3 if k % 4 else None, 0.0, k + 0.5, 80.0, "", 1e-5) for k in range(555)]
+    log = row_log.RowLog(CutRow)
+    for row in rows:
+        log.add(row)
+        log.pack()
+    assert len(pickle.dumps(log)) < len(pickle.dumps(rows)) / 2
+    assert (list(log), len(log)) == (rows, 555)
+    for index in (0, 99, 100, 400, -1, slice(50, 450), slice(None, None, -7)):
         assert log[index] == rows[index]
-    assert log[7].holder == "Ш"
+    assert log.columns("wagons", first=95, end=305) == {"wagons": list(range(95, 305))}
     with pytest.raises(IndexError):
         log[555]
 
@@ -34,10 +41,37 @@ def test_a_run_has_the_same_records_when_they_are_packed(small_pieces, monkeypat
     plain = yardsim.run("flat", days=2)
     monkeypatch.setattr(recorder, "PACKED_ABOVE_ROWS", 0)
     packed = yardsim.run("flat", days=2)
-    assert all(isinstance(packed.rows[name], row_log.RowLog) for name in ("halfruns", "moves", "switches", "wagons"))
-    assert packed.rows == plain.rows
-    assert packed.summary == plain.summary
+    assert len(list(packed.log("moves").pieces())) == 2
     assert packed.table("moves").equals(plain.table("moves"))
+    assert packed.summary == plain.summary
+    for result in (packed, plain):
+        result.rows["switches"].sort()  # a long run lists them day by day
+    assert packed.rows == plain.rows
+
+
+def test_rows_are_plain_lists_whose_changes_count(tmp_path):
+    result = yardsim.run("flat", changes={"run.warmup_days": 0})
+    before = result.table("halfruns")
+    assert type(result.rows) is dict and {type(rows) for rows in result.rows.values()} == {list}
+    assert result.table("halfruns").equals(before)
+    del result.rows["halfruns"][3:]
+    dataclasses.replace(pickle.loads(pickle.dumps(result))).write(tmp_path)
+    assert yardsim.open_result(tmp_path).table("halfruns").equals(before[:3])
+
+
+@settings(deadline=None, max_examples=60)
+@given(
+    st.lists(st.tuples(st.text(',"\n\r=+-@aШ '), st.floats(-1e18, 1e18) | st.none(), st.integers(-9, 9)), min_size=1)
+)
+def test_columns_are_written_so_that_the_csv_module_reads_them_back(tmp_path_factory, rows):
+    file, (names, lengths, counts) = tmp_path_factory.getbasetemp() / "columns.csv", zip(*rows, strict=True)
+    piece = {"name": names, "length_m": np.array(lengths, float), "count": counts}
+    write_columns(file, {"name": str, "length_m": float, "count": int}, [piece, piece])
+    with file.open(newline="", encoding="utf-8") as stream:
+        header, *read = csv.reader(stream)
+    assert header == list(piece)
+    assert not any(name.startswith(tuple("=+-@")) for name, _, _ in read)
+    assert [(from_text(a), float(b) if b else None, int(c)) for a, b, c in read] == 2 * rows
 
 
 def test_a_run_leaves_the_garbage_collector_as_it_was():

@@ -9,6 +9,7 @@ from small_yards import Bench, scenario_of
 
 import yardsim
 from yardsim.files import Source
+from yardsim.track import router_pool
 from yardsim.track.junctions import infer_legs
 from yardsim.track.plan import Plan
 from yardsim.track.plan_tables import read_parts, write_parts
@@ -148,3 +149,26 @@ def test_a_plan_survives_its_tables(name, tmp_path):
 def test_a_bad_plan_is_refused_with_its_place(segments, tracks, nodes, message):
     with pytest.raises(yardsim.InputError, match=message):
         _ = scenario_of(segments, tracks, nodes).plan
+
+
+def test_a_run_is_the_same_with_the_routes_of_an_earlier_run(monkeypatch):
+    def run(**keys):
+        return yardsim.run("hump", changes={"run.warmup_days": 0, "traffic.wagons_per_day": 300} | keys).rows
+
+    monkeypatch.setattr(router_pool, "_spare", {})
+    alone = run()
+    router_pool._spare.clear()
+    run(**{"run.seed": 7})
+    (router,) = router_pool._spare.values()
+    assert run() == alone
+    run(**{"plan.useful_m": 955})
+    assert next(iter(router_pool._spare.values())) is router and len(router_pool._spare) == 2
+
+
+def test_the_routes_of_an_interrupted_run_are_not_used_again(monkeypatch):
+    monkeypatch.setattr(router_pool, "_spare", {})
+    yardsim.check("flat")
+    assert router_pool._spare
+    with pytest.raises(ZeroDivisionError):
+        yardsim.run("flat", changes={"run.warmup_days": 0}, on_day=lambda day: day / 0)
+    assert not router_pool._spare

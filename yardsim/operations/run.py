@@ -25,6 +25,7 @@ from yardsim.settings import FORMAT
 from yardsim.sim.garbage import rare_collections
 from yardsim.sim.wagons import Wagon
 from yardsim.sim.yard import Yard
+from yardsim.track.router_pool import give_back
 
 
 class Check(NamedTuple):
@@ -42,6 +43,7 @@ def check(scenario: Scenario) -> Check:
     """Refuse unreachable tracks and impossible roles, exactly as a run would, without running."""
     with blaming(_plugin_files(scenario)):
         station, plan = Station(Yard(with_its_days(scenario))), scenario.plan
+    give_back(station.yard.router)
     tracks: dict[str, list[str]] = {}
     for track in plan.tracks.values():
         tracks.setdefault(track.role, []).append(track.name)
@@ -87,6 +89,7 @@ def simulate(
     rows["locomotives"] = locomotive_rows(station.dispatcher, rows["halfruns"])
     summary = _summary(yard, station, rows) | own_keys
     summary["cost"] = round(summary["cost"] + summary.get("crew_cost", 0.0), 2)
+    give_back(yard.router)
     return Result(scenario, summary, rows)
 
 

@@ -10,6 +10,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from yardsim.errors import InputError
 from yardsim.output import from_text, staged_folder, write_columns, write_json
 from yardsim.records.plan_record import plan_record
@@ -147,8 +149,12 @@ def _column_types(name: str) -> dict[str, type]:
 def _frame(name: str, log: RowLog, first: int, end: int) -> pd.DataFrame:
     import pandas as pd
 
-    columns, index = log.columns(first=first, end=end), pd.RangeIndex(first, end)
-    return pd.DataFrame({key: pd.Series(columns[key], index, kind) for key, kind in _column_types(name).items()})
+    columns, text = log.columns(first=first, end=end), pd.Series(dtype=str).dtype  # the latter depends on the version
+    arrays: dict[str, Any] = {
+        key: pd.array(columns[key], text) if kind is str else np.array(columns[key], kind)
+        for key, kind in _column_types(name).items()
+    }
+    return pd.DataFrame(arrays, pd.RangeIndex(first, end), copy=False)
 
 
 def _unescaped(frame: pd.DataFrame, types: dict[str, type]) -> pd.DataFrame:

@@ -21,7 +21,8 @@ from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import Wagon
 from yardsim.sim.waiting import Steps
 from yardsim.track.parts import STANDING_ROLES
-from yardsim.track.routing import Blocked, Router
+from yardsim.track.router_pool import borrow_router
+from yardsim.track.routing import Blocked
 from yardsim.track.ruling_grade import RulingGrade
 from yardsim.track.ways import section_index
 
@@ -39,7 +40,7 @@ class Yard:
         self.prices, self.norm = scenario.prices, scenario.norm
         self.env = simpy.Environment(-self.settings.run.warmup_days * DAY_S + 0.0)
         self.recorder = Recorder(self.env, self.settings.run.days * DAY_S)
-        self.router, self.lines, self.legs = Router(self.plan), Lines(self.plan), LegTimer(scenario)
+        self.router, self.lines, self.legs = borrow_router(self.plan), Lines(self.plan), LegTimer(scenario)
         waits = AskingWaits(self.env, lambda holders: self.standby.ask(holders))
         self.claims = Claims(self.env, waits)
         self.standby: Standby = Standby(self.env, self.claims)

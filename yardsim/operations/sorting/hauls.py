@@ -144,11 +144,12 @@ class Hauling:
 
     def _portions(self, first_way: int, goal: Stand, room: Room) -> list[Haul]:
         hauls: list[Haul] = []
+        most = self.loco.most_wagons
         for stand in self.sources:
             ways = [first_way] if stand is self.first else stand.ways
             way = max(ways, key=lambda way: self._reach_m(way, goal, False))
             wagons, reach_m = stand.wagons(way), self._reach_m(way, goal, False)
-            while count := self._takes(wagons[: min(room.takes(wagons), fitting(wagons, reach_m))]):
+            while count := self._takes(wagons[: room.takes(wagons[: fitting(wagons[:most], reach_m)])]):
                 hauls.append(Haul(stand, way, wagons[:count]))
                 room, wagons = room.less(wagons[:count]), wagons[count:]
         return hauls

@@ -7,6 +7,8 @@ from functools import cached_property
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from yardsim.clock import DAY_S
 from yardsim.records.audit.places.bodies import Move, Vehicles, read_moves
 from yardsim.records.audit.places.layout import Layout
@@ -142,7 +144,7 @@ class Evidence:
 
 def each(file: str, frame: pd.DataFrame, bad: Any, say: Callable[[Any], str]) -> Problems:
     """A problem for each row of a table that is marked as `bad`, with its row number as a spreadsheet shows it."""
-    for row in frame[bad].itertuples():
+    for row in frame[bad].itertuples() if np.any(bad) else ():
         yield f"{file}.csv, row {row.Index + 2}: {say(row)}"
 
 
