@@ -26,10 +26,10 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Many tests start a new Python, which should find the package compiled. The longest files go first.
+# Many tests start a new Python, which should find the package compiled. The long notebooks go first.
 test: lint
 	$(BIN)/python -m compileall -q yardsim
-	$(BIN)/python -m pytest -q -rs -n auto --dist loadfile --no-loadscope-reorder --nbmake notebooks tests/test_docs.py tests
+	$(BIN)/python -m pytest -q -rs -n auto --dist loadfile --no-loadscope-reorder --nbmake notebooks tests
 
 soak: $(VENV)/installed
 	YARDSIM_SOAK_DAYS=$(SOAK_DAYS) $(BIN)/python -m pytest -q -rP -n auto tests/operations/test_properties.py

@@ -27,8 +27,8 @@ from .logs.fuel import log_fuel as log_fuel
 from .logs.fuel_norm import fuel_norm as fuel_norm
 from .logs.log import Log as Log
 from .logs.reading import read_log as read_log
-from .operations.dispatch import Job as Job
-from .operations.dispatch import Task as Task
+from .operations.tasks import Job as Job
+from .operations.tasks import Task as Task
 from .physics.halfrun import HalfRun as HalfRun
 from .physics.halfrun import Prices as Prices
 from .plugin import Plugin as Plugin

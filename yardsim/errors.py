@@ -7,7 +7,7 @@ import difflib
 import logging
 from collections.abc import Callable, Iterable, Iterator
 
-from yardsim.spelling import difference, outline
+from yardsim.spelling import difference, listed, outline
 
 _WARNING = "Warning: %s"
 
@@ -85,7 +85,7 @@ def suggest(word: str, valid: Iterable[str]) -> str:
     near = near or difflib.get_close_matches(word, names, n=1, cutoff=0.5)
     if near:
         return f"Did you mean '{near[0]}'?"
-    return f"Use one of: {', '.join(names[:30])}{', …' if len(names) > 30 else ''}."
+    return f"Use one of: {listed(names, 30)}."
 
 
 def require_within(name: str, value: float, low: float, high: float, *, whole: bool = False) -> None:

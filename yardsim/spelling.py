@@ -1,9 +1,10 @@
-"""Words that look alike though they are spelt with other letters, such as 3a with a Latin a and 3а with a Cyrillic."""
+"""Names in messages: those that look alike, such as 3a with a Latin a and 3а with a Cyrillic, and lists of them."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 _ALIKE = str.maketrans("авеёкмнорстухіїïјѕ’ʼ`‘–—−", "abeekmhopctyxiiijs''''---")
 
@@ -24,6 +25,12 @@ def difference(typed: str, meant: str) -> str:
         if own.isalpha() and other.isalpha() and _alphabet(own) != _alphabet(other):
             return f"the letter {own} in '{typed}' is {_alphabet(own)}, and in '{meant}' it is {_alphabet(other)}"
     return "they differ only in capitals" if typed.casefold() == meant.casefold() else "they look alike"
+
+
+def listed(names: Iterable[object], most: int = 12, between: str = ", ") -> str:
+    """The first few of some names, and how many more there are."""
+    texts = [str(name) for name in names]
+    return between.join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
 
 
 def _alphabet(letter: str) -> str:

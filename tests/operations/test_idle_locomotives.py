@@ -4,7 +4,8 @@ import pytest
 from small_yards import Bench, fork
 
 import yardsim
-from yardsim.operations.dispatch import NO_LOCOMOTIVE, Dispatcher, Job, Task
+from yardsim.operations.dispatch import Dispatcher
+from yardsim.operations.tasks import NO_LOCOMOTIVE, Job, Task
 
 
 class Carry(Task):

@@ -19,6 +19,7 @@ from yardsim.batch.trial import Figures
 from yardsim.errors import InputError
 from yardsim.output import replacing, writing
 from yardsim.settings import FORMAT, check_format
+from yardsim.spelling import listed
 
 LEDGER = "finished-runs.jsonl"
 _FIRST_RELEASE = "0.1.0"  # its first line has no "ledger" entry, and its runs do not name their version
@@ -109,4 +110,4 @@ def _changes(before: list[dict[str, Any]], now: Any) -> str:
         if old.get(key) != new.get(key)
     ]
     told = list(dict.fromkeys(told))
-    return "; ".join(told[:3]) + "; …" * (len(told) > 3)
+    return listed(told, 3, "; ")

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from yardsim.cli.common import JsonOption, PluginOption, ScenarioArgument, SetOption, aligned, progress, show, warn
-from yardsim.cli.many_runs import JobsOption, SchedulerOption, SeedOption, all_changes, continuable, warn_of_failures
+from yardsim.cli.common import JsonOption, PluginOption, ScenarioArgument, SetOption, aligned, progress
+from yardsim.cli.many_runs import JobsOption, SchedulerOption, SeedOption, all_changes, continuable, show_study
 from yardsim.errors import InputError
 
 app = typer.Typer()
@@ -52,9 +52,7 @@ def capacity(
             scheduler=scheduler,
             on_progress=tell,
         ).summary
-    warn(summary["warnings"])
-    warn_of_failures(summary["failed"])
-    show(as_json, summary, _lines(summary) + ([f"Results: {out / 'report.html'}"] if out else []))
+    show_study(as_json, summary, _lines(summary), out)
 
 
 def _remedy(text: str) -> dict[str, Any]:

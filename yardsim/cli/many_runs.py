@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from yardsim.cli.common import warn
+from yardsim.cli.common import show, warn
 
 MAX_FAILURES_TOLD = 20
 
@@ -27,7 +27,14 @@ def all_changes(assignments: list[str] | None, seed: int | None = None, days: in
     return parse_changes(assignments or ()) | {key: value for key, value in given.items() if value is not None}
 
 
-def warn_of_failures(failed: list[dict[str, Any]]) -> None:
+def show_study(as_json: bool, summary: dict[str, Any], lines: list[str], out: Path | None) -> None:
+    """Print a study's warnings, its failed runs and its answer."""
+    warn(summary["warnings"])
+    _warn_of_failures(summary["failed"])
+    show(as_json, summary, lines + ([f"Results: {out / 'report.html'}"] if out else []))
+
+
+def _warn_of_failures(failed: list[dict[str, Any]]) -> None:
     by_cause: dict[str, list[dict[str, Any]]] = {}
     for run in failed:
         by_cause.setdefault(run["cause"], []).append(run)

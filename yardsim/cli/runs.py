@@ -18,6 +18,7 @@ from yardsim.cli.common import (
     show,
     warn,
 )
+from yardsim.spelling import listed
 
 app = typer.Typer()
 
@@ -89,9 +90,7 @@ def check(
     found = runs.check(scenario, parse_changes(changes or ()), plugins=plugins or ())
     warn(found.warnings)
     width = max([10, *map(len, found.tracks)])
-    lines = [
-        f"{role:<{width}} {', '.join(names[:24])}{', …' * (len(names) > 24)}" for role, names in found.tracks.items()
-    ]
+    lines = [f"{role:<{width}} {listed(names, 24)}" for role, names in found.tracks.items()]
     kind = found.kind.replace("station", "mixed")
     head = f"A {kind} station with {found.track_km:g} km of track and {found.switches} switches; it can be run."
     show(as_json, {"ok": True, **found._asdict()}, [head, *understood_lines(found.traffic), *lines])

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from yardsim.cli.common import JsonOption, PluginOption, ScenarioArgument, SetOption, aligned, progress, show, warn
-from yardsim.cli.many_runs import JobsOption, SchedulerOption, SeedOption, all_changes, continuable, warn_of_failures
+from yardsim.cli.common import JsonOption, PluginOption, ScenarioArgument, SetOption, aligned, progress
+from yardsim.cli.many_runs import JobsOption, SchedulerOption, SeedOption, all_changes, continuable, show_study
 from yardsim.errors import InputError
 
 app = typer.Typer()
@@ -60,9 +60,7 @@ def study(
             scheduler=scheduler,
             on_progress=tell,
         ).summary
-    warn(summary["warnings"])
-    warn_of_failures(summary["failed"])
-    show(as_json, summary, [*_study_lines(summary), f"Results: {out / 'report.html'}"])
+    show_study(as_json, summary, _study_lines(summary), out)
 
 
 def _study_lines(summary: dict[str, Any]) -> list[str]:
@@ -136,9 +134,7 @@ def compare(
             scheduler=scheduler,
             on_progress=tell,
         ).summary
-    warn(summary["warnings"])
-    warn_of_failures(summary["failed"])
-    show(as_json, summary, [*_comparison_lines(summary), f"Results: {out / 'report.html'}"])
+    show_study(as_json, summary, _comparison_lines(summary), out)
 
 
 def _comparison_lines(summary: dict[str, Any]) -> list[str]:

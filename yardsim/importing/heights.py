@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from yardsim.errors import InputError
-from yardsim.importing.wording import listed
+from yardsim.spelling import listed
 from yardsim.track.heights import fitted_grades
 from yardsim.track.parts import Parts
 

@@ -16,7 +16,7 @@ from yardsim.importing.network.tags import SIDING_SERVICES
 from yardsim.importing.pruning import Pruned
 from yardsim.importing.roles.proposal import Proposal
 from yardsim.importing.sources.surfaces import Surface
-from yardsim.importing.wording import listed
+from yardsim.spelling import listed
 from yardsim.track.parts import JUNCTION_KINDS
 from yardsim.track.ways import section_index
 

@@ -6,7 +6,6 @@ braking are integrals over speed. They are tabulated once for a wagon count, for
 
 from __future__ import annotations
 
-from math import atan, degrees
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +17,11 @@ from yardsim.physics.forces import RAMP_M
 from yardsim.physics.kernel import SERVICE_BRAKE_SHARE, brake_kn
 from yardsim.stock import vehicles as v
 from yardsim.stock.locomotive import EFFORT_STEP_KMH, LocomotiveModel
+from yardsim.track.parts import SWITCH_TYPES
 
 MASSES = 9  # tried across the assumed range
 STEP_KMH = 0.1
-SWITCH_DEG = degrees(atan(1 / 9))  # assumed: the commonest yard switch
+SWITCH_DEG = SWITCH_TYPES["1/9"].angle_deg  # assumed: the commonest yard switch
 _EASY, _USUAL, _HARD = range(3)
 _NEVER_S = 1e9
 

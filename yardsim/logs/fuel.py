@@ -31,7 +31,7 @@ class Estimator:
         self.shift_h = given.shift_h or (scenario.settings.times.shift_h if scenario else SHIFT_H)
         self.top_notch = self.model.notches if given.top_notch is None else given.top_notch
         require_within("top notch", self.top_notch, 1, self.model.notches, whole=True)
-        self.notch = min((self.model.notches + 1) // 2, self.top_notch) if given.notch is None else given.notch
+        self.notch = min(self.model.middle_notch, self.top_notch) if given.notch is None else given.notch
         require_within("notch", self.notch, 1, self.top_notch, whole=True)
         self.warnings = list(log.warnings)
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from yardsim.operations.dispatch import Task
 from yardsim.operations.reach import Reach
 from yardsim.operations.rules import Rules
 from yardsim.operations.staff.steps import Staff
+from yardsim.operations.tasks import Task
 from yardsim.operations.transfers import Transfers
 from yardsim.scenario.traffic import Traffic
 from yardsim.sim.locomotive import Locomotive

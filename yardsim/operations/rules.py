@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any
 
 from yardsim.errors import InputError
-from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, Task
+from yardsim.operations.tasks import NO_LOCOMOTIVE, Job, Task
 from yardsim.plugin import Plugin, Train, Work
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.locomotive import Locomotive

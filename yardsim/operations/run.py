@@ -25,6 +25,7 @@ from yardsim.settings import FORMAT
 from yardsim.sim.garbage import rare_collections
 from yardsim.sim.wagons import Wagon
 from yardsim.sim.yard import Yard
+from yardsim.spelling import listed
 from yardsim.track.router_pool import give_back
 
 
@@ -49,7 +50,7 @@ def check(scenario: Scenario) -> Check:
         tracks.setdefault(track.role, []).append(track.name)
     linked = nx.node_connected_component(plan.graph, plan.start_of(station.dispatcher.locos[0].home.way))
     apart = list(dict.fromkeys(section.name for section in plan.sections if section.start not in linked))
-    warnings = [f"Unreachable from the yard: {', '.join(apart[:20])}{', …' * (len(apart) > 20)}."] if apart else []
+    warnings = [f"Unreachable from the yard: {listed(apart, 20)}."] if apart else []
     track_km = round(sum(section.length_m for section in plan.sections) / 1000, 2)
     traffic, warnings = understood(scenario, station.context.traffic), scenario.warnings + warnings + station.warnings
     return Check(station.kind, track_km, len(plan.switches), tracks, warnings, traffic)

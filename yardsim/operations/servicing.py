@@ -12,10 +12,11 @@ from yardsim.sim.navigation import Goal, Start, cheapest
 from yardsim.sim.stands import Stand
 from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
+from yardsim.track.parts import ARRIVAL_ROLES
 from yardsim.track.ways import opposite
 
 NO_WAITING_ROLES = ("platform", "washer", "main")  # a timetabled train must never wait for an idle locomotive
-TRAIN_ROLES = ("receiving", "departure", "receiving-departure")
+FREIGHT_TRAIN_ROLES = (*ARRIVAL_ROLES, "departure")
 DETOUR_M = 300.0  # assumed: a track that lengthens the way home by less than this is on the way
 
 
@@ -79,7 +80,7 @@ class Servicing:
     def owed_m(self, loco: Locomotive) -> float:
         """How far it will soon have to run if it gets no job, since a train or a cut will want its track."""
         stand = loco.stand
-        if stand and ((stand.count and stand.role in TRAIN_ROLES) or stand in self._under_hump):
+        if stand and ((stand.count and stand.role in FREIGHT_TRAIN_ROLES) or stand in self._under_hump):
             home_m = self._cost_m(loco, [Goal((loco.home.way,), None)])
             return home_m if home_m < inf else 0.0
         return 0.0
@@ -87,7 +88,7 @@ class Servicing:
     def _refuge(self, loco: Locomotive) -> Stand | None:
         """The nearest empty track on its way home, but not the last of its role that a train could arrive on."""
         yard = self.yard
-        empty = [s for s in yard.with_role(*TRAIN_ROLES) if not s.count and yard.claims.is_free(s)]
+        empty = [s for s in yard.with_role(*FREIGHT_TRAIN_ROLES) if not s.count and yard.claims.is_free(s)]
         spare = [s for s in empty if s.role == "departure" or sum(other.role == s.role for other in empty) > 1]
         spare = [stand for stand in spare if not yard.standby.is_kept_clear(stand)]
         home = [Goal((loco.home.way,), None)]

@@ -4,19 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
-from typing import TYPE_CHECKING
 
 from yardsim.operations.charging import FULL_SHARE, battery_of
 from yardsim.operations.job_energy import JobEnergy
+from yardsim.operations.tasks import NO_LOCOMOTIVE, Job, Task
 from yardsim.sim.claims import End, Obstacle, stand_of
 from yardsim.sim.locomotive import Locomotive
 from yardsim.sim.wagons import Wagon, mass_t
 from yardsim.sim.yard import Yard
 
-if TYPE_CHECKING:
-    from yardsim.operations.dispatch import Job, Task
-
-NO_LOCOMOTIVE = Obstacle("locomotive", "locomotives")
 NO_CHARGE = Obstacle("locomotive", "charge")
 SMALLER_SHARE = 0.8  # a job's need falls more slowly than its load
 # An operation that no locomotive serves goes to those that serve the work of which it is a part.

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yardsim.operations.dispatch import NO_LOCOMOTIVE
 from yardsim.operations.reach import Reach
+from yardsim.operations.tasks import NO_LOCOMOTIVE
 from yardsim.sim.claims import Obstacle, Zone
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 FLOWS = ("transit", "sorted", "local")
+NOT_WORK = ("shift change", "refuelling")  # operations that do not count toward a locomotive's utilization
 HALFRUN_KINDS = ("working", "light", "extra_working", "extra_light")
 _TWO_DIGITS = [f"{number:02}" for number in range(60)]
 

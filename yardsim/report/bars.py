@@ -6,12 +6,11 @@ from collections.abc import Mapping, Sequence
 
 from yardsim.report.canvas import Canvas, box
 from yardsim.report.lettering import shortened, widest_pt
-from yardsim.report.style import MUTED, PAGE_WIDTH_IN
+from yardsim.report.style import MUTED, PAGE_WIDTH_PT
 
 TITLE_PT = 24.0
 _ROW_PT, _GUTTER_PT, _BETWEEN_PT = 19.0, 30.0, 12.0
-_PAGE_PT = 72 * PAGE_WIDTH_IN
-_PANEL_PT = (_PAGE_PT - _GUTTER_PT) / 2
+_PANEL_PT = (PAGE_WIDTH_PT - _GUTTER_PT) / 2
 _LABEL_LETTERS = 34
 
 Bars = Sequence[tuple[str, float, str, str]]  # label, value, the text beside the bar, colour
@@ -23,7 +22,7 @@ def bar_panels(panels: Mapping[str, Bars]) -> Canvas:
     pairs = [filled[k : k + 2] for k in range(0, len(filled), 2)]
     heights_pt = [TITLE_PT + _ROW_PT * max(len(bars) for _, bars in pair) + _BETWEEN_PT for pair in pairs]
     sheet_pt = max(TITLE_PT, sum(heights_pt) - _BETWEEN_PT)
-    canvas = Canvas(_PAGE_PT, sheet_pt)
+    canvas = Canvas(PAGE_WIDTH_PT, sheet_pt)
     for k, (title, bars) in enumerate(filled):
         _draw_panel(canvas, title, bars, k % 2 * (_PANEL_PT + _GUTTER_PT), sum(heights_pt[: k // 2]))
     return canvas

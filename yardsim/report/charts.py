@@ -12,10 +12,8 @@ from yardsim.report import bar_charts, measures
 from yardsim.report.bars import TITLE_PT
 from yardsim.report.language import tr, tr_count
 from yardsim.report.run_tables import Run, tables
-from yardsim.report.style import BLUE, INK, MUTED, ORANGE, PAGE_WIDTH_IN, PURPLE, RED, new_figure, styled
+from yardsim.report.style import BLUE, INK, MUTED, ORANGE, PAGE_WIDTH_IN, PAGE_WIDTH_PT, PURPLE, RED, new_figure, styled
 from yardsim.sim.cuts import SAFE_COUPLING_KMH
-
-_PAGE_PT = 72 * PAGE_WIDTH_IN
 
 
 def dwell_and_waiting(result: Run) -> Figure:
@@ -92,9 +90,11 @@ def day_by_day(result: Run) -> Figure:
 
 def _axes_row(count: int, height_pt: float) -> tuple[Figure, list[Axes]]:
     """Panels placed by hand, since a layout engine draws each figure twice."""
-    figure, cell_pt = new_figure(PAGE_WIDTH_IN, height_pt / 72, layout=None), _PAGE_PT / count
+    figure, cell_pt = new_figure(PAGE_WIDTH_IN, height_pt / 72, layout=None), PAGE_WIDTH_PT / count
     tall = (height_pt - 36 - TITLE_PT) / height_pt
-    boxes = [((k * cell_pt + 50) / _PAGE_PT, 36 / height_pt, (cell_pt - 64) / _PAGE_PT, tall) for k in range(count)]
+    boxes = [
+        ((k * cell_pt + 50) / PAGE_WIDTH_PT, 36 / height_pt, (cell_pt - 64) / PAGE_WIDTH_PT, tall) for k in range(count)
+    ]
     panels = [figure.add_axes(box) for box in boxes]
     for axes in panels:
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from yardsim.records.rows import NOT_WORK
 from yardsim.report.language import number, term, tr, translatable
 from yardsim.report.lettering import sentence_case
 from yardsim.report.measures import amount, locomotive_names
@@ -71,7 +72,7 @@ def crews(run: Tables) -> Rows:
 def locomotives(run: Tables) -> Rows:
     """The work of each. A folder of the first release has no locomotives.csv, so this comes from other tables."""
     log, jobs = run["halfruns"], run["activities"]
-    jobs = jobs[(jobs.kind == "loco") & ~jobs.operation.isin(["shift change", "refuelling"])]
+    jobs = jobs[(jobs.kind == "loco") & ~jobs.operation.isin(NOT_WORK)]
     working_s = (jobs.to_s - jobs.from_s).groupby(jobs.place).sum().to_dict()
     working_s |= dict(zip(run["locomotives"].loco, run["locomotives"].working_s, strict=True))
     return [

@@ -13,7 +13,7 @@ from yardsim.report.language import tr
 from yardsim.report.lettering import shortened, width_pt
 from yardsim.report.occupancy import section_shares, switch_shares
 from yardsim.report.run_tables import Run, Tables, tables
-from yardsim.report.style import INK, MUTED, PAGE_WIDTH_IN
+from yardsim.report.style import INK, MUTED, PAGE_WIDTH_PT
 from yardsim.track.ways import section_index
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _EDGES = (0.0, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0)  # finer at the low end, where the switches are
 _UNUSED = "#d5dbe1"
 _SHADES = (_UNUSED, "#a9cdea", "#6cc3b0", "#c5d64a", "#f5b93b", "#ea7a26", "#cc3b35", "#6d1a4a")
-_PAGE_PT, _HEIGHT_PT, _FOOT_PT = 72 * PAGE_WIDTH_IN, (170.0, 1000.0), 44.0
+_HEIGHT_PT, _FOOT_PT = (170.0, 1000.0), 44.0
 _NAME_PT = 7.0
 _SWITCHES_NAMED = 8
 _PLACES = (0.5, 0.35, 0.65, 0.2, 0.8)  # shares of a track's length at which its name may stand
@@ -37,17 +37,17 @@ def occupancy_canvas(run: Tables) -> Canvas:
     drawing, sections, held = Drawing(run.plan), section_shares(run), switch_shares(run)
     left, bottom, right, top = drawing.box
     height_pt = float(np.clip((top - bottom) * (_NAME_PT + 5) / TRACK_SPACING_M, *_HEIGHT_PT))
-    scale = np.array([_PAGE_PT / (right - left), -height_pt / (top - bottom)])
+    scale = np.array([PAGE_WIDTH_PT / (right - left), -height_pt / (top - bottom)])
     lines = [(line - [left, top]) * scale for line in drawing.lines]
     used = sorted((name for name in held if name in drawing.nodes), key=lambda name: -held[name])
-    canvas = Canvas(_PAGE_PT, height_pt + _FOOT_PT)
+    canvas = Canvas(PAGE_WIDTH_PT, height_pt + _FOOT_PT)
     for shade in _SHADES:
         own = [line for line, share in zip(lines, sections, strict=True) if _shade(share) == shade]
         canvas.lines(own, shade, 0.9 if shade == _UNUSED else 2.4)
     for shade in _SHADES:
         places = [(drawing.nodes[name] - [left, top]) * scale for name in used if _shade(held[name]) == shade]
         canvas.polygons([disc(x, y, 2.6) for x, y in places], shade, INK, 0.4)
-    canvas.polygons([box(0, height_pt, _PAGE_PT, canvas.height_pt)], "white")  # hides lines that leave the plan
+    canvas.polygons([box(0, height_pt, PAGE_WIDTH_PT, canvas.height_pt)], "white")  # hides lines that leave the plan
     _name_tracks(canvas, run, lines, sections, height_pt)
     _draw_key(canvas, [f"{shortened(name, 12)} ({_percent(held[name])})" for name in used[:_SWITCHES_NAMED]])
     return canvas
@@ -66,7 +66,7 @@ def _name_tracks(canvas: Canvas, run: Tables, lines: list[np.ndarray], shares: n
     taken: list[tuple[float, float, float]] = []
     stops = {node["name"] for node in run.plan["nodes"] if node["kind"] == "buffer"}
     for track in run.plan["tracks"]:
-        section = max(map(section_index, track["ways"]), key=lambda k: np.ptp(lines[k][:, 0].clip(0, _PAGE_PT)))
+        section = max(map(section_index, track["ways"]), key=lambda k: np.ptp(lines[k][:, 0].clip(0, PAGE_WIDTH_PT)))
         if track["role"] not in WORKING_ROLES and (track["role"] != "main" or np.ptp(lines[section][:, 0]) < 150):
             continue
         text = f"{shortened(track['name'], 16)}: {_percent(shares[section])}"
@@ -76,7 +76,7 @@ def _name_tracks(canvas: Canvas, run: Tables, lines: list[np.ndarray], shares: n
             if run.plan["sections"][section][node] in stops and abs(end[0] - other[0]) < 5 * half_pt:
                 places.insert(0, [end[0] + np.copysign(half_pt + 2, end[0] - other[0]), end[1] + 5.5])
         for x, y in places:
-            x = min(max(x, half_pt), _PAGE_PT - half_pt)
+            x = min(max(x, half_pt), PAGE_WIDTH_PT - half_pt)
             if 9 < y < height_pt and all(abs(x - a) > half_pt + w or abs(y - b) > _NAME_PT for a, b, w in taken):
                 taken.append((x, y, half_pt))
                 canvas.text(x, y - 3, text, _NAME_PT, align="center")

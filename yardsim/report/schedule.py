@@ -16,7 +16,7 @@ from yardsim.report.lettering import shortened
 from yardsim.report.run_tables import Run, Tables, tables
 from yardsim.report.schedule_rows import Day, Row, day_of
 from yardsim.report.schedule_sheet import Layout, Sheet
-from yardsim.report.style import PAGE_WIDTH_IN
+from yardsim.report.style import PAGE_WIDTH_PT
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,8 +36,8 @@ def plan_schedule(result: Run, day: int = 1) -> Figure:
 
 def screen_sheet(run: Tables, day: Day) -> Canvas:
     """As wide as the page, and as tall as its rows need."""
-    layout = Layout(run, day, 72 * PAGE_WIDTH_IN)
-    canvas = Canvas(72 * PAGE_WIDTH_IN, sum(row.height_pt for row in day.rows) + layout.frame_pt)
+    layout = Layout(run, day, PAGE_WIDTH_PT)
+    canvas = Canvas(PAGE_WIDTH_PT, sum(row.height_pt for row in day.rows) + layout.frame_pt)
     Sheet(canvas, layout, day.rows).draw()
     return canvas
 

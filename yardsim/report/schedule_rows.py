@@ -15,7 +15,7 @@ from yardsim.report.lettering import sentence_case, shortened
 from yardsim.report.measures import awaited, locomotive_names
 from yardsim.report.run_tables import Tables
 from yardsim.sim.wagons import BAD_ORDER
-from yardsim.track.parts import STANDING_ROLES
+from yardsim.track.parts import STANDING_ROLES, TRAIN_ROLES
 
 # A row's group is its track's role, or else the kind of its activities. Groups that are not listed come at "other".
 _GROUPS = (
@@ -31,10 +31,9 @@ _TITLES = {
     "crew": translatable("Crews"),
 }
 ACCUMULATING = ("sorting", "overflow")
-WITH_TRAINS = ("receiving", "receiving-departure", "departure", "platform")
 WITH_MANY_TRAINS = ("line", "main", "running")
 _HEIGHTS_PT = {  # the usual height of a row, and the least that holds its lettering
-    **dict.fromkeys(WITH_TRAINS, (21.0, 19.5)),
+    **dict.fromkeys(TRAIN_ROLES, (21.0, 19.5)),
     **dict.fromkeys(ACCUMULATING, (18.0, 10.5)),
     **dict.fromkeys(WITH_MANY_TRAINS, (36.0, 35.0)),
 }

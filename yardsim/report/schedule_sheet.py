@@ -13,8 +13,9 @@ from yardsim.report.language import term, tr
 from yardsim.report.lettering import sentence_case, shortened, widest_pt, width_pt
 from yardsim.report.operation_colours import is_dark, operation_colours
 from yardsim.report.run_tables import Tables
-from yardsim.report.schedule_rows import ACCUMULATING, WITH_MANY_TRAINS, WITH_TRAINS, Day, Row
+from yardsim.report.schedule_rows import ACCUMULATING, WITH_MANY_TRAINS, Day, Row
 from yardsim.report.style import GREY, INK, MUTED, RULE
+from yardsim.track.parts import TRAIN_ROLES
 
 _OCCUPIED, _ACCUMULATED, _CLOSED = "#dfe5eb", "#b5d3ee", "#cd9cb9"
 _LABEL_PT, _NOTE_PT, _BAR_PT, _THIN_PT = 8.0, 6.2, 9.5, 4.0
@@ -127,7 +128,7 @@ class Sheet:
                 self._written[row] = left_pt + wide_pt, text
                 text = text if len(text) <= _LETTERS_ON_END else f"…{text[1 - _LETTERS_ON_END :]}"
                 self.canvas.text(left_pt + 0.85 * wide_pt, above_pt, text, _NOTE_PT, on_end=True)
-        elif row.group in WITH_TRAINS and operation in ("arrival", "departure", "passing"):
+        elif row.group in TRAIN_ROLES and operation in ("arrival", "departure", "passing"):
             leaving, last_pt = operation == "departure", self.end_pt - text_pt
             left_pt = max(min(to_pt - text_pt if leaving else from_pt, last_pt), written_pt)
             if left_pt <= min(to_pt + text_pt / 2, last_pt) and not (leaving and text == last):

@@ -28,6 +28,7 @@ COLOURS = (
     *("#5a5fe0", "#b85400", "#57e0c0", "#7a1717"),
 )
 PAGE_WIDTH_IN = 11.0
+PAGE_WIDTH_PT = 72 * PAGE_WIDTH_IN
 
 _FORMATS: dict[str, dict[str, None]] = {  # each with the metadata to leave out, so that files repeat byte for byte
     "png": {"Software": None},

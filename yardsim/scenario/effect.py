@@ -9,6 +9,7 @@ from yardsim.scenario.scenario import Scenario, is_spelt_out
 from yardsim.scenario.schema.root import ScenarioSettings
 from yardsim.scenario.steps import procedures
 from yardsim.scenario.traffic import Traffic
+from yardsim.spelling import listed
 from yardsim.track.hump_profile import HumpProfile
 from yardsim.track.parts import ARRIVAL_ROLES, PASSENGER_ROLES
 
@@ -50,7 +51,7 @@ def idle_key_warnings(scenario: Scenario) -> list[str]:
         if (reason := why_idle(key, idle)) and not off and usual.get(general, ...) != value:
             by_reason.setdefault(reason, []).append(key)
     return [
-        f"{', '.join(keys[:8])}{', …' * (len(keys) > 8)} {'have' if keys[1:] else 'has'} no effect, as {reason}."
+        f"{listed(keys, 8)} {'have' if keys[1:] else 'has'} no effect, as {reason}."
         for reason, keys in by_reason.items()
     ]
 

@@ -28,6 +28,11 @@ class Load(NamedTuple):
     place: str = ""  # where the user wrote it, for messages
 
 
+def mean_wagon_m(keys: TrafficSettings) -> float:
+    """Of the wagons that are drawn from a seed."""
+    return WAGON_M[4] + keys.eight_axle_share * (WAGON_M[8] - WAGON_M[4])
+
+
 def seeded_loads(
     keys: TrafficSettings, destinations: Sequence[DestinationSettings], random: np.random.Generator
 ) -> Iterator[Load]:

@@ -12,7 +12,7 @@ from yardsim.scenario.passenger_timetable import made_timetable, read_timetable
 from yardsim.scenario.scenario import Scenario
 from yardsim.scenario.timetable import THROUGH_KINDS
 from yardsim.scenario.traffic import Traffic
-from yardsim.tables.sheet import listed
+from yardsim.spelling import listed
 
 MOST_DESTINATIONS = 40  # in a sentence
 

@@ -39,14 +39,9 @@ class _Switch(NamedTuple):
     clear_m: float
 
 
-def parting(line: Line, other: Line) -> int | None:
-    """The index of the first way that two lines from one lead do not share; None if they go to one track."""
-    return next((k for k, (a, b) in enumerate(zip(line.ways, other.ways, strict=False)) if a != b), None)
-
-
 @lru_cache(maxsize=2048)
 def _switch_between(plan: Plan, line: Line, other: Line) -> _Switch | None:
-    if (k := parting(line, other)) is None:
+    if (k := line.parting(other)) is None:
         return None
     way, at_m = line.ways[k], line.starts_m[k]
     length_m = SWITCH_TYPES[plan.nodes[plan.start_of(way)].switch_type].length_m

@@ -41,6 +41,5 @@ class Lead:
 
     def _parting_m(self, line: Line, other: Line) -> float:
         """How far back the head must be on one line of the fan to be sent along another."""
-        shared = next((k for k, (a, b) in enumerate(zip(line.ways, other.ways, strict=False)) if a != b), None)
-        shared = shared or min(len(line.ways), len(other.ways))
+        shared = line.parting(other) or min(len(line.ways), len(other.ways))
         return line.starts_m[shared] - self._plan.clear_m(opposite(line.ways[shared - 1]))

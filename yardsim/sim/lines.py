@@ -71,6 +71,10 @@ class Line:
         """Which of its ways lies at a point. Before the line that is the first, and beyond it the last."""
         return bisect_right(self.starts_m, at_m, 1, len(self.ways)) - 1
 
+    def parting(self, other: Line) -> int | None:
+        """The index of the first way that two lines with one start do not share; None if they never part."""
+        return next((k for k, (a, b) in enumerate(zip(self.ways, other.ways, strict=False)) if a != b), None)
+
     def name_at(self, at_m: float) -> str:
         return self._lines.names[section_index(self.ways[self.index_at(at_m)])]
 

@@ -13,7 +13,7 @@ from yardsim.sim.stands import Stand
 from yardsim.sim.trains import Course, joined, starting, steady, stopping
 from yardsim.sim.waiting import Steps
 from yardsim.sim.yard import Yard
-from yardsim.track.routing import Route
+from yardsim.track.routing import Route, cheapest_of
 from yardsim.track.ways import opposite
 
 ACCELERATION_M_S2 = 0.3  # assumed, for a light locomotive
@@ -83,7 +83,7 @@ class RoadLocomotives:
         ends = [(way, way_in) if coming else (way_in, way) for stand in self.tracks for way in stand.ways]
         for blocked in (yard.blocked_by(closed), yard.router.standing):
             routes = [yard.router.route(opposite(a), b, self.length_m, None, blocked) for a, b in ends]
-            if route := min(filter(None, routes), key=lambda route: route.cost_m, default=None):
+            if route := cheapest_of(routes):
                 return route
         return None
 

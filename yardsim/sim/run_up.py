@@ -62,7 +62,7 @@ class RunUps:
         self.lines = [self.lead.fan[cut.stand] for cut in leading]
         self.runners = [cuts.runner(cut.wagons) for cut in leading]
         self.gone_m = list(accumulate((length_m(cut.wagons) for cut in leading), initial=0.0))  # before each cut
-        self.notch = min(loco.keys.notch or (loco.model.notches + 1) // 2, loco.model.notches)
+        self.notch = min(loco.keys.notch or loco.model.middle_notch, loco.model.notches)
         free_m = [loco.yard.claims.free_depth_m(c.stand, self.lead.way_into(c.stand), loco.name) for c in leading]
         self.targets_m = list(map(target_m, self.lines, (cut.stand for cut in leading), free_m))
 

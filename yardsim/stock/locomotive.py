@@ -51,6 +51,10 @@ class LocomotiveModel:
         return len(self.fuel_kg_s) - 1
 
     @property
+    def middle_notch(self) -> int:
+        return (self.notches + 1) // 2
+
+    @property
     def idle_kg_s(self) -> float:
         return float(self.fuel_kg_s[0])
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from yardsim.batch.trial import Figures, Outcome
+from yardsim.spelling import listed
 from yardsim.studies.intervals import NOT_SHOWN, Estimate, difference, estimate, estimate_text, shown_sign
 from yardsim.studies.trials import was_stopped
 
@@ -107,9 +108,9 @@ def warnings_about(variants: Sequence[dict[str, Any]], names: Sequence[str]) -> 
     warnings = []
     for text, flags in doubts.items():
         concerned = [name for name, flag in zip(names, flags, strict=True) if flag]
-        listed = "; ".join(concerned[:5]) + f" and {len(concerned) - 5} more" * (len(concerned) > 5)
+        named = listed(concerned, 5, "; ")
         if concerned:
-            warnings.append(text.format("" if len(concerned) == len(variants) else f" with {listed}"))
+            warnings.append(text.format("" if len(concerned) == len(variants) else f" with {named}"))
     return warnings
 
 

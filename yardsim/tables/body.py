@@ -8,10 +8,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from yardsim.errors import InputError
+from yardsim.spelling import listed
 from yardsim.tables import vocabulary
 from yardsim.tables.cells import Row, Table, as_number
 from yardsim.tables.headings import Column, Header, header_in
-from yardsim.tables.sheet import DASHES, Cells, Covered, letters, listed, quoted
+from yardsim.tables.sheet import DASHES, Cells, Covered, letters, quoted
 
 _ADDITIVE = ("count", "axles", "mass_t", "tare_t", "load_t", "length_m", "length_wagons", "wagons", "x_m", "y_m")
 _NAMING = ("destination", "next_destination", "group", "track", "node", "segment", "from", "to", "line", "name")

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from yardsim.errors import InputError
 from yardsim.files import MAX_UNPACKED_BYTES, Source
-from yardsim.spelling import fold
+from yardsim.spelling import fold, listed
 from yardsim.tables import decoding, vocabulary, workbooks
 from yardsim.tables.body import Body
 from yardsim.tables.cells import Row, Table, as_number
@@ -26,7 +26,7 @@ from yardsim.tables.headings import (
     find_header,
     optional,
 )
-from yardsim.tables.sheet import listed, quoted
+from yardsim.tables.sheet import quoted
 
 __all__ = ["Column", "Row", "fold", "optional", "read_table"]
 

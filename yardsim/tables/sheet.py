@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 Cells = dict[int, str]  # the filled cells of a row, by column from 0
@@ -65,11 +64,6 @@ def number_text(value: float) -> str:
 def letters(column: int) -> str:
     """A column as a spreadsheet names it: A, B, … AA."""
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
-
-
-def listed(names: Iterable[object], most: int = 12) -> str:
-    texts = [str(name) for name in names]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
 
 
 def quoted(text: str) -> str:

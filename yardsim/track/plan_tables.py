@@ -10,8 +10,8 @@ from pathlib import Path
 from yardsim.errors import suggest
 from yardsim.files import Source
 from yardsim.output import write_csv
+from yardsim.spelling import listed
 from yardsim.tables.reader import Column, Row, optional, read_table
-from yardsim.tables.sheet import listed
 from yardsim.track.heights import MAX_GRADE_PERMILLE
 from yardsim.track.parts import (
     LEG_NAMES,

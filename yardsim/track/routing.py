@@ -39,7 +39,7 @@ class Route:
     through: frozenset[int]  # sections passed or reversed on
 
 
-def _cheaper(routes: Iterable[Route | None]) -> Route | None:
+def cheapest_of(routes: Iterable[Route | None]) -> Route | None:
     return min(filter(None, routes), key=lambda route: route.cost_m, default=None)
 
 
@@ -71,7 +71,7 @@ class Router:
         if route is None or route.max_length_m >= length_m - FIT_M:
             return route
         if turned is None:
-            return _cheaper(self.route(start, goal, length_m, turn, blocked) for turn in (False, True))
+            return cheapest_of(self.route(start, goal, length_m, turn, blocked) for turn in (False, True))
         route = self._shared(start, goal, round(length_m, 7), turned, blocked)
         return route if route and route.max_length_m >= length_m - FIT_M else None
 
@@ -84,7 +84,7 @@ class Router:
 
     def shortest_straight(self, starts: Iterable[int], goals: Sequence[int]) -> Route | None:
         """The cheapest route without reversal from any of some ways to any of some others."""
-        return _cheaper(self.straight(start, goal) for start in starts for goal in goals)
+        return cheapest_of(self.straight(start, goal) for start in starts for goal in goals)
 
     def _search(self, start: int, length_m: float, blocked: Blocked) -> _Search:
         key = (start, length_m, blocked)
@@ -194,6 +194,8 @@ class _Search:
     def _shortest_loop_m(self, ways: list[int]) -> float:
         """The longest consist that does not run into its own tail."""
         plan, along_m, shortest_m = self.router.plan, 0.0, math.inf
+        if len(set(map(plan.start_of, ways[1:]))) == len(ways) - 1:  # it passes no node twice
+            return shortest_m
         left_at_m: dict[str, float] = {}
         for way in ways[1:-1]:
             left_at_m[plan.start_of(way)] = along_m + plan.clear_m(way)

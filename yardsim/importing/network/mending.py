@@ -15,7 +15,7 @@ from yardsim.importing.network.labels import apply_labels
 from yardsim.importing.network.points import Box, Finding, extent, found_at, rail_graph
 from yardsim.importing.sources.railmap import TRACKS, RailMap, Tags
 from yardsim.importing.sources.surfaces import Position
-from yardsim.importing.wording import listed
+from yardsim.spelling import listed
 
 NARROW_MM = 1400
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from yardsim.importing.roles.fans import GOOD_LEAD_M, FanTrack, is_for_trains, sections_of
 from yardsim.importing.roles.proposal import DETOUR_M, Proposal, TrainLine, distances_m, locomotive_m, room_m
-from yardsim.scenario.loads import WAGON_M
+from yardsim.scenario.loads import mean_wagon_m
 from yardsim.scenario.schema.traffic import TrafficSettings
 from yardsim.scenario.traffic import TRAIN_SIZE_SPREAD
 from yardsim.sim.locomotive import PARKING_GAP_M
@@ -21,8 +21,7 @@ LEVEL_PERMILLE = 2.5  # on a steeper grade, the locomotive's own brake may not h
 ACROSS_WORTH = 0.35  # of a track from which every shunting move crosses a main line
 WORTH_BY_OUTLET = (1.0, 0.7, 0.08, 0.04)  # by the rank of the track end that trains would use
 
-_TRAFFIC = TrafficSettings()
-MEAN_WAGON_M = WAGON_M[4] + _TRAFFIC.eight_axle_share * (WAGON_M[8] - WAGON_M[4])
+MEAN_WAGON_M = mean_wagon_m(TrafficSettings())
 
 
 class FreightRoles:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from yardsim.importing.network.survey import BUFFER_END, Survey
 from yardsim.stock.locomotive import load_locomotive
 from yardsim.track.parts import Parts
-from yardsim.track.routing import LENGTH_CLASS_M, Blocked, Route
+from yardsim.track.routing import LENGTH_CLASS_M, Blocked, Route, cheapest_of
 from yardsim.track.ways import opposite, section_index
 
 DETOUR_M = 500.0  # assumed: worth running to leave a usable track free for wagons
@@ -106,7 +106,7 @@ class Proposal:
 
         def find(blocked: Blocked) -> Route | None:
             routes = (self.survey.router.route(start, goal, length_m, turned, blocked) for start, goal, turned in moves)
-            route = min(filter(None, routes), key=lambda route: route.cost_m, default=None)
+            route = cheapest_of(routes)
             # Most routes never come back to their own section, and searches that ignore it share their work.
             return find(blocked | {index}) if route and index in route.through and index not in blocked else route
 

@@ -19,7 +19,7 @@ from ezdxf import path, recover
 from yardsim.errors import InputError, suggest
 from yardsim.importing.sources.railmap import MAX_RAIL_POINTS, RailMap, Tags
 from yardsim.importing.sources.surfaces import UNITS_M, Plane
-from yardsim.importing.wording import listed
+from yardsim.spelling import listed
 
 BINARY_MARK = b"AutoCAD Binary DXF"
 CHORD_M = 0.02  # an arc becomes chords that stay this near to it

@@ -13,11 +13,11 @@ from yardsim.importing.station import timetable, wagons
 from yardsim.importing.station.timetable import Timetable
 from yardsim.importing.station.wagons import Freight
 from yardsim.importing.trial import TRIAL_SEEDS, audited
-from yardsim.importing.wording import listed
 from yardsim.operations.run import check
 from yardsim.records.result import Result
 from yardsim.sim.train_routes import TrainRoutes
 from yardsim.sim.yard import Yard
+from yardsim.spelling import listed
 
 # All assumed.
 SHARES = (1.0, 0.6, 0.3)  # of the wagons, in one trial after another

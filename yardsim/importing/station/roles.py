@@ -24,7 +24,7 @@ from yardsim.importing.roles.proposal import (
     room_m,
 )
 from yardsim.importing.station.lines import name_lines, through_routes
-from yardsim.importing.wording import listed
+from yardsim.spelling import listed
 from yardsim.track.parts import Parts
 from yardsim.track.routing import Route
 from yardsim.track.ways import opposite, section_index, ways_of

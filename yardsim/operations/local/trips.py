@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, TrackTask
 from yardsim.operations.local.siding import Siding
 from yardsim.operations.sorting.service import SortingService
 from yardsim.operations.sorting.set_out import deliver, to_own_tracks
+from yardsim.operations.tasks import NO_LOCOMOTIVE, Job, TrackTask
 from yardsim.operations.transfers import Transfer
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.locomotive import Locomotive
@@ -62,7 +62,7 @@ class Trips(TrackTask):
 
     def _collectable(self) -> list[Stand]:
         """The tracks that have a finished wagon at an end which locomotives use."""
-        if not self.siding.finished or self.sorting.is_tight():
+        if not self.siding.finished or self.sorting.admission.is_tight():
             return []
         return [
             stand
@@ -96,7 +96,11 @@ class Trips(TrackTask):
         if not wagons or room_m < min(wagon.length_m for wagon in wagons) - EXACT_M:
             return []
         fresh = self.yard.env.now - min(wagon.gathered_s or 0.0 for wagon in wagons) < WAIT_FOR_MORE_S
-        return [] if fresh and length_m(wagons) < room_m and self.sorting.coming_for(self.siding.name) else wagons
+        return (
+            []
+            if fresh and length_m(wagons) < room_m and self.sorting.admission.coming_for(self.siding.name)
+            else wagons
+        )
 
     def _placing(self, loco: Locomotive) -> Transfer | Obstacle:
         found: Transfer | Obstacle = NO_LOCOMOTIVE

@@ -17,6 +17,7 @@ from yardsim.records.norm import halfrun_norm
 from yardsim.records.rows import count_kinds, halfrun_kinds
 from yardsim.scenario.passenger_timetable import Timetable, in_day_shift, made_timetable, read_timetable, wanted_share
 from yardsim.scenario.schema.passenger import PassengerSettings
+from yardsim.spelling import listed
 from yardsim.track.parts import PASSENGER_ROLES
 
 
@@ -67,7 +68,7 @@ class PassengerService(Service):
 
     def _warn(self, trouble: str, trains: list[str]) -> None:
         if names := list(dict.fromkeys(trains)):
-            self.warnings.append(f"These trains {trouble}: {', '.join(names[:10])}{', …' * (len(names) > 10)}.")
+            self.warnings.append(f"These trains {trouble}: {listed(names, 10)}.")
 
     def close(self) -> dict[str, Any]:
         self.traffic.close()

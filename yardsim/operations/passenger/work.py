@@ -6,9 +6,9 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, Task
 from yardsim.operations.passenger.calls import Stay
 from yardsim.operations.reach import Passage, Reach
+from yardsim.operations.tasks import NO_LOCOMOTIVE, Job, Task
 from yardsim.operations.transfers import push_home
 from yardsim.operations.urgency import passenger_work
 from yardsim.sim.claims import Obstacle

@@ -6,11 +6,11 @@ from functools import cache
 from math import inf
 
 from yardsim.operations.context import Context
-from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, TrackTask
 from yardsim.operations.fleet import can_all_leave
 from yardsim.operations.sorting.accumulation import Accumulation
-from yardsim.operations.sorting.hauls import Haul, Hauling, Room, best, bring
+from yardsim.operations.sorting.hauls import Haul, Hauling, TrainRoom, best, bring
 from yardsim.operations.sorting.sorter import FORMING_FIRST_S
+from yardsim.operations.tasks import NO_LOCOMOTIVE, Job, TrackTask
 from yardsim.operations.trains.departure import Outbound
 from yardsim.operations.trains.paths import Slot
 from yardsim.operations.trains.service import TrainService
@@ -105,7 +105,7 @@ class Form(TrackTask):
         self.stands = forming.accumulation.tracks[keys.name]
         super().__init__(self.stands)
         self._complete: bool | None = None  # None if the wagons have changed since that was worked out
-        self.limits = Room(
+        self.limits = TrainRoom(
             forming.accumulation.train_wagons[keys.name], keys.max_length_m or inf, keys.max_mass_t or inf
         )
         self.busy, self._most_s = False, 3600 * self.yard.settings.traffic.max_accumulation_h
@@ -184,13 +184,13 @@ class Form(TrackTask):
         tracks = self.slot.tracks if self.slot else self.forming.tracks[self.destination]
         return self.forming.context.vacant([t for t in self.forming.tracks[self.destination] if t in tracks]) == [stand]
 
-    def room_on(self, goal: Stand) -> Room:
+    def room_on(self, goal: Stand) -> TrainRoom:
         """The limits of mass and length hold for all of a pick-up train, and the count for the wagons that it takes."""
         most = min(
             self.limits.wagons, (self.slot and not self.slot.stand and self.slot.train.unlisted) or self.limits.wagons
         )
         room = self.limits.less(goal.wagons()) if goal.count else self.limits
-        return Room(most, min(room.length_m, goal.free_m), room.mass_t)
+        return TrainRoom(most, min(room.length_m, goal.free_m), room.mass_t)
 
     def plan(self, loco: Locomotive) -> Job | Obstacle:
         for stand in self.stands:

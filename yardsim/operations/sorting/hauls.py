@@ -17,7 +17,7 @@ from yardsim.track.ways import opposite
 
 SAME_AGE_S = 1800.0  # assumed: wagons that were sorted within this time of each other are equally old
 
-Reach = Callable[[int, Stand, bool], float]  # the most wagons, by length, for one trip: by way, goal and hauling
+TripLength = Callable[[int, Stand, bool], float]  # the most wagons, by length, for one trip: by way, goal and hauling
 
 
 class Haul(NamedTuple):
@@ -30,7 +30,7 @@ class Haul(NamedTuple):
     entry: int | None = None  # into the train's track; they can go back only from this end
 
 
-class Room(NamedTuple):
+class TrainRoom(NamedTuple):
     """What a train can still take."""
 
     wagons: int
@@ -46,8 +46,8 @@ class Room(NamedTuple):
         count = min(self.wagons, stand.fitting(way, self.length_m))
         return self._light_enough(stand.wagons(way)[:count]) if self.mass_t < inf else count
 
-    def less(self, wagons: Sequence[Wagon]) -> Room:
-        return Room(self.wagons - len(wagons), self.length_m - length_m(wagons), self.mass_t - mass_t(wagons))
+    def less(self, wagons: Sequence[Wagon]) -> TrainRoom:
+        return TrainRoom(self.wagons - len(wagons), self.length_m - length_m(wagons), self.mass_t - mass_t(wagons))
 
     def _light_enough(self, wagons: Sequence[Wagon]) -> int:
         total_t = 0.0
@@ -90,7 +90,7 @@ class Hauling:
     `first` is the fullest of their tracks. Most goals allow the same trips, so what follows from those is kept.
     """
 
-    def __init__(self, loco: Locomotive, stands: Sequence[Stand], reach_m: Reach) -> None:
+    def __init__(self, loco: Locomotive, stands: Sequence[Stand], reach_m: TripLength) -> None:
         self.loco, self._reach_m = loco, reach_m
         self.sources = sorted([stand for stand in stands if stand.count], key=lambda stand: -stand.count)
         self.first = self.sources[0]
@@ -98,7 +98,7 @@ class Hauling:
         self._movable: dict[tuple[Wagon, ...], int] = {}
         self._trips: dict[tuple[object, ...], tuple[float, float, float]] = {}
 
-    def is_hindered(self, rooms: Iterable[Room]) -> bool:
+    def is_hindered(self, rooms: Iterable[TrainRoom]) -> bool:
         """Whether another job holds a part of the fullest track that the train needs, from whichever end."""
         first, claims, name = self.first, self.loco.yard.claims, self.loco.name
         if claims.is_free(first, name):
@@ -106,7 +106,7 @@ class Hauling:
         counts = {(way, room.takes_from(first, way)) for room in set(rooms) for way in first.ways}
         return all(count and not claims.is_free(End.to_fetch(first, way, count), name) for way, count in counts)
 
-    def options(self, goal: Stand, room: Room) -> list[Option]:
+    def options(self, goal: Stand, room: TrainRoom) -> list[Option]:
         """From each end of the fullest track: one trip if it can be, else portions."""
         first, options = self.first, []
         for way in first.ways:
@@ -119,7 +119,7 @@ class Hauling:
             options += self._option(portions if pushed else [Haul(first, way, whole)], goal)
         return options
 
-    def digging(self, goal: Stand, room: Room) -> list[Option]:
+    def digging(self, goal: Stand, room: TrainRoom) -> list[Option]:
         """For the wagons that stand farthest in: those in front are taken along on every trip, and then put back."""
         first, options = self.first, []
         if goal.count or first.used_m > goal.room_m:
@@ -142,7 +142,7 @@ class Hauling:
             self._movable[key] = self.loco.takes(wagons)
         return self._movable[key]
 
-    def _portions(self, first_way: int, goal: Stand, room: Room) -> list[Haul]:
+    def _portions(self, first_way: int, goal: Stand, room: TrainRoom) -> list[Haul]:
         hauls: list[Haul] = []
         most = self.loco.most_wagons
         for stand in self.sources:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from itertools import groupby
 from typing import Any, TypeGuard
 
-from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, Task
 from yardsim.operations.sorting.accumulation import Accumulation, Allotment
 from yardsim.operations.sorting.hump_routes import Feed, HumpRoutes
 from yardsim.operations.sorting.sorter import Sorter
 from yardsim.operations.sorting.trimming import Trim
+from yardsim.operations.tasks import NO_LOCOMOTIVE, Job, Task
 from yardsim.sim.claims import Obstacle, Room
 from yardsim.sim.cuts import Cuts, FreeCut
 from yardsim.sim.humping import Humping

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job
 from yardsim.operations.sorting.forming import Form, Forming
 from yardsim.operations.sorting.hauls import Haul, bring, sorted_s
 from yardsim.operations.sorting.ordering import chains, next_track, pull_outs
 from yardsim.operations.sorting.sorter import Sorter, set_down_first
+from yardsim.operations.tasks import NO_LOCOMOTIVE, Job
 from yardsim.scenario.schema.traffic import DestinationSettings
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.leads import Lead

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job
 from yardsim.operations.fleet import can_all_leave
 from yardsim.operations.sorting.accumulation import Accumulation, Allotment
 from yardsim.operations.sorting.sorter import Sorter, whole_fan
+from yardsim.operations.tasks import NO_LOCOMOTIVE, Job
 from yardsim.sim.claims import Obstacle, Room
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from yardsim.errors import InputError, MovementError
+from yardsim.errors import InputError
 from yardsim.operations.context import Context
 from yardsim.operations.service import Service
 from yardsim.operations.sorting.accumulation import Accumulation
+from yardsim.operations.sorting.admission import Admission
 from yardsim.operations.sorting.forming import Form, Forming
 from yardsim.operations.sorting.hump import Hump
 from yardsim.operations.sorting.kicks import Kicks
@@ -19,14 +20,12 @@ from yardsim.operations.sorting.sorter import Resort, Sort, Sorter
 from yardsim.operations.sorting.standing import place_standing
 from yardsim.operations.trains.service import TrainService
 from yardsim.operations.urgency import STANDING_TRAIN_FIRST_S
-from yardsim.scenario.loads import WAGON_M
-from yardsim.sim.claims import Obstacle
-from yardsim.sim.stands import Cut, Stand
+from yardsim.scenario.loads import WAGON_M, mean_wagon_m
+from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import Wagon
 from yardsim.sim.waiting import Steps
 from yardsim.track.parts import ARRIVAL_ROLES, YARD_ROLES
 
-WAYS_OUT_SHARE = 0.5  # assumed: of the tracks that trains leave from, kept clear of trains whose wagons have no room
 METHODS: dict[str, Callable[[Accumulation, float], Sorter]] = {"push-back": PushBack, "kick": Kicks, "hump": Hump}
 
 
@@ -51,7 +50,6 @@ class SortingService(Service):
             self.sorter = METHODS[yard.settings.sorting.method](self.accumulation, self.longest_wagon_m)
             self.crews = self.sorter.crews()
         self._sorts: dict[Stand, Sort] = {}
-        self._expected: dict[Stand, list[Wagon]] = {}  # the wagons that must come off the train on each track
         trains.reception.shunting = self
 
     def _unlisted(self) -> bool:
@@ -68,9 +66,11 @@ class SortingService(Service):
         context, accumulation, sorter = self.context, self.accumulation, self.sorter
         if sorter:
             sorter.prepare(context.locos)
-            self._sorts = {stand: Sort(sorter, stand, self._promised_room) for stand in accumulation.sources}
         self._narrow_to_shunted_tracks()
         self.forming = Forming(context, accumulation, self.trains, self.longest_wagon_m)
+        self.admission = Admission(self.forming)
+        if sorter:
+            self._sorts = {stand: Sort(sorter, stand, self.admission.promised_room) for stand in accumulation.sources}
         context.tasks += self._sorts.values()
         context.tasks += [Resort(sorter, stand) if sorter else self._tidying(stand) for stand in accumulation.spare]
         for destination in self.forming.destinations:
@@ -94,30 +94,7 @@ class SortingService(Service):
     # What reception asks of the yard.
 
     def admits(self, stand: Stand, wagons: list[Wagon], whole: bool) -> bool:
-        """Whether a train with wagons to take off may have a track.
-
-        Such a train holds its track until its wagons have room, and room is made by trains that need a track too. So
-        it is let in only if that leaves every destination a track to leave from, or if its wagons have room already.
-        A break-up train that would only wait behind others must leave half of those tracks, or the station would jam.
-        """
-        if self._leaves_a_way_out(stand, WAYS_OUT_SHARE * whole):
-            return True
-        waiting = [wagon for other in self._expected for wagon in self._still_to_come_off(other)]
-        if not waiting and self._leaves_a_way_out(stand):
-            return True
-        waiting += self._on_their_way()
-        found = self._room_for([*waiting, *wagons])
-        if isinstance(found, Obstacle) and not whole and self._is_emptied_by_pick_ups(found.name):
-            # This train may be what makes the room, so its wagons go before those of break-up trains not yet begun.
-            ahead = [s for s in self._expected if s in self.yard.claims.holder or s in self.context.booked]
-            waiting = [wagon for other in ahead for wagon in self._still_to_come_off(other)] + self._on_their_way()
-            found = self._room_for([*waiting, *wagons])
-        if isinstance(found, Obstacle) and not waiting and not any(s.count for s in self.accumulation.stands):
-            raise MovementError(
-                f"Train {wagons[0].inbound_train} can never be received: it would take the only track that trains "
-                f"leave from, and track {found.name} cannot hold its wagons. Add a departure or an overflow track."
-            )
-        return not isinstance(found, Obstacle)
+        return self.admission.admits(stand, wagons, whole)
 
     def keeps(self, stand: Stand, since_s: float) -> bool:
         """Whether a vacant track is kept from a train that came at some time, for one of ours that has waited longer.
@@ -126,12 +103,8 @@ class SortingService(Service):
         """
         return any(form.has_waited_for(stand, since_s) for form in self.forming.forms.values())
 
-    def is_tight(self) -> bool:
-        """Whether the room on the sorting tracks is promised to a train that blocks the last way out."""
-        return not self._leaves_a_way_out(None)
-
     def expect(self, stand: Stand, wagons: list[Wagon]) -> None:
-        self._expected[stand] = wagons
+        self.admission.expected[stand] = wagons
         self.accumulation.to_sort.discard(stand)
 
     def exit_way(self, stand: Stand) -> int:
@@ -150,47 +123,6 @@ class SortingService(Service):
         while not task.is_done():
             yield self.yard.claims.changed.next()
         self.context.tasks.remove(task)
-
-    def coming_for(self, destination: str) -> bool:
-        """Whether wagons for a destination stand in a train that is still to be worked."""
-        return any(w.bound_for == destination for stand in self._expected for w in self._still_to_come_off(stand))
-
-    def _on_their_way(self) -> list[Wagon]:
-        """The wagons that locomotives hold, or may be about to collect from a siding."""
-        served = [stand for stand in self.yard.claims.holder if stand.role in ("loading", "repair")]
-        held = [wagon for loco in self.context.locos for wagon in loco.wagons]
-        return [w for w in (*held, *(w for s in served for w in s.wagons())) if w.flow not in ("", "transit")]
-
-    def _is_emptied_by_pick_ups(self, track: str) -> bool:
-        own = [d for d in self.forming.destinations if any(s.name == track for s in self.accumulation.tracks[d.name])]
-        return any(map(self.trains.paths.is_picked_up, own))
-
-    def _room_for(self, wagons: list[Wagon]) -> list[Cut] | Obstacle:
-        return self.accumulation.allot([wagon for wagon in wagons if wagon.bound_for in self.accumulation.tracks], bool)
-
-    def _promised_room(self, source: Stand) -> Obstacle | None:
-        """What stops a train from being sorted, if it might fill the room that one on the last way out needs."""
-        if not self.context.booked or not self.is_tight():
-            return None
-        promised = [w for s in self._expected if s in self.context.booked for w in self._still_to_come_off(s)]
-        if not promised or isinstance(self._room_for(promised), Obstacle):
-            return None
-        found = self._room_for([*self._on_their_way(), *source.wagons(), *promised])
-        return found if isinstance(found, Obstacle) else None
-
-    def _still_to_come_off(self, stand: Stand) -> list[Wagon]:
-        wagons = self._expected.get(stand, [])
-        if not wagons or wagons[0].received_s is None:
-            return wagons
-        standing = set(stand.wagons())
-        return [wagon for wagon in wagons if wagon in standing and wagon.gathered_s is None]
-
-    def _leaves_a_way_out(self, stand: Stand | None, share: float = 0.0) -> bool:
-        """Whether every destination keeps a track, and that `share` of its tracks, clear of trains to be worked."""
-        if stand and stand.role == "receiving":
-            return True
-        blocked = {stand, *(s for s in self._expected if s.role != "receiving" and self._still_to_come_off(s))}
-        return all(len(tracks - blocked) >= max(1, share * len(tracks)) for tracks in self.forming.ways_out)
 
     def _sort_standing(self, stand: Stand) -> None:
         self.expect(stand, stand.wagons())
@@ -228,7 +160,7 @@ class SortingService(Service):
 
     def _warn(self) -> None:
         keys, longest_m = self.traffic.keys, self.trains.reception.longest_m
-        wagon_m = WAGON_M[4] + keys.eight_axle_share * (WAGON_M[8] - WAGON_M[4])
+        wagon_m = mean_wagon_m(keys)
         if not keys.timetable and keys.inbound_wagons * wagon_m > longest_m:
             self.context.warn(f"Inbound trains are cut to the {longest_m:.0f} m of the receiving tracks.")
         for destination in self.forming.destinations:

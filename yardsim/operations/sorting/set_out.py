@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from yardsim.errors import MovementError
 from yardsim.operations.context import Context
-from yardsim.operations.dispatch import Job, Task
 from yardsim.operations.sorting.accumulation import Accumulation
+from yardsim.operations.tasks import Job, Task
 from yardsim.operations.transfers import OUT_OF_REACH, Transfer
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.locomotive import Locomotive

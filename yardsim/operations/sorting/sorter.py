@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from yardsim.operations.dispatch import Job, Task, TrackTask
 from yardsim.operations.sorting.accumulation import Accumulation
+from yardsim.operations.tasks import Job, Task, TrackTask
 from yardsim.sim.claims import Obstacle
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive

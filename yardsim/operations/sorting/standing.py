@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from yardsim.errors import InputError
-from yardsim.operations.dispatch import Task
 from yardsim.operations.sorting.forming import Forming
+from yardsim.operations.tasks import Task
 from yardsim.operations.trains.reception import wagon_of
 from yardsim.scenario.wagon_lists import Standing
 from yardsim.sim.stands import Stand

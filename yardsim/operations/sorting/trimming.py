@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import inf
 
-from yardsim.operations.dispatch import NO_LOCOMOTIVE, Job, TrackTask
 from yardsim.operations.sorting.sorter import RESORTING_FIRST_S
+from yardsim.operations.tasks import NO_LOCOMOTIVE, Job, TrackTask
 from yardsim.sim.claims import End, Obstacle
 from yardsim.sim.legs import Leg
 from yardsim.sim.locomotive import Locomotive

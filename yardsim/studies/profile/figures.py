@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
+from yardsim.report.lettering import shortened
 from yardsim.report.style import GREY, INK, MUTED, RULE, colour, new_figure, styled
 
 Rows = Sequence[tuple[float, float]]
@@ -47,7 +48,7 @@ def profiles_figure(
     low_m, high_m = heights.get_ylim()
     heights.set_ylim(low_m - 0.08 * (high_m - low_m), high_m)  # room for the zones' names
     heights.legend(loc="upper left", ncols=1 + len(profiles) // 9)
-    strips.set_yticks(range(len(profiles)), [name if len(name) < 25 else f"{name[:23]}…" for name in profiles])
+    strips.set_yticks(range(len(profiles)), [shortened(name, 24) for name in profiles])
     strips.set(xlim=(-1.005 * span_m, 0.005 * span_m), ylim=(len(profiles) - 0.5, -0.5))
     strips.set_xlabel("Distance from the crest, m. Each element shows its grade in ‰ over its length in m")
     strips.grid(False)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from yardsim.physics.pushup import hardest_restart
 from yardsim.scenario.schema.profile import ProfileSettings
+from yardsim.spelling import listed
 from yardsim.studies.profile.approach import Approach, ApproachTrack, Grades, elements, rise_m
 from yardsim.studies.profile.push_sample import Train
 
@@ -96,8 +97,8 @@ class Rules:
                 and not band.low_permille - _SAME_PERMILLE <= grade <= band.high_permille + _SAME_PERMILLE
             ]
             if outside:
-                listed = ", ".join(outside[:3]) + ", …" * (len(outside) > 3)
-                found.append(Breach(band.rule, f"it has {listed}, and the rule is {band.demand}"))
+                named = listed(outside, 3)
+                found.append(Breach(band.rule, f"it has {named}, and the rule is {band.demand}"))
         return [*found, *filter(None, [self.restart(grades)])]
 
     def existing_breaches(self) -> list[Breach]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from yardsim.physics.rolling import Course, Retarder
 from yardsim.sim.cuts import FreeCut
-from yardsim.sim.following import TOUCHING_S, parting, switch_interval_s, too_early_s
+from yardsim.sim.following import TOUCHING_S, switch_interval_s, too_early_s
 from yardsim.sim.stands import Stand
 from yardsim.stock.vehicles import KMH
 from yardsim.studies.runners.trials import Trials
@@ -116,7 +116,7 @@ def followings(trials: Trials) -> list[Following]:
     shortest_first = sorted(trials.stands, key=trials.clear_m)
     for bad_to, good_to in permutations(shortest_first, 2):
         bad_line, good_line = trials.lines[bad_to], trials.lines[good_to]
-        k = parting(bad_line, good_line)
+        k = bad_line.parting(good_line)
         if k is not None and (legs := (bad_line.ways[k], good_line.ways[k])) not in tried:
             tried.add(legs)
             found = _following(trials, trials.yard.plan.start_of(legs[0]), bad_to, good_to, bad_line.starts_m[k])

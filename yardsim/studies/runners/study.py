@@ -7,7 +7,6 @@ from typing import Any
 
 from yardsim.scenario.scenario import Scenario
 from yardsim.settings import FORMAT
-from yardsim.sim.following import parting
 from yardsim.studies.runners import checks
 from yardsim.studies.runners.aims import AimPoint, trade_off
 from yardsim.studies.runners.checks import Check
@@ -83,7 +82,7 @@ class RunnerStudy:
             return None
         case = min(self._followings, key=lambda case: case.interval_s)
         line, names = case.cuts[0].line, ("First bad runner", "Good runner between them", "Second bad runner")
-        at_m = line.starts_m[parting(line, case.cuts[1].line) or 0] - self.trials.crest_m
+        at_m = line.starts_m[line.parting(case.cuts[1].line) or 0] - self.trials.crest_m
         return case.switch, at_m, [self.trials.curve(name, cut) for name, cut in zip(names, case.cuts, strict=True)]
 
     @property

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
+from yardsim.report.lettering import shortened
 from yardsim.report.style import INK, MUTED, ORANGE, RED, new_figure, styled
 
 Pairs = Mapping[str, Sequence[str]]  # tracks by destination
@@ -52,7 +53,7 @@ def cost_heat_map(
     across, down = 1 + len(tracks) // 70, 1 + len(names) // 90
     upright = len(tracks) * (max(map(len, tracks)) + 1) > 110
     axes.set_xticks(range(0, len(tracks), across), tracks[::across], rotation=90 * upright)
-    axes.set_yticks(range(0, len(names), down), [n if len(n) < 30 else f"{n[:28]}…" for n in names[::down]])
+    axes.set_yticks(range(0, len(names), down), [shortened(n) for n in names[::down]])
     axes.set(title="Daily cost of each destination on each track", xlabel="Sorting track")
     axes.grid(False)
     return figure

@@ -10,9 +10,8 @@ from yardsim.records.audit.evidence import Evidence, Problems
 from yardsim.records.audit.rounding import TIME_S, half_unit
 from yardsim.records.audit.summary.figures import Figure, Figures, differences
 from yardsim.records.result import SUMMARY
+from yardsim.records.rows import NOT_WORK
 from yardsim.scenario.fleet import Member
-
-NOT_WORK = ("shift change", "refuelling")
 
 # The decimals to which locomotives.csv writes a column, and those of its sum in the summary.
 DECIMALS = {
