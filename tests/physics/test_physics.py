@@ -132,6 +132,19 @@ def test_rational_driving_is_as_cheap_as_an_exhaustive_grid(train, length_m, lim
     assert cost() <= 1.005 * grid
 
 
+@pytest.mark.parametrize("model", ["chme3", "battery"])
+@pytest.mark.parametrize("notch", [6, 8])
+def test_a_speed_limit_ahead_does_not_hide_the_best_coast(model, notch):
+    """While a train brakes for a limit, every coast costs the same. The best one begins well before that."""
+    engine, prices = Consist([], yardsim.load_locomotive(model)), Prices()
+    for limit_m in range(100, 260, 7):
+        track = Alignment(limits=[(limit_m, limit_m + 17.5, 25)])
+        coasts_m = [None, *np.linspace(0, 255, 52)]
+        runs = [integrate(engine, 293, track, notch=notch, coast_m=coast_m) for coast_m in coasts_m]
+        found, *grid = (prices.energy_cost(engine.locomotive, run) + run.time_s * prices.per_second(0) for run in runs)
+        assert found <= 1.01 * min(grid), limit_m
+
+
 @settings(max_examples=300, derandomize=True, deadline=None, database=None)
 @given(
     wagons=st.integers(0, 60),

@@ -7,7 +7,7 @@ from math import inf, sqrt
 import numpy as np
 
 from yardsim.physics.compiling import compiled, subroutine
-from yardsim.physics.forces import GRADE, HEIGHT, INERTIA, S
+from yardsim.physics.forces import GRADE, HEIGHT, INERTIA, R0, R1, R2, S
 from yardsim.physics.kernel import (
     AT_M,
     COAST_M,
@@ -38,7 +38,8 @@ from yardsim.physics.kernel import (
 )
 
 SEARCH_STEP_M_S = 0.3  # coarser than that of the chosen run
-DOUBT_SHARE = 0.003  # of the cost; it covers the difference between a quick coast and an integrated one
+FIRST_COASTS = 6
+TIE_SHARE = 1e-7  # costs that differ by less are equal, so that rounding never decides
 
 
 @subroutine
@@ -47,18 +48,27 @@ def _coast(
 ) -> tuple[float, float]:
     """Time from a boundary to the end with power off, infinite if that does not get there, and what braking regains."""
     n = len(table) - 1
-    if even:  # an even stop is a candidate only where the brake could make it
-        fits = first < n and speed > 0 and speed * speed / 2 < curve[1, first] - TINY
-        if not fits:
+    if even:  # an even stop is a candidate only where the brake could make it, and where it takes braking at all
+        if first == n or speed == 0 or speed * speed / 2 >= curve[1, first] - TINY:
             return inf, 0.0
-        left_m, mean = table[n, S] - table[first, S], 2 * speed / 3
-        slowing_kn = table[first, INERTIA] * speed * speed / 2 / left_m
-        braking_kn = max(0.0, slowing_kn - resistance_kn(table, first, mean) - table[first, GRADE])
-        return 2 * left_m / speed, regained_by(effort, by_work, braking_kn, mean) * left_m
-    e, time_s, regained = speed * speed / 2, 0.0, 0.0
+        left_m, braked_kj, regained = table[n, S] - table[first, S], 0.0, 0.0
+        for i in range(first, n):
+            step_m = table[i + 1, S] - table[i, S]
+            mean = speed * sqrt((table[n, S] - table[i, S] - step_m / 2) / left_m)
+            slowing_kn = table[i, INERTIA] * speed * speed / 2 / left_m
+            braking_kn = slowing_kn - resistance_kn(table, i, mean) - table[i, GRADE]
+            braked_kj += braking_kn * step_m
+            regained += step_m * (
+                regained_by(effort, by_work, braking_kn, mean) if braking_kn > 0 else by_work[0] * braking_kn
+            )
+        return 2 * left_m / speed if braked_kj >= 0 else inf, regained
+    e, time_s, regained, before = speed * speed / 2, 0.0, 0.0, speed
     for i in range(first, n):
         step_m = table[i + 1, S] - table[i, S]
-        e -= (resistance_kn(table, i, speed) + table[i, GRADE]) * (step_m / table[i, INERTIA])
+        # The small term in R1 takes the speed of the cell before, so that no cell waits for a square root.
+        e -= (table[i, GRADE] + table[i, R0] + before * table[i, R1] + 2 * table[i, R2] * e) * (
+            step_m / table[i, INERTIA]
+        )
         if e >= curve[0, i + 1]:
             if by_work[1] > 0:
                 braked_m = min(step_m, (e - curve[0, i + 1]) * table[i, INERTIA] / curve[2, i])
@@ -69,7 +79,7 @@ def _coast(
             return inf, 0.0
         v1 = sqrt(2 * e)
         time_s += 2 * step_m / (speed + v1)
-        speed = v1
+        before, speed = speed, v1
     return time_s, regained
 
 
@@ -82,72 +92,31 @@ def _best_coast(
     trace: np.ndarray,
     reached: int,
     even: bool,
-    fuel_price: float,
-    second_price: float,
-    idle_kg_s: float,
-) -> tuple[float, int]:
-    """The cheapest boundary at which to leave a powered trace.
-
-    Halving finds the first from which a coast arrives; the rest gets a coarse scan, refined around its best.
-    """
-    if not even and _coast(table, curve, effort, by_work, reached, trace[TRACE_SPEED, reached], False)[0] == inf:
-        return inf, reached
-    low, first = 0, 1 if even else reached
-    while first - low > 1:
-        middle = (low + first) // 2
-        if _coast(table, curve, effort, by_work, middle, trace[TRACE_SPEED, middle], False)[0] < inf:
-            first = middle
-        else:
-            low = middle
-    best, best_at = inf, reached
-    step = max(1, (reached - first + 5) // 6)
-    low, high = first, reached + step - 1
-    while True:
-        for at in range(low, high + 1, step):
-            i = min(at, reached)
-            spent = trace[TRACE_FUEL, max(i, 0)] * fuel_price + trace[TRACE_TIME, max(i, 0)] * second_price
-            if i < max(first, 1) or (spent >= best and by_work[1] == 0) or (i == best_at and best < inf):
-                continue
-            time_s, regained = _coast(table, curve, effort, by_work, i, trace[TRACE_SPEED, i], even)
-            cost = spent + time_s * (second_price + idle_kg_s * fuel_price) - regained * fuel_price
-            if time_s < inf and cost < best:
-                best, best_at = cost, i
-        if step == 1:
-            return best, best_at
-        step = (step + 1) // 2
-        low, high = best_at - step, best_at + step
-
-
-@subroutine
-def _may_cost_less(
-    table: np.ndarray,
-    curve: np.ndarray,
-    effort: np.ndarray,
-    by_work: ByWork,
-    trace: np.ndarray,
-    reached: int,
-    fuel_price: float,
-    second_price: float,
-    idle_kg_s: float,
+    prices: tuple[float, float, float],
     best: float,
-) -> bool:
-    """False if no coast from a powered trace can cost less than `best`. A few coasts settle that for most notches.
+) -> tuple[float, int]:
+    """The cheapest boundary at which to leave a powered trace, with its cost; -1 if none costs less than `best`.
 
-    A coast that begins earlier arrives no sooner, so all that it can save is the fuel burned above idle in between.
+    `prices` are those of a kg and a second, and the kg that a second of idling burns. The cost can have several dips,
+    as before a speed limit, so every boundary counts, from the last one back. Most need no coast of their own: a coast
+    that begins earlier arrives no sooner, so it saves at most the fuel that is burned above idle in between.
     """
-    i, idling_price = reached, second_price + idle_kg_s * fuel_price
-    while i > 0:
-        time_s = _coast(table, curve, effort, by_work, i, trace[TRACE_SPEED, i], False)[0]
-        least = (trace[TRACE_TIME, i] + time_s) * idling_price
-        tried = i
+    fuel_price, second_price, idle_kg_s = prices
+    best_at = -1
+    for stride in (reached // FIRST_COASTS + 1, 1):  # a few spread-out coasts first give a cost to beat
+        i = reached if stride == 1 or best == inf else 0
         while i > 0:
-            powered = (trace[TRACE_FUEL, i] - idle_kg_s * trace[TRACE_TIME, i]) * fuel_price
-            if least + powered < best * (1 + DOUBT_SHARE):
-                break
-            i -= 1
-        if i == tried:
-            return True
-    return False
+            time_s, regained = _coast(table, curve, effort, by_work, i, trace[TRACE_SPEED, i], even)
+            cost = (trace[TRACE_FUEL, i] + idle_kg_s * time_s - regained) * fuel_price
+            cost = cost + (trace[TRACE_TIME, i] + time_s) * second_price if time_s < inf else inf
+            if cost < best * (1 - TIE_SHARE):
+                best, best_at = cost, i
+            tried = i
+            while i > 0 and (i > tried - stride or (cost >= best * (1 - TIE_SHARE) and not even)):
+                idling_kg = idle_kg_s * (trace[TRACE_TIME, i] - trace[TRACE_TIME, i - 1])
+                cost -= max(0.0, trace[TRACE_FUEL, i] - trace[TRACE_FUEL, i - 1] - idling_kg) * fuel_price
+                i -= 1
+    return best, best_at
 
 
 @compiled
@@ -192,19 +161,10 @@ def drive(
                 table, curve, effort, rates, by_work, driving, (fuel_price, second_price, most), totals, trace
             )
             cost, at = totals[FUEL] * fuel_price + totals[TIME] * second_price, given_off
-            if coast_m >= 0:
-                cost = cost if totals[STATUS] == DONE else inf
-            elif (
-                even
-                or most == inf
-                or _may_cost_less(
-                    table, curve, effort, by_work, trace, reached, fuel_price, second_price, rates[0], best
-                )
-            ):
-                cost, at = _best_coast(
-                    table, curve, effort, by_work, trace, reached, even, fuel_price, second_price, rates[0]
-                )
-            else:
+            if coast_m < 0:
+                prices = (fuel_price, second_price, rates[0])
+                cost, at = _best_coast(table, curve, effort, by_work, trace, reached, even, prices, best)
+            elif totals[STATUS] != DONE:
                 cost = inf
             if not given and totals[STATUS] == DONE and totals[TOP_NOTCH] < main:
                 main = max(1, int(totals[TOP_NOTCH]))  # notches above the highest one used all drive alike
