@@ -37,11 +37,12 @@ def test_a_packed_log_reads_like_a_list(small_pieces):
         log[555]
 
 
-def test_a_run_has_the_same_records_when_they_are_packed(small_pieces, monkeypatch):
+def test_a_run_has_the_same_records_when_they_are_packed(monkeypatch):
     plain = yardsim.run("flat", days=2)
+    monkeypatch.setattr(row_log, "PIECE_ROWS", 100)
     monkeypatch.setattr(recorder, "PACKED_ABOVE_ROWS", 0)
     packed = yardsim.run("flat", days=2)
-    assert len(list(packed.log("moves").pieces())) == 2
+    assert {type(piece) for _, piece in packed.log("moves")._pieces} == {bytes}
     assert packed.table("moves").equals(plain.table("moves"))
     assert packed.summary == plain.summary
     for result in (packed, plain):

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-PIECE_ROWS = 10_000
+PIECE_ROWS = 5000
 
 Columns = dict[str, Any]  # an array for each column of floats, with NaN for None; a list for any other
 Finish = Callable[[Columns], None]
@@ -38,13 +38,17 @@ class RowLog(Sequence[Any]):
         self._settled = 0
 
     def put_first(self, rows: Iterable[Sequence[Any]]) -> None:
-        """Add rows before those that have not been read or packed yet."""
+        """Add rows before those that are not in columns yet."""
         self._fresh[:0] = chain.from_iterable(rows)
 
-    def pack(self) -> None:
-        """Compress the rows so far, if there are enough for a piece. They then take about a tenth of the memory."""
+    def tidy(self) -> None:
+        """Turn the newest rows into columns if there are enough for a piece, so that few are ever turned at once."""
         if len(self) - self._settled >= PIECE_ROWS:
             self._settle()
+
+    def pack(self) -> None:
+        """The same, and compress the pieces. They then take about a tenth of the memory."""
+        self.tidy()
         for k, (count, piece) in enumerate(self._pieces):
             if isinstance(piece, dict):
                 self._pieces[k] = (count, zlib.compress(pickle.dumps(piece), 1))

@@ -58,12 +58,15 @@ class Recorder:
         self._before: dict[tuple[str, str], Any] = {}
 
     def pack(self) -> None:
-        """Compress the older records, once the run has become a long one."""
+        """Tidy the records at the end of a day, and compress them once the run has become a long one."""
         self.notch_time_s()
-        if self._is_long():
-            self._put_start_first()
-            for log in self.logs.values():
+        self._put_start_first()
+        long = self._is_long()
+        for name, log in self.logs.items():
+            if long:
                 log.pack()
+            elif name != "switches":  # these are sorted within a piece, so they stay in one for as long as they can
+                log.tidy()
 
     def finish(self, wagons: Iterable[tuple[Any, ...]]) -> dict[str, Any]:
         """All the records, with the rows of the wagons."""
@@ -73,6 +76,8 @@ class Recorder:
             log.add(chain.from_iterable(some))
             if self._is_long():
                 log.pack()
+            else:
+                log.tidy()
         return self.rows
 
     def notch_time_s(self) -> list[float]:
