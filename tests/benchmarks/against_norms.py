@@ -13,7 +13,7 @@ from yardsim.physics.consist import Consist
 from yardsim.physics.forces import NO_LIMITS
 from yardsim.physics.halfrun import integrate
 from yardsim.physics.norm import bundled_norm
-from yardsim.sim import driving
+from yardsim.sim import driving, legs
 
 DAYS = int(sys.argv[1]) if sys.argv[1:] else 10
 STEADY = {"traffic.day_variation": 0}
@@ -49,24 +49,22 @@ def waited_min(waits, loco, from_s, to_s):
 
 def half_run_causes():
     """Every half-run of two days is integrated again, with one more restraint lifted at each step."""
-    calls = []
+    calls = {}
 
     def noted(consist, length_m, path, **keys):
         run = integrate(consist, length_m, path, **keys)
-        calls.append((consist, length_m, path, keys, run))
+        calls[id(run)] = (consist, length_m, path, keys, run)
         return run
 
     driven = []
     with (
-        mock.patch.object(driving, "integrate", noted),
+        mock.patch.object(legs, "integrate", noted),
         mock.patch.object(driving.Driver, "_log", autospec=True) as log,
     ):
-        log.side_effect = lambda driver, part: (driven.append(part.run.trace), LOG(driver, part))
+        log.side_effect = lambda driver, part: (driven.append(calls[id(part.run)]), LOG(driver, part))
         yardsim.run("flat", days=2, changes=STEADY | {"run.warmup_days": 1})
-    made, totals = set(map(id, driven)), defaultdict(lambda: defaultdict(float))
-    for consist, length_m, path, keys, run in calls:
-        if id(run.trace) not in made:
-            continue
+    totals = defaultdict(lambda: defaultdict(float))
+    for consist, length_m, path, keys, run in driven:
         total = totals["with wagons" if consist.wagons else "light"]
         total["count"] += 1
         total["norm"] += bundled_norm().time_s(length_m, len(consist.wagons), False)

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import yardsim
+from yardsim.operations import run as running
 from yardsim.output import from_text, write_columns
 from yardsim.records import row_log
 from yardsim.records.rows import CutRow
@@ -48,6 +49,15 @@ def test_a_run_has_the_same_records_when_they_are_packed(monkeypatch):
     for result in (packed, plain):
         result.rows["switches"].sort()  # a long run lists them day by day
     assert packed.rows == plain.rows
+
+
+def test_a_run_has_the_same_records_when_wagons_are_written_as_they_go(monkeypatch):
+    changes = {"run.days": 3, "run.warmup_days": 0.5, "locomotives.count": 1}
+    at_the_end, written = yardsim.run("district", changes=changes), []
+    monkeypatch.setattr(running, "GONE_WAGONS", 400)
+    as_they_go = running.simulate(at_the_end.scenario, watch=lambda yard: written.append(yard.written_wagons))
+    assert written[-1] >= 800 and at_the_end.summary["trains"]["wagons_that_missed_a_path"]
+    assert (as_they_go.summary, as_they_go.rows) == (at_the_end.summary, at_the_end.rows)
 
 
 def test_rows_are_plain_lists_whose_changes_count(tmp_path):

@@ -23,10 +23,11 @@ from yardsim.scenario.traffic import Traffic
 from yardsim.scenario.understood import understood
 from yardsim.settings import FORMAT
 from yardsim.sim.garbage import rare_collections
-from yardsim.sim.wagons import Wagon
 from yardsim.sim.yard import Yard
 from yardsim.spelling import listed
 from yardsim.track.router_pool import give_back
+
+GONE_WAGONS = 30_000  # so many are written at once during a run
 
 
 class Check(NamedTuple):
@@ -77,16 +78,18 @@ def simulate(
     for day in range(1, scenario.settings.run.days + 1):
         with interruptible(), blaming(_plugin_files(scenario)):
             yard.env.run(until=day * DAY_S)
+        while len(yard.wagons) > GONE_WAGONS and all(w.departed_s is not None for w in yard.wagons[:GONE_WAGONS]):
+            _write_wagons(station, GONE_WAGONS)
         yard.recorder.pack()
         if on_day:
             on_day(day)
         if watch:
             watch(yard)
+    _write_wagons(station, len(yard.wagons))
     own_keys = station.close()
     station.dispatcher.close()
     yard.interlocking.close()
-    rows = yard.recorder.finish(_wagon_row(w) for w in yard.wagons if w.departed_s is None or w.departed_s >= 0)
-    yard.wagons.clear()  # frees them now; the yard itself goes only when the garbage collector next looks
+    rows = yard.recorder.finish()
     rows["locomotives"] = locomotive_rows(station.dispatcher, rows["halfruns"])
     summary = _summary(yard, station, rows) | own_keys
     summary["cost"] = round(summary["cost"] + summary.get("crew_cost", 0.0), 2)
@@ -109,33 +112,15 @@ def _plugin_files(scenario: Scenario) -> set[str]:
     return {file for plugin in scenario.plugins for file in plugin.files}
 
 
-def _wagon_row(w: Wagon) -> tuple[Any, ...]:
-    """The fields of `WagonRow`."""
-    return (
-        w.name,
-        w.destination,
-        w.arrived_s,
-        w.departed_s,
-        w.inbound_train,
-        w.outbound_train,
-        w.outbound_destination,
-        w.received_s,
-        w.sorted_s,
-        w.formed_s,
-        w.group,
-        w.outbound_position,
-        w.vehicle.mass_t,
-        w.length_m,
-        w.flow,
-        w.siding,
-        w.placed_s,
-        w.collected_s,
-        w.repaired_s,
-        w.handled_s,
-        w.first_path_s,
-        int(w.missed_path),
-        w.places.lstrip(),
-    )
+def _write_wagons(station: Station, count: int) -> None:
+    """Write the rows of the first wagons, and forget those wagons. A year's wagons would take a third of a GB."""
+    yard, wagons = station.yard, station.yard.wagons[:count]
+    for service in station.services:
+        service.let_go(wagons)
+    for wagon in wagons:
+        yard.recorder.wagon(wagon)
+    del yard.wagons[:count]
+    yard.written_wagons += count
 
 
 class _Stays:

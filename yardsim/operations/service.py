@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from yardsim.sim.stands import Stand
+from yardsim.sim.wagons import Wagon
 
 
 class Service:
@@ -21,6 +22,9 @@ class Service:
 
     def start(self) -> None:
         """Begin its processes and add its tasks."""
+
+    def let_go(self, wagons: Sequence[Wagon]) -> None:
+        """A last look at some wagons before their rows are written. During the run, these are wagons that have left."""
 
     def close(self) -> dict[str, Any]:
         """Record what is unfinished, and give its keys of the summary."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import chain, groupby, islice, zip_longest
+from itertools import groupby, zip_longest
 from operator import attrgetter
 from typing import Any
 
@@ -13,7 +13,7 @@ import simpy
 
 from yardsim.physics.halfrun import HalfRun
 from yardsim.records import rows
-from yardsim.records.row_log import PIECE_ROWS, RowLog
+from yardsim.records.row_log import RowLog
 from yardsim.sim.finishing import FINISH
 from yardsim.sim.wagons import Wagon
 
@@ -68,16 +68,9 @@ class Recorder:
             elif name != "switches":  # these are sorted within a piece, so they stay in one for as long as they can
                 log.tidy()
 
-    def finish(self, wagons: Iterable[tuple[Any, ...]]) -> dict[str, Any]:
-        """All the records, with the rows of the wagons."""
+    def finish(self) -> dict[str, Any]:
+        """All the records."""
         self._put_start_first()
-        log, wagons = self.logs["wagons"], iter(wagons)
-        while some := list(islice(wagons, PIECE_ROWS)):
-            log.add(chain.from_iterable(some))
-            if self._is_long():
-                log.pack()
-            else:
-                log.tidy()
         return self.rows
 
     def notch_time_s(self) -> list[float]:
@@ -206,6 +199,37 @@ class Recorder:
     def train(self, name: str, direction: str, track: str, planned_s: float, wagons: int, kind: str, line: str) -> None:
         if (now_s := self.env.now) >= 0:
             self._add["trains"]((name, direction, track, planned_s, now_s, wagons, kind, line))
+
+    def wagon(self, w: Wagon) -> None:
+        """Log a wagon whose stay is over, or that is still here at the end."""
+        if w.departed_s is None or w.departed_s >= 0:
+            self._add["wagons"](
+                (
+                    w.name,
+                    w.destination,
+                    w.arrived_s,
+                    w.departed_s,
+                    w.inbound_train,
+                    w.outbound_train,
+                    w.outbound_destination,
+                    w.received_s,
+                    w.sorted_s,
+                    w.formed_s,
+                    w.group,
+                    w.outbound_position,
+                    w.vehicle.mass_t,
+                    w.length_m,
+                    w.flow,
+                    w.siding,
+                    w.placed_s,
+                    w.collected_s,
+                    w.repaired_s,
+                    w.handled_s,
+                    w.first_path_s,
+                    int(w.missed_path),
+                    w.places.lstrip(),
+                )
+            )
 
     def cut(self, row: rows.CutRow) -> None:
         if row.time_s >= 0:

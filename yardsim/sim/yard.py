@@ -52,7 +52,8 @@ class Yard:
         self.stand_on = {stand.section: stand for stand in self.stands.values()}
         self.securing = Securing(self.plan, self.settings.times, self.recorder)
         self.blocked_by = cache(self._blocked_by)
-        self.wagons: list[Wagon] = []  # all that have arrived
+        self.wagons: list[Wagon] = []  # those that have arrived, in that order, until their rows are written
+        self.written_wagons = 0
         self.underway = 0  # wagons outside or in an arriving train
 
     def until(self, time_s: float) -> simpy.Event:

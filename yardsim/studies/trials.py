@@ -91,7 +91,7 @@ class Run:
 
 def _stop_if_hopeless(yard: Yard) -> None:
     run, day = yard.settings.run, round(yard.env.now / DAY_S)
-    arriving_per_day = len(yard.wagons) / (run.warmup_days + day)
+    arriving_per_day = (len(yard.wagons) + yard.written_wagons) / (run.warmup_days + day)
     if day < run.days and yard.underway > max(HOPELESS_WAGONS, HOPELESS_DAYS_OF_TRAFFIC * arriving_per_day):
         raise _HopelessError(day)
 

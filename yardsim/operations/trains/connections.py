@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import itertools
 from bisect import bisect_left
+from collections.abc import Sequence
 
 from yardsim.operations.context import Context
 from yardsim.operations.trains.paths import Paths
+from yardsim.sim.wagons import Wagon
 
 
-def note_missed_paths(context: Context, paths: Paths, from_s: float) -> int:
+def note_missed_paths(context: Context, paths: Paths, from_s: float, wagons: Sequence[Wagon]) -> int:
     """Give each wagon its `first_path_s` and `missed_path`, and count those that missed one in the reported period.
 
     A wagon could have had the first path or pick-up train for its destination that leaves `traffic.connection_min` or
@@ -30,7 +32,7 @@ def note_missed_paths(context: Context, paths: Paths, from_s: float) -> int:
         train for train, direction in yard.recorder.logs["trains"].values("train", "direction") if direction == "out"
     }
     missed = 0
-    for wagon in yard.wagons:
+    for wagon in wagons:
         if wagon.flow not in ("sorted", "local") or wagon.bound_for in traffic.local or wagon.bound_for not in usable:
             continue
         ready_s = max(wagon.arrived_s, wagon.handled_s or wagon.arrived_s) + 60 * traffic.keys.connection_min

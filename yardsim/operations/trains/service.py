@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import inf
 from typing import Any
 
@@ -15,6 +16,7 @@ from yardsim.operations.trains.punctuality import Punctuality
 from yardsim.operations.trains.reception import Reception
 from yardsim.operations.trains.through import ThroughTrains
 from yardsim.sim.road import RoadLocomotives
+from yardsim.sim.wagons import Wagon
 
 # Assumed: with irregular traffic, a queue means saturation once it lasts this share of a run.
 IRREGULAR_QUEUE_SHARE = 0.1
@@ -27,7 +29,8 @@ class TrainService(Service):
         self.departures, self.paths = Departures(context, road, self.punctuality), Paths(context)
         self.reception = Reception(context, road, self.departures, self.paths, self.punctuality)
         self.through = ThroughTrains(context, self.punctuality)
-        self._from_s = self.yard.env.now
+        self._from_s, self._missed = self.yard.env.now, 0
+        self._has_departures = any(train.kind != "break-up" for train in traffic.timetable)
         if traffic.of_kind(["path", "exchange"]):  # wagons may have to wait for the next one, or for none at all
             self.patience_s = (traffic.cycle_s + DAY_S) / min(1.0, traffic.keys.scale) if traffic.keys.repeat else inf
 
@@ -36,13 +39,17 @@ class TrainService(Service):
         self.paths.start()
         self.through.start()
 
+    def let_go(self, wagons: Sequence[Wagon]) -> None:
+        if self._has_departures:
+            self._missed += note_missed_paths(self.context, self.paths, self._from_s, wagons)
+
     def close(self) -> dict[str, Any]:
         self.reception.close()
         self.through.close()
         keys: dict[str, Any] = {"saturated": self._saturated(), "trains_queued_at_end": len(self.reception.queue)}
-        if any(train.kind != "break-up" for train in self.context.traffic.timetable):
+        if self._has_departures:
             found = self.punctuality.close() | self.paths.close()
-            found["wagons_that_missed_a_path"] = note_missed_paths(self.context, self.paths, self._from_s)
+            found["wagons_that_missed_a_path"] = self._missed
             delay = f", by {found['mean_delay_min']:.0f} min on average" * bool(found["late_departures"])
             delay += f"; {found['delayed_here']:,} lost time here" * bool(self.context.traffic.keys.delay_min and delay)
             highlights = {
