@@ -3,7 +3,7 @@ VENV ?= .venv
 SOAK_DAYS ?= 400
 BIN := $(VENV)/bin
 
-.PHONY: demo docs test lint bench soak install-check lowest-check
+.PHONY: demo docs test lint compiled bench soak install-check lowest-check
 
 $(VENV)/runnable: setup.cfg pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -26,9 +26,14 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Many tests start a new Python, which should find the package compiled. The long notebooks go first.
-test: lint
+# Many tests start a new Python. All of them should find the package and its physics compiled.
+compiled: $(VENV)/installed
 	$(BIN)/python -m compileall -q yardsim
+	$(BIN)/python -c "import yardsim; yardsim.run('hump', changes={'run.warmup_days': 0})"
+
+# The long notebooks go first, so that no worker is left with them at the end.
+test: $(VENV)/installed
+	$(MAKE) --no-print-directory -j2 lint compiled
 	$(BIN)/python -m pytest -q -rs -n auto --dist loadfile --no-loadscope-reorder --nbmake notebooks tests
 
 soak: $(VENV)/installed

@@ -52,7 +52,7 @@ def test_a_standing_locomotive_burns_idle_fuel():
 def test_rational_driving_costs_less_than_a_fixed_high_notch(day):
     fixed = yardsim.run("flat", changes={"locomotives.notch": 8})
     assert set(fixed.table("halfruns").notch) == {8}
-    assert fixed.summary["fuel_kg"] > 1.1 * day.summary["fuel_kg"]
+    assert fixed.table("halfruns").fuel_kg.sum() > 1.1 * day.table("halfruns").fuel_kg.sum()  # standing burns the same
 
 
 def test_trains_hold_switches_too(day):

@@ -38,6 +38,11 @@ def test_a_packed_log_reads_like_a_list(small_pieces):
         log[555]
 
 
+def test_rows_that_a_program_gives_are_completed_and_their_names_made_text():
+    log = row_log.RowLog(CutRow, [(7, 1, None, 0, 5, 80, None, 0)] * 2)
+    assert list(log) == [CutRow("7", 1, None, 0.0, 5.0, 80.0, "", 0.0, None)] * 2
+
+
 def test_a_run_has_the_same_records_when_they_are_packed(monkeypatch):
     plain = yardsim.run("flat", days=2)
     monkeypatch.setattr(row_log, "PIECE_ROWS", 100)

@@ -7,7 +7,7 @@ import typing
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
-from itertools import chain
+from itertools import chain, starmap
 from typing import Any
 
 import numpy as np
@@ -32,7 +32,7 @@ class RowLog(Sequence[Any]):
     def __init__(self, row_type: Any, rows: Iterable[Sequence[Any]] = (), finish: Finish | None = None) -> None:
         self.row_type, self._finish, self._width = row_type, finish, len(row_type._fields)
         # The newest rows lie end to end in one list. A column is a slice of it, and no garbage collector sees a row.
-        self._fresh = list(chain.from_iterable(rows))
+        self._fresh = list(chain.from_iterable(starmap(row_type, rows)))
         self.add = self._fresh.extend
         self._pieces: list[tuple[int, Columns | bytes]] = []  # each with its number of rows
         self._settled = 0
@@ -98,6 +98,9 @@ class RowLog(Sequence[Any]):
         columns |= {name: np.array(columns[name], float) for name in columns if self._holds_floats(name)}
         if self._finish:
             self._finish(columns)
+        for name, hint in column_hints(self.row_type).items():
+            if hint is str and set(map(type, columns[name])) != {str}:  # a plug-in may name its job by a number
+                columns[name] = ["" if cell is None else str(cell) for cell in columns[name]]
         self._pieces.append((count, columns))
         self._settled += count
         self._fresh.clear()
