@@ -198,7 +198,7 @@ class Dispatcher:
     def _note(self, task: Task, obstacle: Obstacle | None) -> None:
         """Keep track of why a task waits, and record each wait when its cause changes."""
         before = self._blocked.get(task)
-        if obstacle and self.yard.interlocking.closures:
+        if obstacle:
             obstacle = self.yard.closure_behind(obstacle)
         if before and before[0] != obstacle:
             self.yard.recorder.wait(task.name, *before[0], before[1], self.yard.env.now, before[2])

@@ -15,8 +15,9 @@ def locomotive_rows(dispatcher: Dispatcher, halfruns: RowLog) -> list[Locomotive
     period_s, prices, emissions = yard.recorder.period_s, yard.prices, yard.settings.emissions
     supplies = {loco.name: loco.supply for loco in dispatcher.locos}
     locos, *columns = halfruns.columns("loco", "start_s", "end_s", "fuel_kg", "length_m").values()
+    names = np.array(locos, object)
     for member in yard.scenario.fleet:
-        model, own = member.model, np.array(locos, object) == member.name
+        model, own = member.model, names == member.name
         start_s, end_s, moving_kg, length_m = (column[own] for column in columns)
         standing_s = period_s - float((end_s.clip(max=period_s) - start_s).sum())
         used = supplies[member.name].close(standing_s)

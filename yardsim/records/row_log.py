@@ -1,4 +1,4 @@
-"""A table of records. Rows are noted cheaply during a run, and turned into columns only when they are read."""
+"""A table of records. Rows are noted cheaply during a run, and turned into columns thousands at a time."""
 
 from __future__ import annotations
 

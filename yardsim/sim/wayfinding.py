@@ -46,7 +46,7 @@ class Wayfinder(Driver, ABC):
         if self.faces(stand, way):
             return 0.0
         goal = Goal((way,), None, stand.face_m(way) or 0.0)
-        blocked = self.yard.blocked_by(self.yard.closed()) if self.yard.interlocking.closures else None
+        blocked = self.yard.blocked_by(self.yard.closed())
         choice = cheapest(self.yard.router, self.starts(), [goal], self.own_m, blocked)
         return choice.cost_m if choice else None
 
@@ -81,7 +81,7 @@ class Wayfinder(Driver, ABC):
 
     def choose(self, goals: Sequence[Goal]) -> Choice | None:
         yard, starts, consist_m = self.yard, self.starts(), self.position.length_m
-        if yard.interlocking.closures and (closed := yard.closed()):
+        if closed := yard.closed():
             detour = cheapest(yard.router, starts, goals, consist_m, yard.blocked_by(closed))
             if detour:
                 return detour

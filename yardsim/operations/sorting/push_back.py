@@ -146,7 +146,9 @@ class PushBack(Sorter):
                     return self._job(loco, source, draw, cuts, distance_m)
                 found = busy
                 in_use.append(cuts)
-        for cuts in in_use if not again and in_use and not self._arrivals_have_room() else ():
+        if again or not in_use or self._arrivals_have_room():
+            return found
+        for cuts in in_use:
             if diverted := self._round_busy_tracks(loco, draw.lead, cuts):
                 return self._job(loco, source, draw, diverted, distance_m)
         return found
