@@ -123,7 +123,7 @@ def vehicles_go_from_leg_to_leg(patch):
 def a_locomotive_slips_back_when_it_uncouples(patch):
     def uncouple(real, loco, *args, **keys):
         yield from real(loco, *args, **keys)
-        loco.position = loco.position._replace(head_m=loco.position.head_m - 0.4)
+        loco.position = loco.position.resized(loco.position.head_m - 0.4, loco.position.length_m)
 
     wrap(patch, Locomotive, "uncouple", uncouple)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -78,7 +79,7 @@ class Reach:
         if length_m > washer.room_m + EXACT_M:
             return {}, []
         stops = [
-            end._replace(stop_m=washer.limits_m(end.ways[0])[0] + length_m + self._own_m * bool(end.loco_leads))
+            replace(end, stop_m=washer.limits_m(end.ways[0])[0] + length_m + self._own_m * bool(end.loco_leads))
             for way in self.whole(washer, goal, length_m)
             for end in self._ends(washer, way)
         ]

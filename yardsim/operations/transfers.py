@@ -6,11 +6,8 @@ This is the work of pick-up trains, sidings and repairs. Wagons that stand in th
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
 from itertools import pairwise, product
 from typing import NamedTuple
-
-import numpy as np
 
 from yardsim.operations.reach import Reach
 from yardsim.operations.tasks import NO_LOCOMOTIVE
@@ -22,11 +19,9 @@ from yardsim.sim.stands import Cut, Stand, cuts_of
 from yardsim.sim.wagons import EXACT_M, Wagon, length_m
 from yardsim.sim.waiting import Steps
 from yardsim.track.parts import FREIGHT_ROLES
-from yardsim.track.ruling_grade import RulingGrade
 from yardsim.track.ways import opposite
 
 Allot = Callable[[list[Wagon]], list[Cut] | Obstacle]  # room for wagons that leave a consist in this order
-STEEP_PERMILLE, SHORT_CONSIST_M = 2.5, 100.0  # assumed: a grade is steep if it is this much over that length
 OUT_OF_REACH = Obstacle("lead", "that is long enough")
 
 
@@ -84,12 +79,7 @@ class Transfer(NamedTuple):
 
 def brake_if_steep(loco: Locomotive) -> None:
     """A transfer may lead anywhere in the station, so where that has a hump or a steep grade, the wagons brake too."""
-    loco.train_brakes = loco.train_brakes or _is_steep(loco.yard.ruling_grade[True])
-
-
-@lru_cache(maxsize=1)
-def _is_steep(grade: RulingGrade) -> bool:
-    return bool(grade.permille(np.array([SHORT_CONSIST_M]))[0] > STEEP_PERMILLE)
+    loco.train_brakes = loco.train_brakes or loco.yard.ruling_grade[True].is_steep
 
 
 def push_home(loco: Locomotive, count: int, stand: Stand, way: int, more_m: float = 0.0) -> Steps:

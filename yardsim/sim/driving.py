@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -32,7 +33,7 @@ class Driver:
         self.yard, self.name, self.model = yard, name, yard.models.get(name, yard.model)
         self.keys, self.times = yard.settings.locomotives, yard.settings.times
         self.own_m = self.model.vehicle.length_m
-        self.position = position._replace(length_m=self.own_m)
+        self.position = position.resized(position.head_m, self.own_m)
         self.wagons: list[Wagon] = []
         self.place = position.line.name_at(position.head_m - 1)
         self.operation, self.job = "move", 0
@@ -114,9 +115,9 @@ class Driver:
                 releases_s[resource] = time_s
             for resource, after_s in zip(resources, cleared_s, strict=True):
                 releases_s[resource] = time_s + after_s
-            line, _, length_m, loco_leads, forward = position
+            forward = position.loco_faces
             gone_m = leg.freeing.length_m if leg.freeing else 0.0
-            end = Position(line, leg.to_m - gone_m, length_m - gone_m, loco_leads, forward)
+            end = position.resized(leg.to_m - gone_m, position.length_m - gone_m)
             planned.append(Planned(leg, position, time_s, run, end))
             position, held, time_s = end, standing_on, time_s + run.time_s
         # A standing track is protected by its claim, so only what lies outside one stays locked.
@@ -168,7 +169,7 @@ class Driver:
                 )
             else:
                 broken.append(leg)
-            position = position._replace(head_m=leg.to_m)
+            position = position.resized(leg.to_m, position.length_m)
         return broken
 
     def _short_of_unready(
@@ -202,4 +203,4 @@ class Driver:
 
 
 def _split(leg: Leg, stop_m: float, pause_s: float) -> list[Leg]:
-    return [leg._replace(to_m=stop_m, closing=False), leg._replace(pause_s=pause_s)]
+    return [replace(leg, to_m=stop_m, closing=False), replace(leg, pause_s=pause_s)]

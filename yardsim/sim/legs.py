@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from math import inf
 from typing import NamedTuple
@@ -33,7 +34,8 @@ class Freeing(NamedTuple):
     at_m: float | None = None  # the point of the line at which all of them leave, if there is one
 
 
-class Leg(NamedTuple):
+@dataclass(slots=True)
+class Leg:
     """One half-run: the head goes along `line` to `to_m`."""
 
     line: Line
@@ -45,7 +47,8 @@ class Leg(NamedTuple):
     freeing: Freeing | None = None
 
 
-class Planned(NamedTuple):
+@dataclass(slots=True)
+class Planned:
     leg: Leg
     start: Position
     start_s: float  # from the start of the move

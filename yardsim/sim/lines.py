@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from bisect import bisect_right
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from math import inf
-from typing import NamedTuple
 
 from yardsim.physics.alignment import Alignment, Stretch
 from yardsim.track.parts import SWITCH_TYPES
@@ -113,8 +113,12 @@ class Line:
         return _alignment(tuple(grades), tuple(curves), tuple(switches), tuple(limits))
 
 
-class Position(NamedTuple):
-    """A consist on a line. Its head is the end that is farther along, whichever way it moved last."""
+@dataclass(slots=True, eq=False)
+class Position:
+    """A consist on a line. Its head is the end that is farther along, whichever way it moved last.
+
+    A position is replaced and never changed. It is not a named tuple, since those are slower to make and to read.
+    """
 
     line: Line
     head_m: float
@@ -126,17 +130,18 @@ class Position(NamedTuple):
         """The same place, seen along another line that begins under or behind the consist."""
         if line is self.line:
             return self
-        own, head_m, length_m, loco_leads, loco_faces = self
-        middle_m = head_m - length_m / 2
+        own, half_m = self.line, self.length_m / 2
+        middle_m = self.head_m - half_m
         index = own.index_at(middle_m)
         way, into_m = own.ways[index], middle_m - own.starts_m[index]
         back = opposite(way)
         for k, other in enumerate(line.ways):
             if other == way:
-                return Position(line, line.starts_m[k] + into_m + length_m / 2, length_m, loco_leads, loco_faces)
+                head_m = line.starts_m[k] + into_m + half_m
+                return Position(line, head_m, self.length_m, self.loco_leads, self.loco_faces)
             if other == back:
-                head_m = line.starts_m[k + 1] - into_m + length_m / 2
-                return Position(line, head_m, length_m, not loco_leads, not loco_faces)
+                head_m = line.starts_m[k + 1] - into_m + half_m
+                return Position(line, head_m, self.length_m, not self.loco_leads, not self.loco_faces)
         raise AssertionError("the line does not pass under the consist")
 
     def resized(self, head_m: float, length_m: float) -> Position:

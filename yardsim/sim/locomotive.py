@@ -141,7 +141,8 @@ class Locomotive(Wayfinder):
             yield self.yard.env.timeout(self.times.coupling_s)
         while stand.rolling and not stand.rolling.isdisjoint(stand.wagons(way)[:count]):
             yield self.yard.env.timeout(LOOK_AT_CUT_S)
-        self.position = self.position.on(self.yard.lines[(way,)])._replace(loco_leads=False)
+        at = self.position.on(self.yard.lines[(way,)])
+        self.position = Position(at.line, at.head_m, at.length_m, False, at.loco_faces)
         while len(self.wagons) < count:
             yield from self._couple_next(stand, count - len(self.wagons))
         if stand.count:

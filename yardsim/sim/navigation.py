@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from math import inf
 
 from yardsim.track.routing import LENGTH_CLASS_M, Blocked, Route, Router
 from yardsim.track.ways import opposite
@@ -12,20 +13,23 @@ MAX_CONSIST_M = 4000.0
 _NEAR_M = 0.05
 
 
-class Start(NamedTuple):
+@dataclass(slots=True)
+class Start:
     ways: tuple[int, ...]  # under the consist, in the direction of leaving
     loco_leads: bool
     to_end_m: float = 0.0
 
 
-class Goal(NamedTuple):
+@dataclass(slots=True)
+class Goal:
     ways: tuple[int, ...]  # the way to enter, and any that follow it
     loco_leads: bool | None  # None takes either end first
     stop_m: float = 0.0  # of the head, from the start of the first way
     closing: bool = False  # it ends against standing wagons
 
 
-class Choice(NamedTuple):
+@dataclass(slots=True)
+class Choice:
     cost_m: float
     start: Start
     goal: Goal
@@ -39,15 +43,15 @@ def cheapest(
     length_m: float,
     blocked: Blocked | None = None,
 ) -> Choice | None:
-    best = None
+    best, least_m = None, inf
     for start in starts:
         for goal in goals:
             turned = None if goal.loco_leads is None else goal.loco_leads != start.loco_leads
             if route := router.route(start.ways[-1], goal.ways[0], length_m, turned, blocked):
                 cost_m = start.to_end_m + route.cost_m + goal.stop_m
-                if best is None or cost_m < best.cost_m:
-                    best = Choice(cost_m, start, goal, route)
-    return best
+                if cost_m < least_m:
+                    best, least_m = (start, goal, route), cost_m
+    return best and Choice(least_m, *best)
 
 
 def longest_m(

@@ -100,7 +100,7 @@ class RoadLocomotives:
             course, cleared_s = self._half_run(line, at.head_m, to_m)
             releases_s |= {resource: time_s + after_s for resource, after_s in cleared_s.items()}
             courses.append((time_s, course))
-            at, time_s = at._replace(head_m=to_m), time_s + course.time_s + CHANGE_ENDS_S
+            at, time_s = at.resized(to_m, at.length_m), time_s + course.time_s + CHANGE_ENDS_S
         yield from yard.interlocking.reserve(name, releases_s, 0)
         start_s = yard.env.now
         for after_s, course in courses:

@@ -6,14 +6,16 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate, groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from yardsim.sim.recorder import Recorder
 from yardsim.sim.wagons import EXACT_M, Wagon, length_m
 from yardsim.track.plan import Plan, Track
-from yardsim.track.ways import is_reversed, opposite, ways_of
+from yardsim.track.ways import opposite, ways_of
 
 TOUCH_M = 1e-3
+_FROM = attrgetter("from_m")
 
 
 @dataclass(slots=True)
@@ -44,31 +46,32 @@ class Stand:
         self.length_m = plan.length_m(both[0])
         spare_m = 0.0 if self.role == "parking" else locomotive_m + 1.0
         start_m, end_m = (plan.clear_m(way) + spare_m * (way in self.ways) for way in both)
-        self._limits_m = (start_m, self.length_m - end_m), (end_m, self.length_m - start_m)
+        self._along, self._back = both
+        self._limits_m = {self._along: (start_m, self.length_m - end_m), self._back: (end_m, self.length_m - start_m)}
         self.room_m = max(0.0, self.length_m - (start_m + end_m))
         self.count, self.used_m, self.free_m = 0, 0.0, self.room_m
         self.listeners: list[Callable[[], object]] = []  # each is called whenever its wagons have changed
         self.rolling: set[Wagon] = set()  # placed where they will stop, but not yet there
         self._rolling_way: int | None = None  # the way by which they came in; None if by both
         self._rakes: list[_Rake] = []
-        self._faces_m: tuple[float | None, float | None] = (None, None)
+        self._faces_m: dict[int, float | None] = dict.fromkeys(both)
         self._lengths_m: dict[int, list[float]] = {}  # see `_summed_m`
         self._recorder = recorder
         self._record()
 
     def limits_m(self, way: int) -> tuple[float, float]:
         """The nearest and the farthest point at which wagons may stand."""
-        return self._limits_m[is_reversed(way)]
+        return self._limits_m[way]
 
     def rakes(self, way: int) -> list[tuple[float, float, int]]:
         """(near end, far end, wagons) of each group that stands apart."""
-        if is_reversed(way):
+        if way == self._back:
             return [(self.length_m - r.to_m, self.length_m - r.from_m, len(r.wagons)) for r in self._rakes[::-1]]
         return [(rake.from_m, rake.to_m, len(rake.wagons)) for rake in self._rakes]
 
     def face_m(self, way: int) -> float | None:
         """Where the first wagon is met."""
-        return self._faces_m[is_reversed(way)]
+        return self._faces_m[way]
 
     def behind_m(self, way: int, count: int) -> float:
         """Where the last of the first `count` wagons ends."""
@@ -116,17 +119,17 @@ class Stand:
         first = next(k for k, wagon in enumerate(self.wagons(way)) if wagon in self.rolling)
         return self.behind_m(way, first + 1) - self.wagons(way)[first].length_m < depth_m + TOUCH_M
 
-    def wagons(self, way: int = 0) -> list[Wagon]:
+    def wagons(self, way: int | None = None) -> list[Wagon]:
         wagons: list[Wagon] = []
         for rake in self._rakes:
             wagons += rake.wagons
-        return wagons[::-1] if is_reversed(way) else wagons
+        return wagons[::-1] if way == self._back else wagons
 
     def take(self, way: int, most: int) -> list[Wagon]:
         """Remove the first wagons of the first rake."""
-        index = -is_reversed(way)
+        index = -1 if way == self._back else 0
         rake = self._rakes[index]
-        if is_reversed(way):
+        if way == self._back:
             taken, rake.wagons = rake.wagons[::-1][:most], rake.wagons[:-most]
             rake.to_m -= length_m(taken)
         else:
@@ -142,10 +145,10 @@ class Stand:
         """Leave wagons from `near_m` on; they join any rake that they touch. `rolling` ones are on their way."""
         far_m = near_m + length_m(wagons)
         new = _Rake(near_m, far_m, list(wagons))
-        if is_reversed(way):
+        if way == self._back:
             new = _Rake(self.length_m - far_m, self.length_m - near_m, wagons[::-1])
         rakes: list[_Rake] = []
-        for rake in sorted([*self._rakes, new], key=lambda rake: rake.from_m):
+        for rake in sorted([*self._rakes, new], key=_FROM):
             if rakes and rake.from_m < rakes[-1].to_m + TOUCH_M:
                 assert rake.from_m > rakes[-1].to_m - TOUCH_M, f"wagons overlap on {self.name}"
                 rakes[-1].to_m = rake.to_m
@@ -176,7 +179,8 @@ class Stand:
             self.count += len(rake.wagons)
             self.used_m += rake.to_m - rake.from_m
         self.free_m = self.room_m - self.used_m
-        self._faces_m = (rakes[0].from_m, self.length_m - rakes[-1].to_m) if rakes else (None, None)
+        self._faces_m[self._along] = rakes[0].from_m if rakes else None
+        self._faces_m[self._back] = self.length_m - rakes[-1].to_m if rakes else None
         for listener in self.listeners:
             listener()
 
@@ -216,5 +220,10 @@ class Cut(NamedTuple):
 
 def cuts_of(wagons: Iterable[Wagon], stands: Iterable[Stand]) -> list[Cut]:
     """Wagons, each with its track, as cuts."""
-    pairs = groupby(zip(wagons, stands, strict=True), key=lambda pair: pair[1])
-    return [Cut(stand, [wagon for wagon, _ in run]) for stand, run in pairs]
+    cuts: list[Cut] = []
+    for wagon, stand in zip(wagons, stands, strict=True):
+        if cuts and cuts[-1].stand is stand:
+            cuts[-1].wagons.append(wagon)
+        else:
+            cuts.append(Cut(stand, [wagon]))
+    return cuts

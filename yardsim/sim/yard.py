@@ -10,6 +10,7 @@ import simpy
 from yardsim.clock import DAY_S
 from yardsim.scenario.scenario import Scenario
 from yardsim.sim.claims import Claims, Obstacle
+from yardsim.sim.environment import Environment
 from yardsim.sim.interlocking import Interlocking
 from yardsim.sim.leads import Lead
 from yardsim.sim.legs import LegTimer
@@ -38,7 +39,7 @@ class Yard:
         self.model = max(self.models.values(), key=lambda model: model.vehicle.length_m)  # tracks leave room for it
         self.ruling_grade = {hump: RulingGrade(self.plan, with_hump=hump) for hump in (False, True)}
         self.prices, self.norm = scenario.prices, scenario.norm
-        self.env = simpy.Environment(-self.settings.run.warmup_days * DAY_S + 0.0)
+        self.env = Environment(-self.settings.run.warmup_days * DAY_S + 0.0)
         self.recorder = Recorder(self.env, self.settings.run.days * DAY_S)
         self.router, self.lines, self.legs = borrow_router(self.plan), Lines(self.plan), LegTimer(scenario)
         waits = AskingWaits(self.env, lambda holders: self.standby.ask(holders))

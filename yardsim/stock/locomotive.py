@@ -54,7 +54,7 @@ class LocomotiveModel:
     def middle_notch(self) -> int:
         return (self.notches + 1) // 2
 
-    @property
+    @cached_property
     def idle_kg_s(self) -> float:
         return float(self.fuel_kg_s[0])
 

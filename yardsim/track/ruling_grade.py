@@ -13,6 +13,7 @@ from yardsim.track.ways import direction, section_index
 
 STEP_M = 10.0
 LONGEST_M = 4000.0
+STEEP_PERMILLE, SHORT_CONSIST_M = 2.5, 100.0  # assumed: a grade is steep if it is this much over that length
 
 
 class RulingGrade:
@@ -32,6 +33,10 @@ class RulingGrade:
     def rise_within_m(self, length_m: float) -> float:
         """A bound on how much any track climbs within this length or a shorter one."""
         return self._highest_m[min(int(length_m / STEP_M) + 1, len(self._highest_m) - 1)]
+
+    @cached_property
+    def is_steep(self) -> bool:
+        return bool(self.permille(np.array([SHORT_CONSIST_M]))[0] > STEEP_PERMILLE)
 
     @cached_property
     def _highest_m(self) -> list[float]:

@@ -28,7 +28,7 @@ class Siding:
     per_wagon_s: float
     finish: Callable[[Wagon], None]  # what the work makes of a wagon
     finished: set[Wagon] = field(default_factory=set)  # ready to be collected
-    on_finished: list[Callable[[], object]] = field(default_factory=list)
+    listeners: list[Callable[[], object]] = field(default_factory=list)  # called when work begins or ends
     busy_until_s: dict[Stand, float] = field(default_factory=dict)
 
     @property
@@ -45,6 +45,7 @@ class Siding:
         from_s = max(yard.env.now, self.busy_until_s.get(stand, yard.env.now))
         spells = self.hours.spells(from_s, self.fixed_s + self.per_wagon_s * len(wagons))
         self.busy_until_s[stand] = spells[-1][1]
+        self._tell()
         for spell in spells:
             yard.recorder.activity(
                 stand.name, "track", "repairing" if self.is_repair else "handling", *spell, self.name
@@ -59,9 +60,12 @@ class Siding:
         for placed in wagons:
             placed.handled_s = yard.env.now
         self.finished.update(wagons)
-        for listener in self.on_finished:
-            listener()
+        self._tell()
         yard.claims.changed.fire()
+
+    def _tell(self) -> None:
+        for listener in self.listeners:
+            listener()
 
 
 def loading_siding(context: Context, keys: SidingSettings, tracks: list[Stand]) -> Siding:

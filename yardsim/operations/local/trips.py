@@ -30,22 +30,23 @@ class Trips(TrackTask):
         self.busy = False
         self._gathering = self.accumulation.tracks.get(siding.name, [])
         super().__init__([*self._gathering, *siding.tracks])
-        siding.on_finished.append(self.wake)
+        siding.listeners.append(self.wake)
 
     def wagons(self) -> int:
-        return len(self.siding.finished) + len(self._placeable())
+        return len(self.siding.finished) + len(self._placeable(self._with_room()))
 
     def urgency(self) -> float | None:
         if self.busy:
             return None
-        if not self.siding.finished and not self._waiting():
+        waiting = self._with_room()
+        if not self.siding.finished and not waiting:
             self.sleep()
             return None
         times_s = [wagon.handled_s or 0.0 for stand in self._collectable() for wagon in self._done_on(stand)]
-        return min(times_s + [wagon.gathered_s or 0.0 for wagon in self._placeable()], default=None)
+        return min(times_s + [wagon.gathered_s or 0.0 for wagon in self._placeable(waiting)], default=None)
 
     def plan(self, loco: Locomotive) -> Job | Obstacle:
-        placing = self._placing(loco) if self._placeable() else NO_LOCOMOTIVE
+        placing = self._placing(loco) if self._placeable(self._with_room()) else NO_LOCOMOTIVE
         if isinstance(placing, Transfer):
             collecting = self._collecting(loco, placing)
             return self._job(loco, "placing", [placing, *([collecting] if isinstance(collecting, Transfer) else [])])
@@ -82,25 +83,21 @@ class Trips(TrackTask):
         ]
         return sorted(tracks, key=lambda stand: (bool(stand.count), -stand.free_m))
 
-    def _waiting(self) -> list[Wagon]:
-        """The wagons for the siding that stand where they gather."""
+    def _with_room(self) -> list[Wagon]:
+        """The wagons for the siding that stand where they gather, if it has room for one of them."""
         name = self.siding.name
-        return [
-            w for stand in self._gathering for w in stand.wagons() if w.bound_for == name and w not in stand.rolling
-        ]
+        wagons = [w for s in self._gathering for w in s.wagons() if w.bound_for == name and w not in s.rolling]
+        return wagons if wagons and self._room_m() >= min(wagon.length_m for wagon in wagons) - EXACT_M else []
 
-    def _placeable(self) -> list[Wagon]:
-        """The wagons that wait for the siding, if a trip with them is due."""
-        wagons = self._waiting()
-        room_m = max((stand.free_m for stand in self._open_tracks()), default=0.0) if wagons else 0.0
-        if not wagons or room_m < min(wagon.length_m for wagon in wagons) - EXACT_M:
+    def _room_m(self) -> float:
+        return max((stand.free_m for stand in self._open_tracks()), default=0.0)
+
+    def _placeable(self, wagons: list[Wagon]) -> list[Wagon]:
+        """These waiting wagons, unless the trip with them is put off for more that are about to come."""
+        fresh = wagons and self.yard.env.now - min(wagon.gathered_s or 0.0 for wagon in wagons) < WAIT_FOR_MORE_S
+        if fresh and self.sorting.admission.coming_for(self.siding.name) and length_m(wagons) < self._room_m():
             return []
-        fresh = self.yard.env.now - min(wagon.gathered_s or 0.0 for wagon in wagons) < WAIT_FOR_MORE_S
-        return (
-            []
-            if fresh and length_m(wagons) < room_m and self.sorting.admission.coming_for(self.siding.name)
-            else wagons
-        )
+        return wagons
 
     def _placing(self, loco: Locomotive) -> Transfer | Obstacle:
         found: Transfer | Obstacle = NO_LOCOMOTIVE

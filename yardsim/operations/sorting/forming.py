@@ -131,7 +131,8 @@ class Form(TrackTask):
     def urgency(self) -> float | None:
         if self.busy or (self._complete is None and not self.wagons()):
             self._since_s = None
-            self.sleep(-inf if self.busy else inf)
+            if not self.busy:
+                self.sleep()
             return None
         if self._mixed and any(w.bound_for != self.destination for stand in self.stands for w in stand.wagons()):
             return None  # strangers that stood here at the start are set out first
@@ -140,18 +141,19 @@ class Form(TrackTask):
             self._since_s = min(w.gathered_s or now_s for stand in self.stands for w in stand.wagons())
         if (complete := self._complete) is None:
             complete = self._complete = self._is_complete()
+        slot_s = inf  # when to look for a slot again
         if self._needs_path or self._picked_up:
-            self.slot = self.paths.slot_for(
-                self.keys, early=complete and self._needs_path and self._has_track_to_spare()
-            )
+            early = complete and self._needs_path
+            self.slot = self.paths.slot_for(self.keys, early=early and self._has_track_to_spare())
             if self.slot:
                 return self.slot.due_s - (STANDING_TRAIN_FIRST_S if self.slot.stand else PATH_FIRST_S)
-            if self._needs_path or not self.forming.tracks[self.destination]:
-                return None
-        if complete or (now_s >= self._since_s + self._most_s and not self._picked_up):
+            slot_s = now_s if early else self.paths.first_opening_s(self.keys)
+        ready_s = -inf if complete else inf if self._picked_up else self._since_s + self._most_s
+        if self._needs_path or not self.forming.tracks[self.destination]:
+            ready_s = inf  # it leaves only by a slot
+        if now_s >= ready_s:
             return self._since_s - FORMING_FIRST_S
-        if not self._picked_up:
-            self.sleep(self._since_s + self._most_s)
+        self.sleep(min(slot_s, ready_s))
         return None
 
     def _is_complete(self) -> bool:

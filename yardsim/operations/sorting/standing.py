@@ -12,6 +12,7 @@ from yardsim.scenario.wagon_lists import Standing
 from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import EXACT_M, length_m
 from yardsim.track.parts import ARRIVAL_ROLES, FREIGHT_ROLES
+from yardsim.track.ways import ways_of
 
 JUST_BEFORE_S = 0.01  # they came before the period, so they count as on hand at its start
 
@@ -34,7 +35,7 @@ def place_standing(forming: Forming, sort: Callable[[Stand], None], tidying: Cal
         if length_m(wagons) > stand.room_m + EXACT_M:
             cause = f"the wagons on {name} are {length_m(wagons):.0f} m long, and it takes {stand.room_m:.0f} m"
             raise InputError(place, cause, "Move some of them to another track.")
-        way = stand.ways[0] if stand.ways else 2 * stand.section
+        way = stand.ways[0] if stand.ways else ways_of(stand.section)[0]
         stand.put(way, stand.limits_m(way)[1] - length_m(wagons), wagons)
         yard.wagons += wagons
         for wagon in wagons:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from math import inf
 from typing import Any, Protocol
 
 import simpy
@@ -39,6 +40,7 @@ class Gathering(Protocol):
 
     def wagons(self) -> int: ...
     def waited_s(self) -> float: ...
+    def wake(self) -> None: ...
 
 
 class Paths:
@@ -90,6 +92,10 @@ class Paths:
                 return slot
         return None
 
+    def first_opening_s(self, destination: DestinationSettings) -> float:
+        """When the first known slot that a destination may use opens. A new slot wakes all gatherings."""
+        return min((slot.opens_s for slot in self._slots if self.may_use(destination, slot.train)), default=inf)
+
     def next_for(self, destination: DestinationSettings, stand: Stand) -> Slot | None:
         """The first path for a train that stands ready on a track."""
         usable = (slot for slot in self._slots if not slot.stand and self.may_use(destination, slot.train))
@@ -106,7 +112,7 @@ class Paths:
         yield self.yard.until(slot.opens_s)
         gathering = self.gatherings.get(train.destination)
         if gathering and gathering.wagons():
-            self._slots.insert(0, slot)
+            self._add(slot, 0)
             self.yard.claims.changed.fire()
             give_up_s = max(due_s, self.yard.env.now) + 60 * self._keys.path_tolerance_min
             yield slot.done | self.yard.until(give_up_s)
@@ -125,6 +131,11 @@ class Paths:
         self.yard.recorder.rows["paths"].sort(key=lambda row: row.planned_s)
         return {"paths": len(outcomes), "lapsed_paths": len(outcomes) - outcomes.count("used")}
 
+    def _add(self, slot: Slot, place: int) -> None:
+        self._slots.insert(place, slot)
+        for gathering in self.gatherings.values():
+            gathering.wake()
+
     def _announce(self, trains: Iterator[Train]) -> Steps:
         """Paths are known a day ahead, so that a complete train can be made up early and wait for one."""
         steps_s = self.context.staff.time_s("departure", USUAL_WAGONS)
@@ -132,7 +143,7 @@ class Paths:
             slot = Slot(train, train.arrival_s, self._tracks[train.place], self.yard.env.event())
             slot.opens_s = slot.due_s - steps_s - 60 * self._keys.form_ahead_min
             yield self.yard.until(min(slot.opens_s, slot.due_s - DAY_S))
-            self._slots.append(slot)
+            self._add(slot, len(self._slots))
             self.yard.env.process(self._watch(slot, max(slot.opens_s, slot.due_s - steps_s - QUICKEST_FORMING_S)))
 
     def _watch(self, slot: Slot, last_s: float) -> Steps:

@@ -93,7 +93,7 @@ class Rehearsal:
             moved = self._move(loco.goals_on(goal, cut_m, hauling=hauling), times.uncoupling_s)
             loaded += moved * [1, 1, count / total, count / total]
             at, loco.wagons = loco.position, []
-            loco.position = at._replace(head_m=at.head_m - cut_m * (not at.loco_leads), length_m=loco.own_m)
+            loco.position = at.resized(at.head_m - cut_m * (not at.loco_leads), loco.own_m)
             self._start = Start((at.line.ways[-1] ^ (not at.loco_leads),), True)
         if back_home:
             light += self._move([Goal((loco.home.way,), None, self._parked.head_m)], 0.0)
