@@ -133,7 +133,8 @@ class Driver:
         all_t = self.model.vehicle.mass_t + mass_t(self.wagons)
         about = (self.operation, origin, self.place, part.leg.step, self.job)
         number = self.yard.recorder.halfrun(self.name, run, len(self.wagons), all_t, start.loco_faces, about)
-        self._log_move(start, run.trace, number, part.leg.freeing.at_m if part.leg.freeing else None)
+        if self.yard.recorder.replay:
+            self._log_move(start, run.trace, number, part.leg.freeing.at_m if part.leg.freeing else None)
         self._forward = start.loco_faces
 
     def _log_move(self, at: Position, trace: np.ndarray, number: int | None, freed_at_m: float | None = None) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from math import inf
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ import numpy as np
 
 from yardsim.physics.consist import CLOSING_KMH, Consist
 from yardsim.physics.forces import ALL_STAY, NO_LIMITS
-from yardsim.physics.halfrun import HalfRun, integrate
+from yardsim.physics.halfrun import HalfRun, Prices, integrate
 from yardsim.physics.norm import keep_norm
 from yardsim.scenario.scenario import Scenario
 from yardsim.sim.lines import Line, Position
@@ -22,6 +21,7 @@ from yardsim.stock.vehicles import KMH
 
 CLOSING_M = 5.0  # assumed: the last stretch before standing wagons is run at the closing speed
 KEPT_LEGS = 3000  # about 20 MB
+LEGS_ON_CREDIT = 300
 
 
 class Freeing(NamedTuple):
@@ -71,13 +71,19 @@ def consist_of(model: LocomotiveModel, wagons: Sequence[Wagon], loco_leads: bool
 
 
 class LegTimer:
-    """A station makes many legs again and again, such as light runs and the trips of a timetable, so they are kept."""
+    """A station makes many legs again and again, such as light runs and the trips of a timetable, so they are kept.
+
+    With seeded traffic, a leg with wagons never comes again. Each that is kept must therefore be paid for by a use.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
-        self._keys, self._norm = scenario.settings.locomotives, scenario.norm
+        self._keys = keys = scenario.settings.locomotives
+        self._norm, self._to_norm = scenario.norm, keys.driving == "norm"
+        self._notch, self._hold = keys.notch or None, keys.hold
         stored_kwh = scenario.prices.electricity / scenario.settings.chargers.efficiency
         self._prices = scenario.prices._replace(electricity_kwh=stored_kwh)
         self._kept: dict[tuple[object, ...], Timed] = {}
+        self._credit = LEGS_ON_CREDIT
 
     def time(
         self, leg: Leg, start: Position, model: LocomotiveModel, wagons: list[Wagon], brakes: bool, limit_kmh: float
@@ -90,40 +96,47 @@ class LegTimer:
         place = round(start.head_m / EXACT_M), round(leg.to_m / EXACT_M)  # sums of lengths differ in their last digits
         key = (leg.line, *place, leg.closing, start.loco_leads, model, vehicles, brakes, limit_kmh)
         if not leg.freeing and (timed := self._kept.get(key)):
+            self._credit += bool(wagons)
             return timed
         consist = consist_of(model, wagons, start.loco_leads, brakes)
         timed = _with_clearing(self._integrate(leg, start.head_m, consist, limit_kmh), start, leg.to_m)
-        if not leg.freeing:
+        if not leg.freeing and (self._credit or not wagons):
             if len(self._kept) >= KEPT_LEGS:
-                self._kept.clear()
+                self._kept, self._credit = {}, LEGS_ON_CREDIT
             self._kept[key] = timed
+            self._credit -= bool(wagons)
         return timed
 
     def _integrate(self, leg: Leg, head_m: float, consist: Consist, limit_kmh: float) -> HalfRun:
-        keys, distance_m = self._keys, leg.to_m - head_m
+        distance_m, notch, norm_s = leg.to_m - head_m, self._notch, None
         slow = np.array([[distance_m - CLOSING_M, inf, CLOSING_KMH / KMH]]) if leg.closing else NO_LIMITS
-        notch, leave_m = keys.notch or None, ALL_STAY
+        coast_m, leave_m = None, ALL_STAY
         if leg.freeing:
-            notch, slow = leg.freeing.notch or notch, leg.freeing.slow
+            notch, slow, coast_m = leg.freeing.notch or notch, leg.freeing.slow, 0.0
             leave_m = np.full(len(consist.rows), inf)
             leave_m[: len(leg.freeing.leave_m)] = leg.freeing.leave_m
-        drive = partial(
-            integrate,
-            consist,
-            distance_m,
-            leg.line.alignment,
-            head_m=head_m,
-            limit_kmh=limit_kmh,
-            hold=keys.hold,
-            slow=slow,
-            leave_m=leave_m,
-        )
-        if leg.freeing:
-            return drive(notch=notch, coast_m=0.0, prices=self._prices)
-        norm_s = self._norm.time_s(distance_m, len(consist.wagons), consist.train_brakes)
-        if keys.driving == "norm":
-            return keep_norm(drive, consist.locomotive, norm_s, notch)._replace(norm_s=norm_s)
-        return drive(notch=notch, prices=self._prices, norm_s=norm_s)
+        else:
+            norm_s = self._norm.time_s(distance_m, len(consist.wagons), consist.train_brakes)
+
+        def drive(notch: int | None, coast_m: float | None, prices: Prices) -> HalfRun:
+            return integrate(
+                consist,
+                distance_m,
+                leg.line.alignment,
+                head_m=head_m,
+                notch=notch,
+                coast_m=coast_m,
+                limit_kmh=limit_kmh,
+                prices=prices,
+                hold=self._hold,
+                slow=slow,
+                leave_m=leave_m,
+                norm_s=norm_s,
+            )
+
+        if norm_s is not None and self._to_norm:
+            return keep_norm(drive, consist.locomotive, norm_s, notch)
+        return drive(notch, coast_m, self._prices)
 
 
 def _with_clearing(run: HalfRun, start: Position, to_m: float) -> Timed:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import groupby, zip_longest
-from operator import attrgetter
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,6 @@ from yardsim.sim.wagons import Wagon
 
 SAMPLES = 13  # points kept of each movement
 PACKED_ABOVE_ROWS = 500_000  # about six weeks of a large hump yard
-_DESTINATION = attrgetter("destination")
 
 
 @lru_cache(maxsize=1024)
@@ -27,11 +25,6 @@ def _sampled(size: int) -> np.ndarray:
     """Indices into a trace, closer together at the ends, where the speed changes most."""
     share = (1 - np.cos(np.linspace(0, np.pi, SAMPLES))) / 2
     return np.unique(np.round(share * (size - 1)).astype(int))
-
-
-@lru_cache(maxsize=4096)
-def _run_text(count: int, length_m: float) -> str:
-    return f"{count}:{length_m:g}"
 
 
 @lru_cache(maxsize=4096)
@@ -52,6 +45,7 @@ class Recorder:
         self.destinations: dict[str, int] = {}
         self.replay = True  # studies leave out moves, tracks and switches, which only the replay and the audit read
         self._add = {name: log.add for name, log in self.logs.items()}
+        self._run_text = lru_cache(maxsize=8192)(self._written)
         self._halfruns = 0
         self._notch_time_s: list[float] = []
         self._unsummed_s: list[list[float]] = []  # by notch, of each half-run since the last summing
@@ -89,16 +83,20 @@ class Recorder:
 
     def groups(self, wagons: Iterable[Wagon]) -> str:
         """Runs of one destination as index:count:length_m."""
-        runs = []
-        for destination, run in groupby(wagons, _DESTINATION):
-            count, length_m = 0, 0.0
-            for wagon in run:
-                count += 1
-                length_m += wagon.length_m
-            runs.append(
-                f"{self.destinations.setdefault(destination, len(self.destinations))}:{_run_text(count, length_m)}"
-            )
+        runs, destination, count, length_m = [], "", 0, 0.0
+        for wagon in wagons:
+            if wagon.destination != destination:
+                if count:
+                    runs.append(self._run_text(destination, count, length_m))
+                destination, count, length_m = wagon.destination, 0, 0.0
+            count += 1
+            length_m += wagon.length_m
+        if count:
+            runs.append(self._run_text(destination, count, length_m))
         return " ".join(runs)
+
+    def _written(self, destination: str, count: int, length_m: float) -> str:
+        return f"{self.destinations.setdefault(destination, len(self.destinations))}:{count}:{length_m:g}"
 
     def halfrun(
         self,

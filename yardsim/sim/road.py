@@ -47,7 +47,7 @@ class RoadLocomotives:
         yard, name, end = self.yard, self._next_name(), opposite(way)
         head_m = stand.length_m - self._face_m(stand, end) + self.length_m
         at = Position(yard.lines[(way,)], head_m, self.length_m, True, True)
-        self._log(name, Course(at.line, head_m, steady(0.0, 0.0)), yard.env.now + _INSTANT_S)
+        self._log(name, Course(at.line, head_m, steady(0.0, 0.0), self.length_m), yard.env.now + _INSTANT_S)
 
         def steps() -> Steps:
             yield yard.env.timeout(max(_INSTANT_S, yard.settings.times.uncoupling_s))
@@ -97,8 +97,8 @@ class RoadLocomotives:
             if k < len(route.pivots):
                 pivot = route.pivots[k]
                 to_m = line.starts_m[pivot] + yard.plan.clear_m(ways[pivot]) + self.length_m
-            course, cleared_s = self._half_run(line, at.head_m, to_m)
-            releases_s |= {resource: time_s + after_s for resource, after_s in cleared_s.items()}
+            course = self._half_run(line, at.head_m, to_m)
+            releases_s |= {resource: time_s + after_s for resource, after_s in course.releases_s.items()}
             courses.append((time_s, course))
             at, time_s = at.resized(to_m, at.length_m), time_s + course.time_s + CHANGE_ENDS_S
         yield from yard.interlocking.reserve(name, releases_s, 0)
@@ -108,11 +108,9 @@ class RoadLocomotives:
             self._log(name, course, yard.env.now)
             yield yard.env.timeout(course.time_s)
 
-    def _work_out(self, line: Line, from_m: float, to_m: float) -> tuple[Course, dict[int, float]]:
-        """A half-run, and when it clears each section and switch."""
+    def _work_out(self, line: Line, from_m: float, to_m: float) -> Course:
         half = (max(to_m - from_m, 0.01) / 2, self.yard.settings.traffic.train_speed_kmh, ACCELERATION_M_S2)
-        course = Course(line, from_m, joined(starting(*half), stopping(*half)))
-        return course, course.releases_s(self.length_m)
+        return Course(line, from_m, joined(starting(*half), stopping(*half)), self.length_m)
 
     def _log(self, name: str, course: Course, start_s: float) -> None:
         ways, from_m, trace = course.line.ways, course.from_m, course.trace

@@ -137,7 +137,7 @@ class Stand:
             rake.from_m += length_m(taken)
         if not rake.wagons:
             del self._rakes[index]
-        _note_place(taken, f" :{self._recorder.env.now:.2f}")
+        self._note_place(taken, "")
         self._record()
         return taken
 
@@ -165,7 +165,7 @@ class Stand:
 
     def come_to_rest(self, wagons: list[Wagon]) -> None:
         self.rolling.difference_update(wagons)
-        _note_place(wagons, f" {self.section}:{self._recorder.env.now:.2f}")
+        self._note_place(wagons, self.section)
         self._record()
 
     def note_change(self) -> None:
@@ -204,11 +204,12 @@ class Stand:
             if not rolling:
                 yield _Rake(from_m, at_m, wagons)
 
-
-def _note_place(wagons: Iterable[Wagon], text: str) -> None:
-    """Add a change of place to the list that each wagon keeps for wagons.csv."""
-    for wagon in wagons:
-        wagon.places += text
+    def _note_place(self, wagons: Iterable[Wagon], section: int | str) -> None:
+        """Add a change of place to the list that each wagon keeps for wagons.csv and the replay."""
+        if self._recorder.replay:
+            text = f" {section}:{self._recorder.env.now:.2f}"
+            for wagon in wagons:
+                wagon.places += text
 
 
 class Cut(NamedTuple):

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,29 +20,54 @@ ACCELERATION_M_S2 = 0.15  # assumed, for starting and for stopping
 APPROACH_M = 400.0  # assumed: a train is followed this far beyond the outermost switch
 
 
-class Course(NamedTuple):
-    """A movement whose head starts `from_m` along `line`. `trace` has distance, time and speed as its first rows."""
+class Course:
+    """A train of `length_m` whose head starts `from_m` along `line`. `trace` begins with distance, time and speed."""
 
-    line: Line
-    from_m: float
-    trace: np.ndarray
-
-    @property
-    def time_s(self) -> float:
-        return float(self.trace[1, -1])
+    def __init__(self, line: Line, from_m: float, trace: np.ndarray, length_m: float) -> None:
+        self.line, self.from_m, self.trace, self.length_m = line, from_m, trace, length_m
+        self.to_m, self.time_s = from_m + float(trace[0, -1]), float(trace[1, -1])
 
     def reaches_s(self, head_m: float) -> float:
         return float(np.interp(head_m - self.from_m, self.trace[0], self.trace[1]))
 
-    def releases_s(self, length_m: float) -> dict[int, float]:
+    @cached_property
+    def releases_s(self) -> dict[int, float]:
         """When the tail clears each section and switch, by time from the start."""
-        tail_m, end_m = self.from_m - length_m, self.from_m + float(self.trace[0, -1])
-        spans = [span for span in self.line.spans if span[2] > tail_m and span[1] < end_m]
+        tail_m = self.from_m - self.length_m
+        spans = [span for span in self.line.spans if span[2] > tail_m and span[1] < self.to_m]
         cleared_s = np.interp([span[2] - tail_m for span in spans], self.trace[0], self.trace[1]).tolist()
         return {span[0]: time_s for span, time_s in zip(spans, cleared_s, strict=True)}
 
+    @cached_property
+    def inside_s(self) -> float:
+        """When the tail has left the line's first way, by which the train comes in."""
+        return self.reaches_s(self.line.starts_m[1] + self.length_m)
 
-@lru_cache(maxsize=1024)  # a timetable brings the same trains every day, so nobody may change these traces
+    @cached_property
+    def outside_s(self) -> float:
+        """When the head is on the line's last way, by which the train leaves."""
+        return self.reaches_s(self.line.starts_m[-2])
+
+
+# A timetable brings the same trains every day, so their courses are kept, and nobody may change one.
+@lru_cache(maxsize=512)
+def arriving(line: Line, stop_m: float, top_kmh: float, length_m: float) -> Course:
+    """From outside until the head stands `stop_m` along the line."""
+    from_m = entry_m(line)
+    return Course(line, from_m, stopping(stop_m - from_m, top_kmh), length_m)
+
+
+@lru_cache(maxsize=512)
+def leaving(line: Line, from_m: float, top_kmh: float, length_m: float) -> Course:
+    return Course(line, from_m, starting(exit_m(line) + length_m - from_m, top_kmh), length_m)
+
+
+@lru_cache(maxsize=512)
+def passing(line: Line, top_kmh: float, length_m: float) -> Course:
+    distance_m = exit_m(line) + length_m - entry_m(line)
+    return Course(line, entry_m(line), steady(distance_m, distance_m * KMH / top_kmh), length_m)
+
+
 def starting(distance_m: float, top_kmh: float, acceleration_m_s2: float = ACCELERATION_M_S2) -> np.ndarray:
     """The trace of a start from rest."""
     top_m_s = min(top_kmh / KMH, (2 * acceleration_m_s2 * distance_m) ** 0.5)
@@ -54,7 +78,6 @@ def starting(distance_m: float, top_kmh: float, acceleration_m_s2: float = ACCEL
     return np.array([[*travelled_m, distance_m], [*time_s, end_s], [*speeds, top_m_s], zeros, zeros])
 
 
-@lru_cache(maxsize=1024)
 def stopping(distance_m: float, top_kmh: float, acceleration_m_s2: float = ACCELERATION_M_S2) -> np.ndarray:
     trace = starting(distance_m, top_kmh, acceleration_m_s2)[:, ::-1].copy()
     trace[:2] = trace[:2, :1] - trace[:2]
@@ -96,12 +119,10 @@ class MainLineTrain:
         return keys.train_speed_kmh if self.counted else min(keys.through_speed_kmh, line.limit_kmh)
 
     def course_in(self, line: Line, stop_m: float) -> Course:
-        """From outside until the head stands `stop_m` along the line."""
-        from_m = entry_m(line)
-        return Course(line, from_m, stopping(stop_m - from_m, self.top_kmh(line)))
+        return arriving(line, stop_m, self.top_kmh(line), self.length_m)
 
     def course_out(self, line: Line, from_m: float) -> Course:
-        return Course(line, from_m, starting(exit_m(line) + self.length_m - from_m, self.top_kmh(line)))
+        return leaving(line, from_m, self.top_kmh(line), self.length_m)
 
     def arrive(self, stand: Stand, line: Line, due_s: float, *, draw_up: bool = True, spare_m: float = 0.0) -> Steps:
         """Run into a track that the train has claimed, and leave its wagons there. Until then they are under way.
@@ -143,7 +164,7 @@ class MainLineTrain:
         yield from self.run(course, stand.name, "departure")
 
     def reserve(self, course: Course, not_before_s: float = -inf) -> Steps:
-        releases_s, wagons = course.releases_s(self.length_m), len(self.wagons) * self.counted
+        releases_s, wagons = course.releases_s, len(self.wagons) * self.counted
         yield from self.yard.interlocking.reserve(
             self.name, releases_s, wagons, train=True, first=self.first, not_before_s=not_before_s
         )
@@ -155,13 +176,11 @@ class MainLineTrain:
         yard.recorder.activity(track, "track", what, now_s, now_s + course.time_s, self.name)
         line, end_s = course.line, now_s + course.time_s
         if what != "departure":
-            inside_s = now_s + course.reaches_s(line.starts_m[1] + self.length_m)
             name = plan.line_of(plan.start_of(line.ways[0]))
-            yard.recorder.activity(name, "line", "arrival", now_s, inside_s, self.name)
+            yard.recorder.activity(name, "line", "arrival", now_s, now_s + course.inside_s, self.name)
         if what != "arrival":
-            outside_s = now_s + course.reaches_s(line.starts_m[-2])
             name = plan.line_of(plan.end_of(line.ways[-1]))
-            yard.recorder.activity(name, "line", "departure", outside_s, end_s, self.name)
+            yard.recorder.activity(name, "line", "departure", now_s + course.outside_s, end_s, self.name)
         yield yard.env.timeout(course.time_s)
 
     def log(self, course: Course, start_s: float) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator
+from functools import cache
 from typing import Any, NamedTuple
 
 import simpy
@@ -15,12 +16,12 @@ from yardsim.scenario.timetable import THROUGH_KINDS, Train
 from yardsim.sim.interlocking import Window
 from yardsim.sim.lines import Line
 from yardsim.sim.stands import Stand
-from yardsim.sim.trains import Course, MainLineTrain, entry_m, exit_m, joined, steady
+from yardsim.sim.trains import Course, MainLineTrain, entry_m, exit_m, joined, passing, steady
 from yardsim.sim.wagons import EXACT_M, Wagon
 from yardsim.sim.waiting import Steps
-from yardsim.stock.vehicles import KMH, coach
+from yardsim.stock.vehicles import coach
 from yardsim.track.parts import TRAIN_ROLES
-from yardsim.track.ways import opposite, section_index
+from yardsim.track.ways import opposite
 
 # All are assumed.
 ANNOUNCED_S = 30 * 60.0  # a train's route is chosen, and shunting told of it, this long before it comes
@@ -42,6 +43,7 @@ class ThroughTrains:
     def __init__(self, context: Context, punctuality: Punctuality) -> None:
         self.context, self.yard, self.routes, self._punctuality = context, context.yard, context.routes, punctuality
         self._standing: dict[str, tuple[MainLineTrain, Line, float, float]] = {}
+        self._station_on = cache(self._find_station)
         self._on_main: list[Window] = []  # of the trains that have been given a through route
         self._tracks: dict[str, list[Stand]] = {}  # where each stopping train may stand, by its row
         for train in context.traffic.of_kind(THROUGH_KINDS):
@@ -165,7 +167,8 @@ class ThroughTrains:
     def _stands_on(self, route: Call | Line) -> list[Stand]:
         if isinstance(route, Call):
             return [route.stand]
-        return [self.yard.stand_on[k] for k in map(section_index, route.ways) if k in self.yard.stand_on]
+        stand_on = self.yard.stand_on
+        return [stand_on[resource] for resource, _, _ in route.spans if resource in stand_on]
 
     def _keep_clear(self, train: Train, moving: MainLineTrain, route: Call | Line, leaves_s: float) -> None:
         comes_s = train.arrival_s + train.late_s
@@ -196,7 +199,7 @@ class ThroughTrains:
         yield from moving.reserve(course)
         yield from moving.run(course, stand.name, "arrival")
         moving.note("in", call.line_in, stand.name, train.arrival_s)
-        head_m = course.from_m + float(course.trace[0, -1]) - course.line.starts_m[-2]
+        head_m = course.to_m - course.line.starts_m[-2]
         self._standing[train.name] = (moving, yard.lines[course.line.ways[-1:]], head_m, yard.env.now)
         ready_s = max(leaves_s, yard.env.now + self._stop_s(train, leaves_s))
         self._window(ready_s, call.line_out)
@@ -215,27 +218,29 @@ class ThroughTrains:
     def _log_standing(self, name: str) -> None:
         moving, line, head_m, since_s = self._standing.pop(name)
         recorder, now_s = self.yard.recorder, self.yard.env.now
-        moving.log(Course(line, head_m, steady(0.0, now_s - since_s)), since_s)
+        moving.log(Course(line, head_m, steady(0.0, now_s - since_s), moving.length_m), since_s)
         recorder.activity(line.name_at(head_m), "track", "stopping", since_s, now_s, name)
 
     def _through_course(
         self, train: Train, moving: MainLineTrain, line: Line, stop_s: float
     ) -> tuple[Course, float, str]:
-        """The whole run, when it is at the station, and on which track: the longest between the outermost switches."""
-        plan = self.yard.plan
-        inner = range(1, len(line.ways) - 1) or range(len(line.ways))
-        k = max(
-            inner, key=lambda k: (line.name_at(line.starts_m[k] + EXACT_M) == train.track, plan.length_m(line.ways[k]))
-        )
-        track, middle_m = plan.section_of(line.ways[k]).name, (line.starts_m[k] + line.starts_m[k + 1]) / 2
-        from_m, to_m = entry_m(line), exit_m(line) + moving.length_m
-        head_m = min(max(middle_m + moving.length_m / 2, from_m + 1), to_m - 1)
+        """The whole run, when it is at the station, and on which track."""
+        track, middle_m = self._station_on(line, train.track)
+        length_m = moving.length_m
+        head_m = min(max(middle_m + length_m / 2, entry_m(line) + 1), exit_m(line) + length_m - 1)
         if train.kind == "pass":
-            course = Course(line, from_m, steady(to_m - from_m, (to_m - from_m) * KMH / moving.top_kmh(line)))
+            course = passing(line, moving.top_kmh(line), length_m)
             return course, course.reaches_s(head_m), track
         arrival = moving.course_in(line, head_m)
         trace = joined(joined(arrival.trace, steady(0.0, stop_s)), moving.course_out(line, head_m).trace)
-        return Course(line, from_m, trace), arrival.time_s, track
+        return Course(line, arrival.from_m, trace, length_m), arrival.time_s, track
+
+    def _find_station(self, line: Line, wanted: str) -> tuple[str, float]:
+        """The name and the middle of the wanted track, or else of the longest between the outermost switches."""
+        plan = self.yard.plan
+        inner = range(1, len(line.ways) - 1) or range(len(line.ways))
+        k = max(inner, key=lambda k: (line.name_at(line.starts_m[k] + EXACT_M) == wanted, plan.length_m(line.ways[k])))
+        return plan.section_of(line.ways[k]).name, (line.starts_m[k] + line.starts_m[k + 1]) / 2
 
     def _run_through(self, train: Train, moving: MainLineTrain, line: Line, leaves_s: float) -> Steps:
         """The route from line to line is reserved as one move, a stop included, so nothing can shut the train in."""
