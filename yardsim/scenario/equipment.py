@@ -43,17 +43,19 @@ def equipment_for(
     keys: HumpSettings, vehicles: Sequence[Vehicle], track_m: tuple[float, float], target_m: float
 ) -> Retarder | None:
     """How the equipment of a track that lies between `track_m` acts on a cut that is to couple at `target_m`."""
-    weight_kn = G_M_S2 * sum(vehicle.mass_t for vehicle in vehicles)
     if keys.equipment == "second-retarder":
         from_m = (sum(track_m) - TRACK_RETARDER_M) / 2
         return Retarder(from_m, from_m + TRACK_RETARDER_M, keys.second_retarder_m, share=COUNTED_SHARE)
+    mass_t = cut_m = axles = 0.0
+    for vehicle in vehicles:
+        mass_t, cut_m, axles = mass_t + vehicle.mass_t, cut_m + vehicle.length_m, axles + vehicle.axles
     if keys.equipment == "point-retarders":
         length_m = POINT_RETARDERS_RAISED_M
-        force_kn = POINT_RETARDER_KJ * keys.point_retarders_per_m * sum(vehicle.axles for vehicle in vehicles)
+        force_kn = POINT_RETARDER_KJ * keys.point_retarders_per_m * axles
     elif keys.equipment == "skids":
         length_m, force_kn = SKID_SLIDE_M, SKID_FRICTION * G_M_S2 * vehicles[0].mass_t / vehicles[0].axles
     else:
         return None
-    from_m = max(target_m - length_m, track_m[0] + sum(vehicle.length_m for vehicle in vehicles))
-    height_m = force_kn * (target_m - from_m) / weight_kn
+    from_m = max(target_m - length_m, track_m[0] + cut_m)
+    height_m = force_kn * (target_m - from_m) / (G_M_S2 * mass_t)
     return Retarder(from_m, target_m, height_m, share=COUNTED_SHARE, at_head=True) if height_m > 0 else None

@@ -28,7 +28,7 @@ MISSES = 6  # drawn for each cut, for the retarders that it passes
 ROLLING = "rolling cuts"  # as a holder of track
 
 
-@dataclass(eq=False)
+@dataclass(slots=True, eq=False)
 class FreeCut:
     """A cut's run, worked out before it is let go. Its `trace` counts time from the start of the push."""
 
@@ -42,21 +42,15 @@ class FreeCut:
     trace: np.ndarray
     catch_up_m_s: float | None = None  # the closing speed at which it runs into a cut ahead
     length_m: float = field(init=False)
+    stop_m: float = field(init=False)  # of its leading end
+    tail_m: float = field(init=False)
+    mouth_m: float = field(init=False)  # of its track
 
     def __post_init__(self) -> None:
         self.length_m = length_m(self.wagons)
-
-    @property
-    def stop_m(self) -> float:
-        return self.target_m if self.roll.arrived else self.head_m + float(self.trace[0, -1])
-
-    @property
-    def tail_m(self) -> float:
-        return self.stop_m - self.length_m
-
-    @property
-    def mouth_m(self) -> float:
-        return self.line.starts_m[-2] + self.stand.limits_m(self.line.ways[-1])[0]
+        self.stop_m = self.target_m if self.roll.arrived else self.head_m + float(self.trace[0, -1])
+        self.tail_m = self.stop_m - self.length_m
+        self.mouth_m = self.line.starts_m[-2] + self.stand.limits_m(self.line.ways[-1])[0]
 
     @property
     def in_the_clear(self) -> bool:

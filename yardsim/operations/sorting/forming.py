@@ -44,6 +44,7 @@ class Forming:
         self.tracks = {destination.name: self._tracks_for(destination) for destination in self.destinations}
         self.ways_out = list(dict.fromkeys(frozenset(tracks) for tracks in self.tracks.values() if tracks))
         self.forms: dict[str, Form] = {}
+        self.trackless: dict[Form, float] = {}  # since when a locomotive has found no track to make each train up on
 
     def adopt(self, stand: Stand) -> bool:
         """Treat the wagons that stand on a departure track as a train, if they are one."""
@@ -111,7 +112,6 @@ class Form(TrackTask):
         self.busy, self._most_s = False, 3600 * self.yard.settings.traffic.max_accumulation_h
         self._since_s: float | None = None  # when wagons began to gather
         self._formed_s = -inf  # when the last train was begun
-        self._trackless_s = inf  # since when a locomotive has found no track to make the train up on
         self._needs_path, self._picked_up = self.paths.needs_path(keys), self.paths.is_picked_up(keys)
         self.slot: Slot | None = None  # the one that it is due for
         self.paths.gatherings[keys.name] = forming.forms[keys.name] = self
@@ -181,7 +181,7 @@ class Form(TrackTask):
 
     def has_waited_for(self, stand: Stand, since_s: float) -> bool:
         """Whether the train is due, has lacked a track since some time, and has no other vacant one now."""
-        if self._trackless_s > since_s or self.urgency() is None or (self.slot and self.slot.stand):
+        if self.forming.trackless[self] > since_s or self.urgency() is None or (self.slot and self.slot.stand):
             return False
         tracks = self.slot.tracks if self.slot else self.forming.tracks[self.destination]
         return self.forming.context.vacant([t for t in self.forming.tracks[self.destination] if t in tracks]) == [stand]
@@ -243,12 +243,13 @@ class Form(TrackTask):
             cause = f"wagon {ends[0][0].name} alone is too long or too heavy for a train to {self.destination}"
             raise self.yard.scenario.error(f"destinations.{k}", cause, "Raise max_mass_t or max_length_m.")
         if not goals:
-            self._trackless_s = min(self._trackless_s, self.yard.env.now)
+            self.forming.trackless.setdefault(self, self.yard.env.now)
         return NO_LOCOMOTIVE if goals and not loco.parked else Obstacle("track", "departure tracks")
 
     def begun(self, slot: Slot | None, hauls: list[Haul], steps: Steps, goal: Stand) -> Steps:
         """Take the slot, do the work, and hand the train over."""
-        self.busy, self._formed_s, self._trackless_s = True, self.yard.env.now, inf
+        self.busy, self._formed_s = True, self.yard.env.now
+        self.forming.trackless.pop(self, None)
         self.forming.accumulation.to_sort.discard(goal)
         if slot:
             self._take(slot, sum(len(haul.wagons) for haul in hauls))

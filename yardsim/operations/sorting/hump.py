@@ -101,12 +101,12 @@ class Hump(Sorter):
         The one that is humping now does not count for a train, which waits for it anyway.
         """
         claims, again = self.yard.claims, source in self.accumulation.spare
-        own = [loco.name] if again else [loco.name, claims.zone_holder(lead.zone) or loco.name]
+        humping = loco.name if again else claims.zone_holder(lead.zone) or loco.name
         busy: set[Stand] = set()
         cuts = self.accumulation.allot_freely(leaving, source if again else None)
         while not isinstance(cuts, Obstacle):
             ends = cuts.ends(lead, but=source)
-            in_use = {end.stand for end in ends if not any(claims.is_free(end, who) for who in own)}
+            in_use = {e.stand for e in ends if not (claims.is_free(e, loco.name) or claims.is_free(e, humping))}
             if not in_use:
                 break
             busy.update(in_use)

@@ -101,7 +101,7 @@ class SortingService(Service):
 
         Otherwise a queue of transit trains could take the last free track for ever, and nothing would be sent.
         """
-        return any(form.has_waited_for(stand, since_s) for form in self.forming.forms.values())
+        return any(form.has_waited_for(stand, since_s) for form in self.forming.trackless)
 
     def expect(self, stand: Stand, wagons: list[Wagon]) -> None:
         self.admission.expected[stand] = wagons
@@ -112,8 +112,7 @@ class SortingService(Service):
         return self.sorter.exit_way(stand)
 
     def sort(self, stand: Stand) -> None:
-        self._sorts[stand].ready_s = self.yard.env.now
-        self.accumulation.to_sort.add(stand)
+        self._sorts[stand].note_ready()
 
     def set_out(self, stand: Stand, train: str, wagons: list[Wagon], due_s: float) -> Steps:
         wanted, urgency = set(wagons).__contains__, due_s - STANDING_TRAIN_FIRST_S

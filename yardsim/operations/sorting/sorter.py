@@ -102,16 +102,20 @@ class Sort(TrackTask):
         super().__init__([stand])
         self.name, self.crew = f"Sorting from {stand.name}", sorter.crew
         self.sorter, self.stand, self._hindrance = sorter, stand, hindrance
-        self.ready_s: float | None = None
+        self._ready_s = 0.0
+
+    def note_ready(self) -> None:
+        """The train on its track may be sorted from now on."""
+        self._ready_s = self.sorter.yard.env.now
+        self.sorter.accumulation.to_sort.add(self.stand)
+        self.wake()
 
     def urgency(self) -> float | None:
         stand, sorter = self.stand, self.sorter
-        if not stand.count:
+        if not stand.count or stand not in sorter.accumulation.to_sort:
             self.sleep()
             return None
-        if self.ready_s is None or stand not in sorter.accumulation.to_sort:
-            return None
-        return None if stand in sorter.yard.claims.holder else self.ready_s - BEGUN_FIRST_S * sorter.is_begun(stand)
+        return None if stand in sorter.yard.claims.holder else self._ready_s - BEGUN_FIRST_S * sorter.is_begun(stand)
 
     def plan(self, loco: Locomotive) -> Job | Obstacle:
         return self._hindrance(self.stand) or self.sorter.plan(loco, self.stand)

@@ -37,15 +37,15 @@ class Trim(TrackTask):
         return 0  # they are accumulating anyway
 
     def urgency(self) -> float | None:
-        mouth_m = self._mouth_m()
-        if mouth_m >= self.limit_m and self.stand not in self.yard.claims.holder:
+        if (mouth_m := self._mouth_m()) >= self.limit_m:
             self.sleep()
-        return mouth_m - 2 * RESORTING_FIRST_S + self.yard.env.now if mouth_m < self.limit_m else None
+        elif self.stand not in self.yard.claims.holder:
+            return mouth_m - 2 * RESORTING_FIRST_S + self.yard.env.now
+        return None
 
     def _mouth_m(self) -> float:
-        """The free length at the hump end; without limit if the track is in use or trimming would gain too little."""
-        face_m = self.stand.face_m(self.hump_way)
-        if face_m is None or self.stand in self.yard.claims.holder:
+        """The free length at the hump end; without limit if trimming would gain too little."""
+        if (face_m := self.stand.face_m(self.hump_way)) is None:
             return inf
         mouth_m = face_m - self._near_m
         return mouth_m if self.stand.free_m - mouth_m > self.limit_m / 2 else inf
@@ -68,7 +68,8 @@ class Trim(TrackTask):
         claims, last = self.yard.claims, self
         yield from self._trim(loco, from_hump)
         for _ in range(TRACKS_PER_TRIP - 1):
-            soon = [other for other in self.others if other._mouth_m() < SOON_DUE * self.limit_m]
+            free = [other for other in self.others if other.stand not in claims.holder]
+            soon = [other for other in free if other._mouth_m() < SOON_DUE * self.limit_m]
             reach = [(other._distance_m(loco, from_hump), k) for k, other in enumerate(soon)]
             distance_m, nearest = min(reach, default=(inf, 0))
             if distance_m == inf:
