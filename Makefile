@@ -31,10 +31,10 @@ compiled: $(VENV)/installed
 	$(BIN)/python -m compileall -q yardsim
 	$(BIN)/python -c "import yardsim; yardsim.run('hump', changes={'run.warmup_days': 0})"
 
-# The long notebooks go first, so that no worker is left with them at the end.
+# The notebooks go first, so that no worker is left with them at the end.
 test: $(VENV)/installed
 	$(MAKE) --no-print-directory -j2 lint compiled
-	$(BIN)/python -m pytest -q -rs -n auto --dist loadfile --no-loadscope-reorder --nbmake notebooks tests
+	$(BIN)/python -m pytest -q -rs -n auto --dist loadfile --no-loadscope-reorder tests/docs/test_notebooks.py tests
 
 soak: $(VENV)/installed
 	YARDSIM_SOAK_DAYS=$(SOAK_DAYS) $(BIN)/python -m pytest -q -rP -n auto tests/operations/test_properties.py

@@ -91,7 +91,11 @@ def test_columns_are_written_so_that_the_csv_module_reads_them_back(tmp_path_fac
 
 
 def test_a_run_leaves_the_garbage_collector_as_it_was():
-    before, during = gc.get_threshold(), []
-    yardsim.run("flat", changes={"run.warmup_days": 0}, on_day=lambda _: during.append(gc.get_threshold()[0]))
-    assert during[0] >= 100_000
-    assert gc.get_threshold() == before
+    own, during = gc.get_threshold(), []
+    gc.set_threshold(700)
+    try:
+        yardsim.run("flat", changes={"run.warmup_days": 0}, on_day=lambda _: during.append(gc.get_threshold()[0]))
+        assert during[0] >= 100_000
+        assert gc.get_threshold()[0] == 700
+    finally:
+        gc.set_threshold(*own)

@@ -286,14 +286,14 @@ def test_one_curve_as_one_edge_and_as_twenty():
     assert whole > 1.01 * fuel_kg([])
 
 
-@pytest.mark.parametrize("name", ["flat", "hump", "passenger"])
-def test_one_seed_gives_identical_files_whatever_the_hash_seed(name, tmp_path):
-    command = [sys.executable, "-m", "yardsim", "run", name, "--set", "run.warmup_days=0", "--out"]
+def test_one_seed_gives_identical_files_whatever_the_hash_seed(tmp_path):
+    code = "import sys, yardsim\nfor name in 'flat', 'hump', 'passenger', 'district':\n"
+    code += "    yardsim.run(name, f'{sys.argv[1]}/{name}', changes={'run.warmup_days': 0})"
     for hash_seed in "12":
         env = os.environ | {"PYTHONHASHSEED": hash_seed}
-        subprocess.run([*command, tmp_path / hash_seed], check=True, env=env, cwd=ROOT, capture_output=True)
+        subprocess.run([sys.executable, "-c", code, tmp_path / hash_seed], check=True, env=env, cwd=ROOT)
     files = sorted(file.relative_to(tmp_path / "1") for file in (tmp_path / "1").rglob("*") if file.is_file())
-    assert len(files) > 10
+    assert len(files) > 40
     assert [f for f in files if (tmp_path / "1" / f).read_bytes() != (tmp_path / "2" / f).read_bytes()] == []
 
 

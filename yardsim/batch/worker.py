@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import logging
 import os
 import pickle
@@ -10,6 +11,8 @@ import queue
 import sys
 import threading
 from typing import Any, BinaryIO
+
+from yardsim.garbage import OBJECTS_BETWEEN_COLLECTIONS
 
 
 def serve() -> None:
@@ -22,6 +25,7 @@ def serve() -> None:
     if "--tell" in sys.argv:
         logging.getLogger("yardsim").addHandler(logging.StreamHandler())
         logging.getLogger("yardsim").setLevel(logging.INFO)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     from yardsim.batch.trial import perform_packed
 
     trials: queue.SimpleQueue[Any] = queue.SimpleQueue()

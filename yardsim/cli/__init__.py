@@ -17,7 +17,7 @@ import typer
 
 from yardsim import __version__
 from yardsim.errors import YardsimError, interruptible, once_each
-from yardsim.sim.garbage import OBJECTS_BETWEEN_COLLECTIONS
+from yardsim.garbage import OBJECTS_BETWEEN_COLLECTIONS
 
 
 def _print_version(wanted: bool) -> None:

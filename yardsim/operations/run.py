@@ -11,6 +11,7 @@ import numpy as np
 
 from yardsim.clock import DAY_S
 from yardsim.errors import interruptible
+from yardsim.garbage import rare_collections
 from yardsim.operations.fleet_results import locomotive_rows
 from yardsim.operations.station import Station
 from yardsim.records.result import Result
@@ -22,7 +23,6 @@ from yardsim.scenario.scenario import Scenario
 from yardsim.scenario.traffic import Traffic
 from yardsim.scenario.understood import understood
 from yardsim.settings import FORMAT
-from yardsim.sim.garbage import rare_collections
 from yardsim.sim.yard import Yard
 from yardsim.spelling import listed
 from yardsim.track.router_pool import give_back

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -25,6 +27,23 @@ class PlainTextFigure(Figure):
     language = "en"  # the one in which it was made, which may no longer be the current one when it is saved
 
     def draw(self, renderer: Any) -> None:
+        with self._as_made():
+            super().draw(renderer)
+
+    @contextmanager
+    def laid_out(self) -> Iterator[None]:
+        """Lay the figure out beforehand. Matplotlib would draw all of it twice to save it."""
+        if engine := self.get_layout_engine():
+            with self._as_made():
+                engine.execute(self)
+            self.set_layout_engine(None)
+        try:
+            yield
+        finally:
+            self.set_layout_engine(engine)
+
+    @contextmanager
+    def _as_made(self) -> Iterator[None]:
         with styled(), in_language(self.language):
             for axis in (axis for axes in self.axes for axis in (axes.xaxis, axes.yaxis)):
                 if self.language != "en" and type(axis.get_major_formatter()) is ScalarFormatter:
@@ -35,7 +54,7 @@ class PlainTextFigure(Figure):
                     axis.set_minor_formatter(LogFormatter())
             for text in self.findobj(Text):
                 text.set_parse_math(False)
-            super().draw(renderer)
+            yield
 
     def _repr_png_(self) -> bytes:
         return rendered(self, "png", dpi=100)

@@ -53,6 +53,9 @@ _SETTINGS: dict[Any, Any] = {
     "axes.titlelocation": "left",
     "axes.titlesize": 10,
     "axes.titleweight": "bold",
+    "axes.titley": 1.0,  # no axis lies above a plot, so Matplotlib need not search for the title's place
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "grid.color": RULE,
     "grid.linewidth": 0.6,
     "legend.frameon": False,
@@ -131,5 +134,6 @@ def inline_svg(figure: Figure, prefix: str) -> str:
 @styled()
 def rendered(figure: Figure, kind: str, *, dpi: int) -> bytes:
     stream = io.BytesIO()
-    figure.savefig(stream, format=kind, dpi=dpi, metadata=_FORMATS[kind])
+    with getattr(figure, "laid_out", contextlib.nullcontext)():  # a user may hand in a figure of their own
+        figure.savefig(stream, format=kind, dpi=dpi, metadata=_FORMATS[kind])
     return stream.getvalue()

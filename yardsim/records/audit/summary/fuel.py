@@ -43,8 +43,10 @@ def mix(*parts: tuple[float, Amount]) -> Amount:
     return Amount(sum(k * part.value for k, part in parts), sum(abs(k) * part.unsure for k, part in parts))
 
 
-def fleet_figures(run: Evidence) -> Figures:
-    used = [_used_by(run, member) for member in run.scenario.fleet]
+Use = dict[str, Amount]  # of one locomotive, by the columns of locomotives.csv
+
+
+def fleet_figures(run: Evidence, used: list[Use]) -> Figures:
     for key, (own_decimals, decimals) in DECIMALS.items():
         if decimals is not None:
             value, unsure = mix(*((1, own[key]) for own in used))
@@ -53,7 +55,7 @@ def fleet_figures(run: Evidence) -> Figures:
     yield Figure("utilization", value, unsure + half_unit(4))
 
 
-def locomotive_problems(run: Evidence) -> Problems:
+def locomotive_problems(run: Evidence, used: list[Use]) -> Problems:
     names, table = [member.name for member in run.scenario.fleet], run.table("locomotives")
     if sorted(run.locomotives) != sorted(names):
         yield f"moves.csv has the locomotives {', '.join(run.locomotives)}, but the scenario {', '.join(names)}"
@@ -62,9 +64,9 @@ def locomotive_problems(run: Evidence) -> Problems:
     if table.loco.tolist() != names:
         yield f"locomotives.csv does not list {', '.join(names)}"
         return
-    for number, (member, row) in enumerate(zip(run.scenario.fleet, table.to_dict("records"), strict=True), 2):
-        used = _used_by(run, member)
-        figures = [Figure(key, value, unsure + half_unit(DECIMALS[key][0])) for key, (value, unsure) in used.items()]
+    rows = zip(run.scenario.fleet, used, table.to_dict("records"), strict=True)
+    for number, (member, own, row) in enumerate(rows, 2):
+        figures = [Figure(key, value, unsure + half_unit(DECIMALS[key][0])) for key, (value, unsure) in own.items()]
         figures += [Figure("model", member.label), Figure("kind", member.model.kind), Figure("units", member.units)]
         if battery := member.model.battery:
             charge = run.table("charge")
@@ -74,7 +76,7 @@ def locomotive_problems(run: Evidence) -> Problems:
         yield from differences(row, figures, f"locomotives.csv, row {number}")
 
 
-def _used_by(run: Evidence, member: Member) -> dict[str, Amount]:
+def used_by(run: Evidence, member: Member) -> Use:
     model, prices, emissions = member.model, run.scenario.prices, run.settings.emissions
     runs, charge = (table[table.loco == member.name] for table in map(run.table, ("halfruns", "charge")))
     jobs, stops = (run.activities(kind, member.name) for kind in ("loco", "engine-off"))

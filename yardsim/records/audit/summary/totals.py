@@ -10,7 +10,7 @@ from yardsim.records.audit.checks.staff import gangs_of
 from yardsim.records.audit.evidence import Evidence, Problems
 from yardsim.records.audit.rounding import TIME_S, half_unit
 from yardsim.records.audit.summary.figures import Figure, Figures, between, differences
-from yardsim.records.audit.summary.fuel import fleet_figures, locomotive_problems, notch_problems
+from yardsim.records.audit.summary.fuel import fleet_figures, locomotive_problems, notch_problems, used_by
 from yardsim.records.audit.summary.lateness import train_figures
 from yardsim.records.audit.summary.passenger import passenger_figures
 from yardsim.records.rows import count_kinds, halfrun_kinds
@@ -22,10 +22,11 @@ IRREGULAR_QUEUE_SHARE = 0.1  # with irregular traffic, a queue must last this sh
 
 
 def totals_agree(run: Evidence) -> Problems:
-    parts = [_what_was_run, _wagon_time, _halfruns, fleet_figures, _cost, _queue, _rolling]
-    figures = chain.from_iterable(part(run) for part in [*parts, passenger_figures, train_figures, _crews])
+    used = [used_by(run, member) for member in run.scenario.fleet]
+    parts = [_what_was_run, _wagon_time, _halfruns, _cost, _queue, _rolling, passenger_figures, train_figures, _crews]
+    figures = chain(fleet_figures(run, used), *(part(run) for part in parts))
     yield from differences(run.summary, (own for own in figures if not run.is_released or own.is_in(run.summary)))
-    yield from locomotive_problems(run)
+    yield from locomotive_problems(run, used)
     yield from notch_problems(run)
 
 
