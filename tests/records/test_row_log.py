@@ -14,6 +14,7 @@ import yardsim
 from yardsim.operations import run as running
 from yardsim.output import from_text, write_columns
 from yardsim.records import row_log
+from yardsim.records.result import row_log as row_log_of
 from yardsim.records.rows import CutRow
 from yardsim.sim import recorder
 
@@ -48,7 +49,7 @@ def test_a_run_has_the_same_records_when_they_are_packed(monkeypatch):
     monkeypatch.setattr(row_log, "PIECE_ROWS", 100)
     monkeypatch.setattr(recorder, "PACKED_ABOVE_ROWS", 0)
     packed = yardsim.run("flat", days=2)
-    assert {type(piece) for _, piece in packed.log("moves")._pieces} == {bytes}
+    assert {type(piece) for _, piece in row_log_of(packed, "moves")._pieces} == {bytes}
     assert packed.table("moves").equals(plain.table("moves"))
     assert packed.summary == plain.summary
     for result in (packed, plain):

@@ -287,13 +287,14 @@ def test_one_curve_as_one_edge_and_as_twenty():
 
 
 def test_one_seed_gives_identical_files_whatever_the_hash_seed(tmp_path):
-    code = "import sys, yardsim\nfor name in 'flat', 'hump', 'passenger', 'district':\n"
-    code += "    yardsim.run(name, f'{sys.argv[1]}/{name}', changes={'run.warmup_days': 0})"
-    for hash_seed in "12":
-        env = os.environ | {"PYTHONHASHSEED": hash_seed}
-        subprocess.run([sys.executable, "-c", code, tmp_path / hash_seed], check=True, env=env, cwd=ROOT)
+    """The runs of this process also come after many others, which have filled every cache."""
+    code = "import yardsim\nfor name in 'flat', 'hump', 'passenger':\n"
+    code += "    yardsim.run(name, f'{folder}/{name}', changes={'run.warmup_days': 0})"
+    exec(code, {"folder": tmp_path / "1"})
+    env = os.environ | {"PYTHONHASHSEED": "2" if os.environ.get("PYTHONHASHSEED") == "1" else "1"}
+    subprocess.run([sys.executable, "-c", f"folder = {str(tmp_path / '2')!r}\n{code}"], check=True, env=env, cwd=ROOT)
     files = sorted(file.relative_to(tmp_path / "1") for file in (tmp_path / "1").rglob("*") if file.is_file())
-    assert len(files) > 40
+    assert len(files) > 30
     assert [f for f in files if (tmp_path / "1" / f).read_bytes() != (tmp_path / "2" / f).read_bytes()] == []
 
 

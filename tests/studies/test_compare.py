@@ -150,6 +150,16 @@ def test_capacity_is_found_past_a_plateau_and_above_the_first_overload(model_yar
     assert (model_yard[1].wagons_per_day["mean"], model_yard[1].locomotives) == (900, 4)
 
 
+def test_a_gain_that_the_first_seed_hides_is_found():
+    def lucky_for_two(request, k, run):
+        """On the first seed two locomotives send out as much as four, which in truth gain over half."""
+        lucky = k == 0 and request.labels["locomotives"] == 2
+        return Outcome(run | {"left_per_day_sorted": min(run["came_per_day_sorted"], 895)} if lucky else run)
+
+    found = on_model_yard(find_capacity(Design("model", flat()), 600, 4), lucky_for_two)
+    assert (found.wagons_per_day["mean"], found.locomotives) == (900, 4)
+
+
 @pytest.mark.parametrize("volume", [50, 200, 290, 400, 500, 540, 700, 890])
 def test_the_fleet_is_the_cheapest_of_all(model_yard, volume):
     def total(fleet):

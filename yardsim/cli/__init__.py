@@ -9,7 +9,8 @@ import logging
 import os
 import pkgutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from importlib import import_module
 from typing import Annotated
 
@@ -50,6 +51,11 @@ def build_app() -> typer.Typer:
     return app
 
 
+@cache
+def _commands() -> Callable[..., object]:
+    return typer.main.get_command(build_app())
+
+
 @contextlib.contextmanager
 def _rare_collections(*, whole_process: bool) -> Iterator[None]:
     """Keep the garbage collector from searching our many long-lived objects again and again, and once more at exit.
@@ -75,7 +81,7 @@ def main(args: list[str] | None = None) -> None:
     log.addHandler(handler)
     try:
         with interruptible(), _rare_collections(whole_process=args is None):
-            build_app()(args, prog_name="yardsim")
+            _commands()(args, prog_name="yardsim")
     except KeyboardInterrupt:
         sys.exit(130)
     except YardsimError as error:

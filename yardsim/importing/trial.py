@@ -9,7 +9,7 @@ from yardsim.errors import MovementError
 from yardsim.operations.passenger.occupation import ImpossibleError
 from yardsim.operations.run import simulate
 from yardsim.records.audit import audit
-from yardsim.records.result import Result
+from yardsim.records.result import Result, row_log
 from yardsim.scenario.scenario import Scenario
 
 # All assumed.
@@ -67,5 +67,5 @@ def _copes(result: Result) -> bool:
     if trains := summary.get("passenger"):
         return trains["late_departures"] * trains["mean_delay_min"] <= MAX_DELAY_MIN * trains["departures"]
     end_s = summary["days"] * DAY_S
-    waits_s = [(end_s if w.received_s is None else w.received_s) - w.arrived_s for w in result.log("wagons")]
+    waits_s = [(end_s if w.received_s is None else w.received_s) - w.arrived_s for w in row_log(result, "wagons")]
     return statistics.fmean(waits_s or [0.0]) < 3600 * MAX_QUEUE_H

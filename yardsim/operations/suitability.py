@@ -49,6 +49,7 @@ class Suitability:
 
     def job_for(self, task: Task, loco: Locomotive) -> Job | Obstacle:
         """The task's next job if this locomotive suits it. It is made smaller if a full battery would not do."""
+        covered_before = 0.0
         try:
             while True:
                 job = task.plan(loco)
@@ -63,10 +64,11 @@ class Suitability:
                 covered = FULL_SHARE * battery.capacity_kwh / self._need_kwh(job, loco) if battery else 1.0
                 if covered >= 1:
                     return job
-                if not 1 < len(job.load) <= (loco.most_wagons or len(job.load)):
+                # A train that is formed in smaller portions takes more trips, and so more charge.
+                if covered < covered_before or not 1 < len(job.load) <= (loco.most_wagons or len(job.load)):
                     self._too_small.setdefault(loco.name, set()).add(job.operation)
                     return NO_CHARGE
-                loco.most_wagons = max(1, int(SMALLER_SHARE * covered * len(job.load)))
+                loco.most_wagons, covered_before = max(1, int(SMALLER_SHARE * covered * len(job.load))), covered
         finally:
             loco.most_wagons = None
 

@@ -57,18 +57,13 @@ class Result:
     def plan(self) -> dict[str, Any]:
         return plan_record(self.scenario.plan)
 
-    def log(self, name: str) -> RowLog:
-        """The records of one file, for reading them by columns."""
-        rows = vars(self)["rows"][name]
-        return rows if isinstance(rows, RowLog) else RowLog(FILES[name], rows)
-
     def table(self, name: str) -> pd.DataFrame:
         """A file of the result folder by its name, such as halfruns, wagons, locomotives or trains."""
         return next(self.parts(name, sys.maxsize))
 
     def parts(self, name: str, rows: int = PART_ROWS) -> Iterator[pd.DataFrame]:
         """The same table in consecutive pieces, at least one, so that a long run needs little memory."""
-        log = self.log(name)
+        log = row_log(self, name)
         for first in range(0, max(1, len(log)), rows):
             yield _frame(name, log, first, min(len(log), first + rows))
 
@@ -76,12 +71,18 @@ class Result:
         """Write the result folder whole or not at all. `add` may put more files into it first."""
         with staged_folder(Path(folder), last=SUMMARY) as stage:
             for name in FILES:
-                write_columns(stage / f"{name}.csv", _column_types(name), self.log(name).pieces())
+                write_columns(stage / f"{name}.csv", _column_types(name), row_log(self, name).pieces())
             (stage / PLAN).write_text(json.dumps(self.plan, ensure_ascii=False), encoding="utf-8")
             self.scenario.save(stage, resolved=True)
             write_json(stage / SUMMARY, self.summary)
             if add:
                 add(stage)
+
+
+def row_log(result: Result, name: str) -> RowLog:
+    """The records of one file, without making a list of them."""
+    rows = vars(result)["rows"][name]
+    return rows if isinstance(rows, RowLog) else RowLog(FILES[name], rows)
 
 
 class StoredResult:

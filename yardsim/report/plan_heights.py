@@ -65,14 +65,6 @@ def _has_crest(plan: Plan, way: int) -> bool:
     return any(plan.nodes[name].kind == "crest" for p in plan.section_of(way).pieces for name in (p.start, p.end))
 
 
-def way_profile(plan: Plan, way: int) -> tuple[np.ndarray, np.ndarray]:
-    """Distance and height from the start of a way, at each change of segment."""
-    sign = direction(way)
-    pieces = plan.section_of(way).pieces[::sign]
-    rises_m = [sign * (piece.grade_permille or 0.0) * piece.length_m / 1000 for piece in pieces]
-    return np.cumsum([0.0, *(piece.length_m for piece in pieces)]), np.cumsum([0.0, *rises_m])
-
-
 def node_heights(plan: Plan, route: list[int]) -> tuple[dict[str, float], bool]:
     """Heights from the grades, outward from a route, and whether a surveyed height ties them down."""
     heights = {plan.start_of(route[0]): 0.0}
@@ -80,7 +72,7 @@ def node_heights(plan: Plan, route: list[int]) -> tuple[dict[str, float], bool]:
     while queue:
         way = queue.popleft()
         sign = direction(way)
-        along_m = heights[plan.start_of(way)] + way_profile(plan, way)[1]
+        along_m = heights[plan.start_of(way)] + plan.profile_m(way)[1]
         names = [
             plan.start_of(way),
             *(p.start if is_reversed(way) else p.end for p in plan.section_of(way).pieces[::sign]),
@@ -99,7 +91,7 @@ def draw_profile(axes: Axes, strip: Axes, plan: Plan, drawing: Drawing, route: l
     heights, surveyed = node_heights(plan, route)
 
     def line(way: int) -> np.ndarray:
-        along_m, rise_m = way_profile(plan, way)
+        along_m, rise_m = plan.profile_m(way)
         x_m = at_share(drawing.along([way]), along_m / along_m[-1])[:, 0]
         return np.column_stack([x_m, heights[plan.start_of(way)] + rise_m])
 
@@ -136,11 +128,8 @@ def _draw_grades(strip: Axes, pieces: list[tuple[float, ...]], pt_per_m: float) 
         _, lengths_m, lefts_m, rights_m = zip(*run, strict=True)
         edges += [lefts_m[0], rights_m[-1]]
         left_m, right_m = np.clip(edges[-2:], *strip.get_xlim())
-        texts, room_pt = (
-            (number(grade, "+g").replace("-", "−") if grade else "0", f"{sum(lengths_m):.0f}"),
-            right_m - left_m,
-        )
-        room_pt *= pt_per_m
+        texts = number(grade, "+g").replace("-", "−") if grade else "0", f"{sum(lengths_m):.0f}"
+        room_pt = (right_m - left_m) * pt_per_m
         upright = max(width_pt(text, 7.5) for text in texts) + 2 < room_pt
         for y, text in zip((0.73, 0.27), texts, strict=True) if room_pt > 7 else ():
             style = {"fontsize": 7.5} if upright else {"fontsize": 6.5, "rotation": 90}

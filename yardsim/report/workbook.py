@@ -68,14 +68,8 @@ def _summary(values: dict[str, Any], labels: tuple[str, ...] = (), key: str = ""
         inner = f"{key}.{name}".lstrip(".")
         if inner == "highlights":  # English sentences for the terminal, which repeat other figures
             continue
-        label = (
-            *labels,
-            name
-            if key in _BY_NAME
-            else term(name)
-            if key.endswith(("_by_kind", "kinds_per_day"))
-            else field_label(name),
-        )
+        word = str if key in _BY_NAME else term if key.endswith(("_by_kind", "kinds_per_day")) else field_label
+        label = (*labels, word(name))
         if isinstance(value, list) and not all(isinstance(item, str) for item in value):
             value = {str(k): item for k, item in enumerate(value)}
         if isinstance(value, dict):

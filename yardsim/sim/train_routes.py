@@ -71,7 +71,6 @@ class TrainRoutes:
     def _search(self, entry: int, closed: Closed) -> tuple[dict[int, float], dict[int, list[int]]]:
         """The cost and the ways of the route from an entry onto every way. It crosses over only where it must."""
         plan, blocked = self.plan, self.yard.blocked_by(closed)
-        blocked = self.yard.router.standing if blocked is None else blocked
 
         def cost_m(way: int, _: int, turn: dict[str, Any]) -> float | None:
             if way == entry:

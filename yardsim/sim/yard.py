@@ -91,6 +91,11 @@ class Yard:
         beside = {section_index(way) for name in switches for way in self.plan.leaving[name]}
         return self.router.standing | beside | {resource for resource in closed if resource < len(self.plan.sections)}
 
+    def require_room(self, stand: Stand, wagon_m: float) -> None:
+        if stand.room_m < wagon_m:
+            cause = f"the {stand.role} track {stand.name} has no room for a wagon beside a locomotive"
+            raise self.scenario.error("plan.tracks", cause, "Lengthen it, or give it the role running.")
+
     def with_role(self, *roles: str) -> list[Stand]:
         return [stand for stand in self.stands.values() if stand.role in roles]
 

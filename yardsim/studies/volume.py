@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from yardsim.clock import DAY_S
+from yardsim.records.result import Result, row_log
+from yardsim.records.rows import WagonRow
 from yardsim.scenario.scenario import Scenario
 from yardsim.scenario.schema.traffic import MAX_WAGONS_PER_DAY
 from yardsim.scenario.traffic import Traffic
-
-if TYPE_CHECKING:
-    from yardsim.records.result import Result
-    from yardsim.records.rows import WagonRow
 
 LEAST_SCALE, MOST_SCALE = 0.01, 50.0  # the range of traffic.scale
 
 
 def freight_wagons(result: Result) -> list[WagonRow]:
     """Coaches have no flow."""
-    return [wagon for wagon in result.log("wagons") if wagon.flow]
+    return [wagon for wagon in row_log(result, "wagons") if wagon.flow]
 
 
 class Volumes:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import networkx as nx
+import numpy as np
 
 from yardsim.errors import InputError, suggest
 from yardsim.track import junctions
@@ -62,6 +63,13 @@ class Plan:
     def clear_m(self, way: int) -> float:
         """From the start of a way to the point where it is clear of the junction there."""
         return self.section_of(way).clear_m[is_reversed(way)]
+
+    def profile_m(self, way: int) -> tuple[np.ndarray, np.ndarray]:
+        """Distance and height from the start of a way, at each change of segment."""
+        sign = direction(way)
+        pieces = self.section_of(way).pieces[::sign]
+        rises_m = [sign * (piece.grade_permille or 0.0) * piece.length_m / 1000 for piece in pieces]
+        return np.cumsum([0.0, *(piece.length_m for piece in pieces)]), np.cumsum([0.0, *rises_m])
 
     def with_role(self, *roles: str) -> list[Track]:
         return [track for track in self.tracks.values() if track.role in roles]

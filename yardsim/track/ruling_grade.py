@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 
 from yardsim.track.plan import Plan
-from yardsim.track.ways import direction, section_index
+from yardsim.track.ways import section_index
 
 STEP_M = 10.0
 LONGEST_M = 4000.0
@@ -49,10 +49,10 @@ class RulingGrade:
         The track is cut into steps. The best climb of n steps that begins with a given one is that step's own
         rise and the best climb of n − 1 steps that can follow it.
         """
+        if not any(piece.grade_permille for way in self._ways for piece in self._plan.section_of(way).pieces):
+            return np.zeros(1)
         steps = {way: self._steps_m(way) for way in self._ways}
         rise_m = np.concatenate([np.zeros(1), *steps.values()])
-        if not rise_m.any():
-            return np.zeros(1)
         first = dict(zip(steps, np.cumsum([1, *map(len, steps.values())]).tolist(), strict=False))
         joints = [
             (first[way] + len(steps[way]) - 1, first[onward])
@@ -76,8 +76,6 @@ class RulingGrade:
 
     def _steps_m(self, way: int) -> np.ndarray:
         """The rise of each step along a way."""
-        pieces = self._plan.section_of(way).pieces[:: direction(way)]
-        along_m = np.cumsum([0.0, *(piece.length_m for piece in pieces)])
-        heights_m = np.cumsum([0.0, *(direction(way) * (p.grade_permille or 0.0) * p.length_m / 1000 for p in pieces)])
+        along_m, heights_m = self._plan.profile_m(way)
         marks_m = np.linspace(0, along_m[-1], max(1, round(along_m[-1] / STEP_M)) + 1)
         return np.diff(np.interp(marks_m, along_m, heights_m)) * STEP_M / max(marks_m[1], STEP_M / 2)

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from yardsim.importing.network.points import chains, found_at
+from yardsim.importing.network.polylines import nearest_on
 from yardsim.importing.network.tags import height_m
 
 # All assumed.
@@ -90,9 +91,7 @@ class _Joiner:
         for point, near in zip(points, tree.query_ball_point(self._flat(points), _STEP_M + within_m), strict=True):
             rows = np.array(near, dtype=int)
             rows = rows[(owners[rows] != point).all(axis=1)]
-            steps, offsets = ends[rows] - starts[rows], self._xy[point] - starts[rows]
-            shares = np.clip((offsets * steps.conj()).real / np.maximum(abs(steps) ** 2, 1e-12), 0, 1)
-            gaps_m = abs(offsets - shares * steps)
+            shares, gaps_m = nearest_on(ends[rows] - starts[rows], self._xy[point] - starts[rows])
             for k in sorted(np.flatnonzero(gaps_m <= within_m), key=lambda k: (gaps_m[k], rows[k])):
                 edge, share = edges[rows[k]], float(shares[k])
                 if point in self.graph and self._may_land(point, edge, share, exact=within_m == SAME_M):

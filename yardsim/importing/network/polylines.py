@@ -40,9 +40,13 @@ def between(points: Sequence[Point], from_m: float, to_m: float) -> list[Point]:
 def gaps_m(probes: np.ndarray, points: Sequence[Point]) -> np.ndarray:
     """How far each probe is from the line."""
     line = np.array(points) @ _COMPLEX
-    steps, offsets = line[1:] - line[:-1], (probes @ _COMPLEX)[:, None] - line[:-1]
-    shares = ((offsets * steps.conj()).real / np.maximum(abs(steps) ** 2, 1e-12)).clip(0, 1)
-    return abs(offsets - shares * steps).min(1)
+    return nearest_on(line[1:] - line[:-1], (probes @ _COMPLEX)[:, None] - line[:-1])[1].min(1)
+
+
+def nearest_on(steps: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The share of each step at which it is nearest to a point, and the gap there. Both arguments are complex."""
+    shares = np.minimum(np.maximum((offsets * steps.conj()).real / np.maximum(abs(steps) ** 2, 1e-12), 0), 1)
+    return shares, abs(offsets - shares * steps)
 
 
 def crosses(start: np.ndarray, end: np.ndarray, steps: np.ndarray) -> bool:

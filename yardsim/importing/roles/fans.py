@@ -29,10 +29,13 @@ class FanTrack(NamedTuple):
         return section_index(self.ways[-1])
 
 
-def track_value(survey: Survey, index: int) -> float:
-    """From 0 to 1: how good a section is for wagons to stand on."""
-    own_m = room_m(survey, index)
-    return survey.traits[index].worth * min(own_m / GOOD_ROOM_M, 1.0) if own_m >= MIN_ROOM_M else 0.0
+def track_values(survey: Survey) -> list[float]:
+    """From 0 to 1: how good each section is for wagons to stand on."""
+    rooms_m = [room_m(survey, section.index) for section in survey.plan.sections]
+    return [
+        trait.worth * min(own_m / GOOD_ROOM_M, 1.0) if own_m >= MIN_ROOM_M else 0.0
+        for trait, own_m in zip(survey.traits, rooms_m, strict=True)
+    ]
 
 
 def is_for_trains(survey: Survey, index: int) -> bool:

@@ -7,7 +7,7 @@ from functools import partial
 
 from yardsim.importing.network.survey import Survey
 from yardsim.importing.roles.choosing import Candidate, Kind, place_of
-from yardsim.importing.roles.fans import GOOD_LEAD_M, FanTrack, compact, fan_of, lead_to, sections_of, track_value
+from yardsim.importing.roles.fans import GOOD_LEAD_M, FanTrack, compact, fan_of, lead_to, sections_of, track_values
 from yardsim.importing.roles.freight import FreightRoles, propose_traffic
 from yardsim.importing.roles.proposal import Proposal
 
@@ -18,7 +18,7 @@ LEADS_TRIED = 18
 
 
 def _candidates(survey: Survey) -> Iterator[Candidate]:
-    values = [track_value(survey, section.index) for section in survey.plan.sections]
+    values = track_values(survey)
     for promise, lead, fan in leads(survey, values):
         yield Candidate(promise, place_of(survey, lead[-1]), partial(_flat_yard, survey, lead, fan, values))
 

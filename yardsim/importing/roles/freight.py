@@ -131,12 +131,8 @@ class FreightRoles:
 
         for index in sorted((k for k in self.near_m if proposal.is_free(k)), key=cost_m)[:30]:
             if len(proposal.with_role("parking")) < locomotives and proposal.is_free(index) and self._price(index):
-                if (
-                    locomotives == 1
-                    and cost_m(index) > 1500
-                    and not proposal.with_role("parking")
-                    and self._park_on_lead()
-                ):
+                too_far = locomotives == 1 and cost_m(index) > 1500 and not proposal.with_role("parking")
+                if too_far and self._park_on_lead():
                     return 1
                 route = self.light_route(index, [opposite(way) for way in self.survey.open_ways(index)])
                 if route and self._loss(route.through):

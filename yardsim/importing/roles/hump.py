@@ -10,7 +10,7 @@ from yardsim.importing.network import polylines
 from yardsim.importing.network.cutting import carve
 from yardsim.importing.network.survey import Survey
 from yardsim.importing.roles.choosing import Candidate, Kind, place_of
-from yardsim.importing.roles.fans import FanTrack, fan_of, lead_to, sections_of, track_value
+from yardsim.importing.roles.fans import FanTrack, fan_of, lead_to, sections_of, track_values
 from yardsim.importing.roles.freight import FreightRoles, propose_traffic
 from yardsim.importing.roles.proposal import Move, Proposal, distances_m, locomotive_m, room_m
 from yardsim.track.hump_profile import TRACK_RETARDER_M, UPPER_RETARDER_M, HumpProfile, lay_hump
@@ -67,7 +67,7 @@ class HumpProposal(Proposal):
 
 
 def _candidates(survey: Survey) -> Iterator[Candidate]:
-    values = [track_value(survey, section.index) for section in survey.plan.sections]
+    values = track_values(survey)
     for promise, lead, fan in _necks(survey, values)[:CRESTS_TRIED]:
         yield Candidate(promise, place_of(survey, lead[-1]), partial(_hump_yard, survey, lead, fan, values))
 

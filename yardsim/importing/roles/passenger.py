@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Iterator
 from functools import partial
 
-from yardsim.importing.network.survey import CUT_END, Survey
+from yardsim.importing.network.survey import CUT_END, MAIN_END, Survey
 from yardsim.importing.roles.choosing import Candidate, Kind, place_of
 from yardsim.importing.roles.freight import WORTH_BY_OUTLET
 from yardsim.importing.roles.proposal import MIN_ROOM_M, Move, Proposal, distances_m, locomotive_m, room_m
@@ -64,7 +64,7 @@ def _platform_worths(survey: Survey) -> dict[int, float]:
             mapped = survey.traits[index].platform
             through = len(survey.open_ways(index)) == 2
             unmapped = UNMAPPED_WORTH * (0.5 if survey.traits[index].main else 1) * (1 if through else 0.5)
-            if not any(survey.outlets.get(way, 9) < 2 for way in ways_of(index)):
+            if not any(survey.outlets.get(way) in (MAIN_END, CUT_END) for way in ways_of(index)):
                 worths[index] = (
                     min(own_m / _SET_M, 1.0) * (1.0 if mapped else unmapped) * min(1.0, MAX_SIDING_M / own_m) ** 3
                 )
@@ -179,9 +179,8 @@ class _Station:
             if (route := proposal.route(index, [(opposite(way), home, None) for home in homes], locomotive_m()))
         }
         ends = [(a, b) for a in open_ways(index) for b in open_ways(other) if a in light and b in light]
-        moves: dict[Move, tuple[int, int]] = {
-            (opposite(a), b, True): (a, b) for a, b in ends
-        }  # drawn out and pushed in
+        # The coaches are drawn out and pushed in.
+        moves: dict[Move, tuple[int, int]] = {(opposite(a), b, True): (a, b) for a, b in ends}
         if role in ("depot", "washer"):  # a whole set can also be hauled in, or pushed out
             moves |= {(opposite(a), opposite(b), False): (a, b) for a, b in ends if opposite(b) in open_ways(other)}
             moves |= {(a, b, False): (a, b) for a, b in ends if opposite(a) in open_ways(index)}

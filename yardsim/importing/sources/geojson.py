@@ -10,7 +10,7 @@ import pyproj
 
 from yardsim.errors import InputError
 from yardsim.importing.sources.overpass import refuse_broken_off
-from yardsim.importing.sources.railmap import AGAIN, OSM_CREDIT, PLATFORMS, RailMap, Tags, is_wanted, lon_lat
+from yardsim.importing.sources.railmap import AGAIN, OSM_CREDIT, PLATFORMS, RailMap, Tags, fault_of, is_wanted, lon_lat
 from yardsim.importing.sources.surfaces import Globe, Plane, Position
 
 GEOMETRIES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
@@ -36,7 +36,7 @@ def read_geojson(name: str, document: dict[str, Any], unit_m: float | None) -> R
                 heights_m = [float(point[2] or 0) if len(point) > 2 else 0.0 for point in points]
                 shapes.append((kind, [locate(float(point[0]), float(point[1])) for point in points], heights_m, tags))
         except (AttributeError, KeyError, IndexError, TypeError, ValueError, OverflowError, RecursionError) as error:
-            cause = f"it has no {error}" if isinstance(error, KeyError) else f"it cannot be read ({error})"
+            cause = fault_of(error)
             remedy = "Export it in WGS 84, or give --units m if its coordinates are metres on a survey grid."
             raise InputError(f"{name}, feature {number}", cause, remedy if "globe" in cause else AGAIN) from None
 

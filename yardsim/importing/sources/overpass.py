@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from yardsim.errors import InputError
-from yardsim.importing.sources.railmap import AGAIN, OSM_CREDIT, RailMap, is_wanted, lon_lat
+from yardsim.importing.sources.railmap import AGAIN, OSM_CREDIT, RailMap, fault_of, is_wanted, lon_lat
 
 
 def refuse_broken_off(name: str, remark: str) -> None:
@@ -35,8 +35,7 @@ def read_overpass(name: str, answer: dict[str, Any]) -> RailMap:
                     rails.add_way(nodes, tags)
                     rails.where.update((node, at) for node, at in zip(nodes, line, strict=False) if at)
         except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
-            cause = f"it has no {error}" if isinstance(error, KeyError) else f"it cannot be read ({error})"
-            raise InputError(f"{name}, element {number}", cause, AGAIN) from None
+            raise InputError(f"{name}, element {number}", fault_of(error), AGAIN) from None
     for line, tags in without_nodes:
         rails.add_line(line, tags)
     return rails

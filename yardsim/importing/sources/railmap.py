@@ -83,6 +83,11 @@ def is_wanted(tags: Any) -> bool:
     return tags.get("railway") in (*TRACKS, *OUT_OF_USE)
 
 
+def fault_of(error: Exception) -> str:
+    """Why an element of a JSON map could not be read."""
+    return f"it has no {error}" if isinstance(error, KeyError) else f"it cannot be read ({error})"
+
+
 def lon_lat(lon: Any, lat: Any) -> Position:
     """A position rounded as OpenStreetMap stores it, to about a centimetre."""
     lon, lat = float(lon), float(lat)

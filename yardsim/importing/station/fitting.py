@@ -14,7 +14,7 @@ from yardsim.importing.station.timetable import Timetable
 from yardsim.importing.station.wagons import Freight
 from yardsim.importing.trial import TRIAL_SEEDS, audited
 from yardsim.operations.run import check
-from yardsim.records.result import Result
+from yardsim.records.result import Result, row_log
 from yardsim.sim.train_routes import TrainRoutes
 from yardsim.sim.yard import Yard
 from yardsim.spelling import listed
@@ -89,7 +89,7 @@ def _write_trains(draft: Draft, routes: TrainRoutes, sidings: Sidings, share: fl
 def _copes(result: Result) -> bool:
     summary = result.summary
     behind = summary["wagons_at_end"] > MAX_STAY_DAYS * summary["wagons_in"] / summary["days"]
-    missed = any(path.outcome == "not made up in time" for path in result.log("paths"))
+    missed = any(path.outcome == "not made up in time" for path in row_log(result, "paths"))
     return not (summary["saturated"] or behind or missed or summary["trains"]["worst_delay_min"] > MAX_DELAY_MIN)
 
 

@@ -9,7 +9,7 @@ from functools import partial
 from yardsim.importing.network.survey import MAIN_END, Survey
 from yardsim.importing.network.tags import clean_name, is_industrial
 from yardsim.importing.roles.choosing import Candidate, Kind, place_of
-from yardsim.importing.roles.fans import FanTrack, is_for_trains, lead_to, sections_of, track_value
+from yardsim.importing.roles.fans import FanTrack, is_for_trains, lead_to, sections_of, track_values
 from yardsim.importing.roles.flat import leads
 from yardsim.importing.roles.freight import WORTH_BY_OUTLET, FreightRoles, locomotive_keys
 from yardsim.importing.roles.proposal import (
@@ -108,8 +108,8 @@ class StationProposal(Proposal):
 
 def _candidates(survey: Survey) -> Iterator[Candidate]:
     values = [
-        track_value(survey, k) * (SPUR_WORTH if is_industrial(trait.tags) else 1)
-        for k, trait in enumerate(survey.traits)
+        value * (SPUR_WORTH if is_industrial(trait.tags) else 1)
+        for value, trait in zip(track_values(survey), survey.traits, strict=True)
     ]
     platforms = [k for k, trait in enumerate(survey.traits) if trait.platform]
     for promise, lead, fan in leads(survey, values):

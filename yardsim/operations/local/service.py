@@ -64,9 +64,7 @@ class LocalService(Service):
         """Refuse a track that wagons cannot be brought to, or taken from."""
         transfers, loco, wagon_m = self.context.transfers, self.context.locos[0], self.sorting.longest_wagon_m
         accumulation, error = self.sorting.accumulation, self.yard.scenario.error
-        if stand.room_m < wagon_m:
-            cause = f"the {stand.role} track {stand.name} has no room for a wagon beside a locomotive"
-            raise error("plan.tracks", cause, "Lengthen it, or give it the role running.")
+        self.yard.require_room(stand, wagon_m)
         pairs = [(source, stand) for source in accumulation.tracks.get(siding.name, ())]
         for source, goal in pairs + [(stand, goal) for goal in accumulation.stands]:
             if not transfers.connects(loco, source, goal, wagon_m):

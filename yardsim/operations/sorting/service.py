@@ -40,9 +40,7 @@ class SortingService(Service):
         self.longest_wagon_m = max(listed_m + [seeded_m] * (not listed_m or not keys.wagon_list or self._unlisted()))
         self.workplaces = yard.with_role(*YARD_ROLES)
         for stand in yard.with_role(*YARD_ROLES, "receiving-departure"):
-            if stand.room_m < self.longest_wagon_m:
-                cause = f"the {stand.role} track {stand.name} has no room for a wagon beside a locomotive"
-                raise yard.scenario.error("plan.tracks", cause, "Lengthen it, or give it the role running.")
+            yard.require_room(stand, self.longest_wagon_m)
         self.accumulation = Accumulation(yard, traffic, self._sources())
         ordering = any(len(destination.groups) > 1 for destination in traffic.destinations)
         self.sorter: Sorter | None = None

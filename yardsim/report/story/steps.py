@@ -22,15 +22,8 @@ from yardsim.report.story.events import SAME_TIME_S, Event, Events
 from yardsim.report.story.phases import phases_of
 from yardsim.report.story.stays import Stay, Stays
 
-_OWN_COLUMNS = [
-    "wagon",
-    "group",
-    "outbound_position",
-    "mass_t",
-    "length_m",
-    "first_path_s",
-    "missed_path",
-]  # wagons of one cut differ only in these
+# The wagons of one cut differ only in these.
+_OWN_COLUMNS = ["wagon", "group", "outbound_position", "mass_t", "length_m", "first_path_s", "missed_path"]
 
 
 class Step(NamedTuple):

@@ -6,6 +6,7 @@ Fleets are tried on the first seed, and the chosen one on all.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import sqrt
 from typing import NamedTuple
 
 from yardsim.batch.trial import Figures, Outcome
@@ -18,7 +19,7 @@ from yardsim.studies.searches import Request, Search, together
 from yardsim.studies.trials import was_stopped
 from yardsim.studies.yard_costs import locomotive_year, works_of, yearly_costs
 
-WORTHWHILE_GAIN = 0.03  # of throughput, for a larger fleet to count as better; a single run tells no less
+WORTHWHILE_GAIN = 0.03  # of throughput, for a larger fleet to count as better in a single run, which tells no less
 
 
 class Capacity(NamedTuple):
@@ -43,7 +44,10 @@ def run_labels(design: Design, purpose: str, wagons_per_day: float, locomotives:
 
 
 def find_capacity(design: Design, guess: float, runs: int) -> Search[Capacity]:
-    """Add locomotives to an overloaded yard until two more in a row bring nothing."""
+    """Add locomotives to an overloaded yard until two more in a row bring nothing.
+
+    One seed can hide a gain, so the most promising larger fleet is then held against the chosen one on all seeds.
+    """
     period, own = design.scenario.settings.run, len(design.scenario.fleet)
     overloading = Overloading(
         design.scenario,
@@ -55,21 +59,28 @@ def find_capacity(design: Design, guess: float, runs: int) -> Search[Capacity]:
     def measure(count: int, runs: int) -> Search[Throughput]:
         return overloading.like(design.with_fleet(count), run_labels(design, "capacity", 0, count), pilot, runs)
 
-    by_fleet: dict[int, float] = {}
+    first_seed: dict[int, float] = {}
+    all_seeds: dict[int, Throughput] = {}
     best = tried = 0
-    while tried < (reach := min(max(own, best + 2), MAX_LOCOMOTIVES)):
-        fleets = [count for count in range(tried + 1, reach + 1) if design.takes(count)]
-        measured = yield from together([measure(count, 1) for count in fleets])
-        for count, found in zip(fleets, measured, strict=True):
-            if found.mean:
-                if not best or found.mean > (1 + WORTHWHILE_GAIN) * by_fleet[best]:
-                    best = count
-                by_fleet[count] = found.mean
-        tried = reach
-    if not best:
-        raise no_throughput(pilot, design.name)
-    found = yield from measure(best, runs)
-    return Capacity(found.wagons_per_day, best, by_fleet | {best: found.mean})
+    while True:
+        while tried < (reach := min(max(own, best + 2), MAX_LOCOMOTIVES)):
+            fleets = [count for count in range(tried + 1, reach + 1) if design.takes(count)]
+            measured = yield from together([measure(count, 1) for count in fleets])
+            for count, found in zip(fleets, measured, strict=True):
+                if found.mean:
+                    if not best or found.mean > (1 + WORTHWHILE_GAIN) * first_seed[best]:
+                        best = count
+                    first_seed[count] = found.mean
+            tried = reach
+        if not best:
+            raise no_throughput(pilot, design.name)
+        rival = max((count for count in first_seed if count > best), key=first_seed.__getitem__, default=best)
+        due = sorted({best, rival} - all_seeds.keys())
+        all_seeds |= zip(due, (yield from together([measure(count, runs) for count in due])), strict=True)
+        if all_seeds[rival].mean <= (1 + WORTHWHILE_GAIN / sqrt(runs)) * all_seeds[best].mean:
+            by_fleet = first_seed | {count: found.mean for count, found in all_seeds.items()}
+            return Capacity(all_seeds[best].wagons_per_day, best, by_fleet)
+        best = rival
 
 
 def find_point(design: Design, capacity: Capacity, volume: float, runs: int, purpose: str = "cost") -> Search[Point]:
