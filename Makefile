@@ -3,7 +3,7 @@ VENV ?= .venv
 SOAK_DAYS ?= 400
 BIN := $(VENV)/bin
 
-.PHONY: demo docs test lint compiled bench soak install-check lowest-check
+.PHONY: demo docs test lint compiled pytest bench soak install-check lowest-check
 
 $(VENV)/runnable: setup.cfg pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -32,9 +32,11 @@ compiled: $(VENV)/installed
 	$(BIN)/python -c "import yardsim; yardsim.run('hump', changes={'run.warmup_days': 0})"
 
 # The notebooks go first, so that no worker is left with them at the end.
-test: $(VENV)/installed
-	$(MAKE) --no-print-directory -j2 lint compiled
+pytest: compiled
 	$(BIN)/python -m pytest -q -rs -n auto --dist loadfile --no-loadscope-reorder tests/docs/test_notebooks.py tests
+
+test: $(VENV)/installed
+	$(MAKE) --no-print-directory -j2 lint pytest
 
 soak: $(VENV)/installed
 	YARDSIM_SOAK_DAYS=$(SOAK_DAYS) $(BIN)/python -m pytest -q -rP -n auto tests/operations/test_properties.py

@@ -15,7 +15,7 @@ from yardsim.sim import legs
 DAYS = {
     "flat": {"traffic.max_accumulation_h": 3, "plan.useful_m": 500, "sorting.resort_after_h": 1},
     "hump": {"traffic.wagons_per_day": 900},
-    "district": {},
+    "district": {"traffic.scale": 2},
 }
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import random
 
 import networkx as nx
 import pytest
@@ -90,6 +91,18 @@ def test_routes_cost_what_networkx_finds_with_every_reversal_spelt_out(length_m)
                     found += 1
                     assert all(nx.is_path(plan.turns, leg) for leg in route.legs)
     assert found > 20
+
+
+def test_a_limit_on_the_cost_hides_only_dearer_routes():
+    plan = yardsim.load_scenario("district").plan
+    whole, limited, dice, hidden = Router(plan), Router(plan), random.Random(1), 0
+    for _ in range(1500):
+        ends = dice.sample(range(2 * len(plan.sections)), 2)
+        move, within_m = (*ends, dice.uniform(17, 400), dice.choice([None, False, True])), dice.uniform(0, 3000)
+        route, found = whole.route(*move), limited.route(*move, within_m=within_m)
+        assert found == route or (route.cost_m > within_m and (found is None or found.cost_m > within_m))
+        hidden += found != route
+    assert hidden > 20
 
 
 def test_a_move_goes_through_an_empty_track_but_round_an_occupied_one():

@@ -42,12 +42,15 @@ def cheapest(
     goals: Sequence[Goal],
     length_m: float,
     blocked: Blocked | None = None,
+    below_m: float = inf,
 ) -> Choice | None:
-    best, least_m = None, inf
+    """The cheapest move, if one costs less than `below_m`."""
+    best, least_m = None, below_m
     for start in starts:
         for goal in goals:
             turned = None if goal.loco_leads is None else goal.loco_leads != start.loco_leads
-            if route := router.route(start.ways[-1], goal.ways[0], length_m, turned, blocked):
+            within_m = least_m - start.to_end_m - goal.stop_m
+            if route := router.route(start.ways[-1], goal.ways[0], length_m, turned, blocked, within_m):
                 cost_m = start.to_end_m + route.cost_m + goal.stop_m
                 if cost_m < least_m:
                     best, least_m = (start, goal, route), cost_m

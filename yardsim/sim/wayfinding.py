@@ -96,8 +96,8 @@ class Wayfinder(Driver, ABC):
         if sure is None:
             occupied = {stand.section for stand in yard.stands.values() if in_the_way(stand)}
             return cheapest(yard.router, starts, goals, consist_m, yard.router.closed | occupied)
-        direct = cheapest(yard.router, starts, goals, consist_m, yard.router.closed)
-        if direct is None or direct.cost_m > sure.cost_m - SHORTCUT_M:
+        direct = cheapest(yard.router, starts, goals, consist_m, yard.router.closed, sure.cost_m - SHORTCUT_M)
+        if direct is None:
             return sure
         blocked = any(in_the_way(yard.stand_on[s]) for s in direct.route.through if s in yard.stand_on)
         return sure if blocked else direct

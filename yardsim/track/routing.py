@@ -6,7 +6,6 @@ import heapq
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 from yardsim.track.parts import STANDING_ROLES
 from yardsim.track.plan import Plan
@@ -16,7 +15,7 @@ MAIN_LINE_WEIGHT = 2.0  # assumed: shunting keeps off the main line where it can
 LENGTH_CLASS_M = 100.0  # consists within one class share a search
 FIT_M = 1e-6
 _ROUNDING_M = 5e-8  # a sum of lengths that falls short of a class by less than this belongs to it
-_MAX_SEARCHES, _MAX_ROUTES = 4000, 100_000
+_MAX_SEARCHES = 4000
 _UNREACHED = (math.inf, -1, None)
 
 Blocked = frozenset[int]  # sections that cannot be run through
@@ -49,7 +48,6 @@ class Router:
         self.closed: Blocked = frozenset(s.index for s in plan.sections if s.role == "closed")
         self.standing: Blocked = self.closed | {s.index for s in plan.sections if s.role in STANDING_ROLES}
         self._cost_m = [s.length_m * (MAIN_LINE_WEIGHT if s.role == "main" else 1) for s in plan.sections]
-        self._shared = lru_cache(maxsize=_MAX_ROUTES)(self._find)
         self._searches: dict[tuple[int, float, Blocked], _Search] = {}
         self._steps: dict[tuple[float, Blocked], dict[int, list[_Step]]] = {}  # shared by the searches from all starts
 
@@ -60,23 +58,23 @@ class Router:
         length_m: float,
         turned: bool | None = None,
         blocked: Blocked | None = None,
+        within_m: float = math.inf,
     ) -> Route | None:
         """From standing on the way `start` to entering the way `goal`.
 
         `turned` says whether the end that leads at first must trail at the goal; None takes either.
         Without `blocked`, every track on which vehicles may stand is avoided, so the route always holds.
+        A caller that has no use for a route which costs more than `within_m` may get None for it, and sooner.
         """
         blocked = self.standing if blocked is None else blocked
-        route = self._shared(start, goal, (length_m + _ROUNDING_M) // LENGTH_CLASS_M * LENGTH_CLASS_M, turned, blocked)
+        class_m = (length_m + _ROUNDING_M) // LENGTH_CLASS_M * LENGTH_CLASS_M
+        route = self._search(start, class_m, blocked).route(goal, turned, within_m)
         if route is None or route.max_length_m >= length_m - FIT_M:
             return route
         if turned is None:
-            return cheapest_of(self.route(start, goal, length_m, turn, blocked) for turn in (False, True))
-        route = self._shared(start, goal, round(length_m, 7), turned, blocked)
+            return cheapest_of(self.route(start, goal, length_m, turn, blocked, within_m) for turn in (False, True))
+        route = self._search(start, round(length_m, 7), blocked).route(goal, turned, within_m)
         return route if route and route.max_length_m >= length_m - FIT_M else None
-
-    def _find(self, start: int, goal: int, length_m: float, turned: bool | None, blocked: Blocked) -> Route | None:
-        return self._search(start, length_m, blocked).route(goal, turned)
 
     def straight(self, start: int, goal: int, blocked: Blocked | None = None) -> Route | None:
         """A route without reversal, as a train or a rolling cut needs. Those from one start form a tree."""
@@ -88,12 +86,12 @@ class Router:
 
     def _search(self, start: int, length_m: float, blocked: Blocked) -> _Search:
         key = (start, length_m, blocked)
-        if key not in self._searches:
+        if (search := self._searches.get(key)) is None:
             if len(self._searches) > _MAX_SEARCHES:
                 self._searches.clear()
                 self._steps.clear()
-            self._searches[key] = _Search(self, start, length_m, blocked, self._steps.setdefault(key[1:], {}))
-        return self._searches[key]
+            search = self._searches[key] = _Search(self, *key, self._steps.setdefault(key[1:], {}))
+        return search
 
     def reversals(self, way: int, length_m: float, blocked: Blocked) -> list[tuple[int, _Reversal]]:
         """The ways that can be entered by running past the end of `way` and setting back."""
@@ -142,23 +140,26 @@ class _Search:
     ) -> None:
         self.router, self.start, self.length_m, self.blocked, self.steps = router, start, length_m, blocked, steps
         self.best: dict[int, tuple[float, int, _Reversal | None]] = {}  # so far: the cost, the state before, and how
-        self.routes: dict[int, Route] = {}
+        self.routes: dict[tuple[int, bool | None], Route | None] = {}
         self.heap: list[tuple[float, int, int]] = []
         self.pushed = 0
         self._expand(2 * start, -1, 0.0)
 
-    def route(self, goal: int, turned: bool | None) -> Route | None:
+    def route(self, goal: int, turned: bool | None, within_m: float = math.inf) -> Route | None:
         """With `turned` None it is the cheaper of the two, so the search need not go on to the dearer."""
+        if (key := (goal, turned)) in self.routes:
+            return self.routes[key]
         best, heap, costs_m = self.best, self.heap, self.router._cost_m
         one, other = (2 * goal, 2 * goal + 1) if turned is None else (2 * goal + turned,) * 2
         while heap and heap[0][0] <= best.get(one, _UNREACHED)[0] and heap[0][0] <= best.get(other, _UNREACHED)[0]:
+            if heap[0][0] > within_m + FIT_M:
+                return None
             cost_m, _, state = heapq.heappop(heap)
             if cost_m == best[state][0] and state >> 2 not in self.blocked:
                 self._expand(state, state, cost_m + costs_m[state >> 2])
         found = one if best.get(one, _UNREACHED)[0] <= best.get(other, _UNREACHED)[0] else other
-        if found in best and found not in self.routes:
-            self.routes[found] = self._trace(found)
-        return self.routes.get(found)
+        self.routes[key] = self._trace(found) if found in best else None
+        return self.routes[key]
 
     def _expand(self, state: int, label: int, cost_m: float) -> None:
         way, turned, best = state >> 1, state & 1, self.best
