@@ -31,9 +31,8 @@ compiled: $(VENV)/installed
 	$(BIN)/python -m compileall -q yardsim
 	$(BIN)/python -c "import yardsim; yardsim.run('hump', changes={'run.warmup_days': 0})"
 
-# The notebooks go first, so that no worker is left with them at the end.
 pytest: compiled
-	$(BIN)/python -m pytest -q -rs -n auto --dist loadfile --no-loadscope-reorder tests/docs/test_notebooks.py tests
+	$(BIN)/python -m pytest -q -rs -n auto --dist loadfile --no-loadscope-reorder tests
 
 test: $(VENV)/installed
 	$(MAKE) --no-print-directory -j2 lint pytest

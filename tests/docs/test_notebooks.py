@@ -10,7 +10,12 @@ from jupyter_client import AsyncKernelManager  # noqa: E402
 from jupyter_core.utils import run_sync  # noqa: E402
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-FRESH_START = "%reset -f\n__import__('gc').set_threshold(100_000)"
+WITH_WORKERS = "6-track-specialization"  # the other tests keep every core busy, so the rest use one job
+FRESH_START = """%reset -f
+import gc, yardsim.batch.batch
+gc.set_threshold(100_000)
+yardsim.batch.batch.cores = lambda: {jobs}
+del gc, yardsim"""
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +29,7 @@ def kernel():
 @pytest.mark.parametrize("file", NOTEBOOKS, ids=lambda file: file.stem)
 def test_a_notebook_runs_and_shows_its_figures(kernel, file):
     notebook = nbformat.read(file, as_version=4)
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(FRESH_START))
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(FRESH_START.format(jobs=2 if file.stem == WITH_WORKERS else 1)))
     client = nbclient.NotebookClient(notebook, km=kernel, timeout=600)
     try:
         client.execute()
