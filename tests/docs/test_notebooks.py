@@ -12,8 +12,8 @@ from jupyter_core.utils import run_sync  # noqa: E402
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 WITH_WORKERS = "6-track-specialization"  # the other tests keep every core busy, so the rest use one job
 FRESH_START = """%reset -f
-import gc, yardsim.batch.batch
-gc.set_threshold(100_000)
+import gc, yardsim.batch.batch, yardsim.garbage
+gc.set_threshold(yardsim.garbage.OBJECTS_BETWEEN_COLLECTIONS)
 yardsim.batch.batch.cores = lambda: {jobs}
 del gc, yardsim"""
 

@@ -12,16 +12,17 @@ from yardsim.physics.consist import Consist
 from yardsim.physics.halfrun import Prices, integrate
 from yardsim.sim import legs
 
-DAYS = {
-    "flat": {"traffic.max_accumulation_h": 3, "plan.useful_m": 500, "sorting.resort_after_h": 1},
-    "hump": {"traffic.wagons_per_day": 900},
-    "district": {"traffic.scale": 2},
-}
+DAYS = [
+    ("flat", {"traffic.max_accumulation_h": 3, "plan.useful_m": 500, "sorting.resort_after_h": 1}),
+    ("hump", {"traffic.wagons_per_day": 900}),
+    ("district", {}),
+    ("district", {"traffic.scale": 2}),
+]
 
 
-@pytest.mark.parametrize("name", DAYS)
-def test_a_task_that_sleeps_misses_nothing(name, monkeypatch):
-    changes = DAYS[name] | {"run.warmup_days": 0.3}
+@pytest.mark.parametrize(("name", "changes"), DAYS)
+def test_a_task_that_sleeps_misses_nothing(name, changes, monkeypatch):
+    changes = changes | {"run.warmup_days": 0.3}
     sleeping = yardsim.run(name, changes=changes)
     monkeypatch.setattr(TrackTask, "sleep", lambda *_: None)
     assert yardsim.run(name, changes=changes).rows == sleeping.rows

@@ -21,7 +21,7 @@ from yardsim.stock.vehicles import KMH
 
 CLOSING_M = 5.0  # assumed: the last stretch before standing wagons is run at the closing speed
 KEPT_LEGS = 3000  # about 20 MB
-LEGS_ON_CREDIT = 300
+LEGS_ON_CREDIT = 300  # so many legs with wagons are kept before any of them is used again
 
 
 class Freeing(NamedTuple):
@@ -73,13 +73,12 @@ def consist_of(model: LocomotiveModel, wagons: Sequence[Wagon], loco_leads: bool
 class LegTimer:
     """A station makes many legs again and again, such as light runs and the trips of a timetable, so they are kept.
 
-    With seeded traffic, a leg with wagons never comes again. Each that is kept must therefore be paid for by a use.
+    With seeded traffic, a leg with wagons seldom comes again. So each one kept must be paid for by a use.
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        self._keys = keys = scenario.settings.locomotives
-        self._norm, self._to_norm = scenario.norm, keys.driving == "norm"
-        self._notch, self._hold = keys.notch or None, keys.hold
+        self._keys = scenario.settings.locomotives
+        self._norm = scenario.norm
         stored_kwh = scenario.prices.electricity / scenario.settings.chargers.efficiency
         self._prices = scenario.prices._replace(electricity_kwh=stored_kwh)
         self._kept: dict[tuple[object, ...], Timed] = {}
@@ -108,7 +107,7 @@ class LegTimer:
         return timed
 
     def _integrate(self, leg: Leg, head_m: float, consist: Consist, limit_kmh: float) -> HalfRun:
-        distance_m, notch, norm_s = leg.to_m - head_m, self._notch, None
+        distance_m, notch, norm_s = leg.to_m - head_m, self._keys.notch or None, None
         slow = np.array([[distance_m - CLOSING_M, inf, CLOSING_KMH / KMH]]) if leg.closing else NO_LIMITS
         coast_m, leave_m = None, ALL_STAY
         if leg.freeing:
@@ -128,13 +127,13 @@ class LegTimer:
                 coast_m=coast_m,
                 limit_kmh=limit_kmh,
                 prices=prices,
-                hold=self._hold,
+                hold=self._keys.hold,
                 slow=slow,
                 leave_m=leave_m,
                 norm_s=norm_s,
             )
 
-        if norm_s is not None and self._to_norm:
+        if norm_s is not None and self._keys.driving == "norm":
             return keep_norm(drive, consist.locomotive, norm_s, notch)
         return drive(notch, coast_m, self._prices)
 

@@ -1,6 +1,6 @@
 """Searches over the number of locomotives: a design's capacity, and its cheapest fleet at a volume.
 
-Fleets are tried on the first seed, and the chosen one on all.
+Fleets are screened on the first seed, and the choice is confirmed on all seeds.
 """
 
 from __future__ import annotations
