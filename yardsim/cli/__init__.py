@@ -17,6 +17,7 @@ from typing import Annotated
 import typer
 
 from yardsim import __version__
+from yardsim.call_stack import with_room
 from yardsim.errors import YardsimError, interruptible, once_each
 from yardsim.garbage import OBJECTS_BETWEEN_COLLECTIONS
 
@@ -57,13 +58,15 @@ def _commands() -> Callable[..., object]:
 
 
 @contextlib.contextmanager
-def _rare_collections(*, whole_process: bool) -> Iterator[None]:
-    """Keep the garbage collector from searching our many long-lived objects again and again, and once more at exit.
+def _tuned(*, whole_process: bool) -> Iterator[None]:
+    """Settings for a quicker start and end. A command that is called from another program leaves that program alone.
 
-    A command that is called from another program leaves that program's collector alone.
+    The garbage collector does not search our many long-lived objects again and again, and once more at exit.
+    NumPy and SciPy start no threads for linear algebra, as we have no matrix that is large enough for them.
     """
     if whole_process:
         gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         yield
     finally:
@@ -71,6 +74,7 @@ def _rare_collections(*, whole_process: bool) -> Iterator[None]:
             gc.freeze()
 
 
+@with_room
 def main(args: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -80,7 +84,7 @@ def main(args: list[str] | None = None) -> None:
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
-        with interruptible(), _rare_collections(whole_process=args is None):
+        with interruptible(), _tuned(whole_process=args is None):
             _commands()(args, prog_name="yardsim")
     except KeyboardInterrupt:
         sys.exit(130)

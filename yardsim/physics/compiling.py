@@ -19,6 +19,8 @@ import numpy as np
 from numba.core import caching, event
 from numba.extending import register_jitable
 
+from yardsim.call_stack import with_room
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Compiled code neither makes nor returns arrays; its caller hands it those to fill. So it need not count references,
 # which makes both compiling and each call faster.
@@ -29,6 +31,7 @@ _KERNEL_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cfunc_wrapper": True}  # no C 
 def compiled(function: _Function) -> _Function:
     """A kernel that Python calls."""
     kernel: Any = numba.njit(**_KERNEL_OPTIONS)(function)
+    kernel.compile = with_room(kernel.compile)
     with contextlib.suppress(RuntimeError):  # neither the package nor the user's cache folder can be written
         kernel._cache = _Cache(kernel)
     return cast(_Function, kernel)
