@@ -16,7 +16,7 @@ from yardsim.physics.alignment import Alignment
 from yardsim.physics.consist import Consist
 from yardsim.physics.halfrun import integrate
 from yardsim.sim.navigation import Goal
-from yardsim.stock.vehicles import wagon
+from yardsim.stock.vehicles import LENGTH, MASS, wagon
 from yardsim.track.routing import Router
 
 TOE_M = 15.5  # half a 1/9 switch
@@ -273,6 +273,18 @@ def test_each_wagon_across_a_crest_feels_its_own_grade():
     crest = Alignment([(-1000, 10), (-28, -30)])
     table = forces.tabulate(crest, consist.rows, 0.0, 1.0)
     assert table[0, forces.GRADE] == pytest.approx(9.81 * ((20 + 60 + 123) * 0.010 - 180 * 0.030))
+
+
+def test_the_work_of_gravity_in_each_cell_is_the_rise_of_the_wagons_that_are_still_there():
+    dice = np.random.default_rng(1)
+    for _ in range(30):
+        consist = Consist([wagon(4, mass_t) for mass_t in dice.uniform(22, 94, 12)], push=True)
+        path = Alignment([(at_m, dice.uniform(-30, 30)) for at_m in np.sort(dice.uniform(-200, 300, 25))])
+        leave_m, lengths_m = np.r_[np.sort(dice.uniform(0, 400, 12)), np.inf], consist.rows[:, LENGTH]
+        table = forces.tabulate(path, consist.rows, 0.0, 300.0, leave_m=leave_m)
+        centres_m = np.minimum(table[:, [forces.S]], leave_m) - np.cumsum(lengths_m) + lengths_m / 2
+        lift_kj = 9.81 * np.vectorize(path.height_m)(centres_m) @ consist.rows[:, MASS]
+        assert table[:-1, forces.GRADE] * np.diff(table[:, forces.S]) == pytest.approx(np.diff(lift_kj), abs=1e-6)
 
 
 def test_one_curve_as_one_edge_and_as_twenty():

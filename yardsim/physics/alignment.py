@@ -15,8 +15,8 @@ CURVE_LOSS_PER_DEG = 0.23  # reconstructed: w = 0.23·α·v²/l
 SWITCH_LOSS = 0.56  # reconstructed: w = (0.56 + 0.23·α)·v²/l
 _FAR_M = 1e6
 
-# Columns of `Alignment.points`. LOSS is the running integral of w/v² from curves and switches.
-X, HEIGHT, SLOPE, LOSS, LOSS_RATE = range(5)
+# Columns of `Alignment.points`. LOSS_RATE is w/v² from curves and switches. It and SLOPE hold up to the next point.
+X, HEIGHT, SLOPE, LOSS_RATE = range(4)
 
 Stretch = tuple[float, float, float]  # from_m, to_m and a value
 
@@ -48,8 +48,8 @@ class Alignment:
         slopes = [permille[bisect_right(starts_m, x_m, 1) - 1] / 1000 for x_m in places_m]
         rates = list(accumulate(added.values()))
         steps_m = [after_m - x_m for x_m, after_m in pairwise(places_m)]
-        heights_m, lost = (list(accumulate(map(mul, own, steps_m), initial=0.0)) for own in (slopes, rates))
-        rows = list(zip(places_m, heights_m, slopes, lost, rates, strict=True))
+        heights_m = list(accumulate(map(mul, slopes, steps_m), initial=0.0))
+        rows = list(zip(places_m, heights_m, slopes, rates, strict=True))
         changing = [
             row
             for before, row in pairwise(rows[:-1])

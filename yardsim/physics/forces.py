@@ -65,6 +65,39 @@ def _fill(
     return size
 
 
+@subroutine
+def _enter_changes(
+    points: np.ndarray,
+    k: int,
+    centre_m: float,
+    weight_kn: float,
+    grid: np.ndarray,
+    last: int,
+    even_cell_m: float,
+    pull_kn: np.ndarray,
+    loss: np.ndarray,
+) -> None:
+    """Add how much one vehicle's pull and loss change from cell to cell. It starts on piece `k` of the track.
+
+    They change only where it meets a new piece, and where it leaves the train, at boundary `last`.
+    """
+    i, s_m, slope, rate = 0, 0.0, 0.0, 0.0
+    while s_m < grid[last]:
+        i = max(i, int(s_m / even_cell_m) - 1)  # its cell is this one or a later one, as some cells are cut again
+        while grid[i + 1] <= s_m:
+            i += 1
+        share = (grid[i + 1] - s_m) / (grid[i + 1] - grid[i])  # of the cell, that lies beyond the change
+        more_kn, more_loss = weight_kn * (points[k, p.SLOPE] - slope), weight_kn * (points[k, p.LOSS_RATE] - rate)
+        pull_kn[i] += share * more_kn
+        pull_kn[i + 1] += (1 - share) * more_kn
+        loss[i] += share * more_loss
+        loss[i + 1] += (1 - share) * more_loss
+        slope, rate, k = points[k, p.SLOPE], points[k, p.LOSS_RATE], k + 1
+        s_m = points[k, p.X] - centre_m if k < len(points) - 1 else inf
+    pull_kn[last] -= weight_kn * slope
+    loss[last] -= weight_kn * rate
+
+
 def tabulate(
     path: p.Alignment,
     vehicles: np.ndarray,
@@ -111,7 +144,7 @@ def _tabulate(
     work: np.ndarray,
 ) -> int:
     """Fill the table, and return its number of cells."""
-    grid, lift, loss, cap_from_m, cap_to_m, cap_m_s = work[0], work[1], work[2], work[3], work[4], work[5]
+    grid, pull_kn, loss, cap_from_m, cap_to_m, cap_m_s = work[0], work[1], work[2], work[3], work[4], work[5]
     train_m = 0.0
     for j in range(len(vehicles)):
         train_m += vehicles[j, v.LENGTH]
@@ -128,35 +161,23 @@ def _tabulate(
             used += 1
     n = _fill(grid, length_m, cells, cap_from_m, cap_to_m, used, leave_m, mark_m) - 1
 
-    front_m, even_grade_kn, even_loss = head_m, 0.0, 0.0
-    first = len(points) - 2
-    for j in range(-1, len(vehicles)):  # -1 follows the leading end, for its height
-        centre_m = front_m - (vehicles[j, v.LENGTH] / 2 if j >= 0 else 0.0)
+    k = 0
+    for i in range(n + 1):
+        x_m = head_m + grid[i]
+        while k < len(points) - 2 and points[k + 1, p.X] < x_m:
+            k += 1
+        table[i, HEIGHT] = points[k, p.HEIGHT] + points[k, p.SLOPE] * (x_m - points[k, p.X])
+
+    front_m, first = head_m, len(points) - 2
+    for j in range(len(vehicles)):
+        centre_m, weight_kn = front_m - vehicles[j, v.LENGTH] / 2, vehicles[j, v.MASS] * v.G_M_S2
+        front_m -= vehicles[j, v.LENGTH]
         while first > 0 and points[first, p.X] > centre_m:
             first -= 1
         last = n
-        while j >= 0 and len(leave_m) and last > 0 and grid[last] > leave_m[j] + _SAME_M:
+        while len(leave_m) and last > 0 and grid[last] > leave_m[j] + _SAME_M:
             last -= 1
-        weight_kn = vehicles[j, v.MASS] * v.G_M_S2 if j >= 0 else 0.0
-        k, height_m, lost = first, 0.0, 0.0
-        even = j >= 0 and last == n and points[first + 1, p.X] >= centre_m + length_m
-        if even:  # it stays on one piece of track, so its pull is the same in every cell
-            even_grade_kn += weight_kn * points[first, p.SLOPE]
-            even_loss += weight_kn * points[first, p.LOSS_RATE]
-        for i in range(0 if even else n + 1):
-            if i <= last:
-                x_m = centre_m + grid[i]
-                while k < len(points) - 2 and points[k + 1, p.X] < x_m:
-                    k += 1
-                height_m = points[k, p.HEIGHT] + points[k, p.SLOPE] * (x_m - points[k, p.X])
-                lost = points[k, p.LOSS] + points[k, p.LOSS_RATE] * (x_m - points[k, p.X])
-            lift[i] += weight_kn * height_m
-            loss[i] += weight_kn * lost
-            if j < 0:
-                table[i, HEIGHT] = height_m
-        if j < 0:
-            continue
-        front_m -= vehicles[j, v.LENGTH]
+        _enter_changes(points, first, centre_m, weight_kn, grid, last, length_m / cells, pull_kn, loss)
         if last > 0:  # entered at its last cell here, and summed backwards below
             table[last - 1, INERTIA] += vehicles[j, v.INERTIA]
             table[last - 1, R0] += vehicles[j, v.R0]
@@ -173,8 +194,10 @@ def _tabulate(
     for i in range(n):
         step_m = grid[i + 1] - grid[i]
         table[i, S] = grid[i]
-        table[i, GRADE] = even_grade_kn + (lift[i + 1] - lift[i]) / step_m
-        table[i, R2] += (even_loss + (loss[i + 1] - loss[i]) / step_m) / 1000
+        table[i, GRADE] = pull_kn[i]
+        table[i, R2] += loss[i] / 1000
+        pull_kn[i + 1] += pull_kn[i]
+        loss[i + 1] += loss[i]
         table[i, LIMIT] = limit_m_s
         for k in range(used):
             if cap_from_m[k] < grid[i] + step_m / 2 < cap_to_m[k]:
