@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 import yardsim
-from yardsim.operations.tasks import TrackTask
+from yardsim.operations.suitability import Suitability
+from yardsim.operations.tasks import Holdup, TrackTask
 from yardsim.physics.alignment import Alignment
 from yardsim.physics.consist import Consist
 from yardsim.physics.halfrun import Prices, integrate
 from yardsim.sim import legs
+from yardsim.sim.claims import Obstacle
 
 DAYS = [
     ("flat", {"traffic.max_accumulation_h": 3, "plan.useful_m": 500, "sorting.resort_after_h": 1}),
@@ -26,6 +28,31 @@ def test_a_task_that_sleeps_misses_nothing(name, changes, monkeypatch):
     sleeping = yardsim.run(name, changes=changes)
     monkeypatch.setattr(TrackTask, "sleep", lambda *_: None)
     assert yardsim.run(name, changes=changes).rows == sleeping.rows
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("flat", {"traffic.wagons_per_day": 2000, "locomotives.count": 5, "plan.useful_m": 500}),
+        ("hump", {"traffic.wagons_per_day": 900, "plan.useful_m": 500, "plan.departure": 1}),
+        ("flat", {"traffic.wagons_per_day": 700, "fleet": [{"model": "battery"}] * 3 + [{"model": "tem2"}]}),
+    ],
+)
+def test_a_holdup_would_stop_the_locomotives_that_are_not_asked(name, changes, monkeypatch):
+    real, spared = Suitability.job_for, []
+
+    def checked(suitability, task, loco):
+        found = real(suitability, task, loco)
+        for other in suitability.locos if isinstance(found, Holdup) else ():
+            idle = other.supply.resting_since_s is not None and not other.yard.claims.held_by(other.name)
+            if idle and other is not loco and other.model is loco.model:
+                spared.append(task.plan(other))
+        return found
+
+    monkeypatch.setattr(Suitability, "job_for", checked)
+    yardsim.run(name, changes=changes | {"run.warmup_days": 0})
+    assert len(spared) > 10
+    assert all(isinstance(found, Obstacle) for found in spared)
 
 
 def test_a_kept_leg_is_the_one_that_would_be_worked_out(monkeypatch):

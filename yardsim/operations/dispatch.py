@@ -10,7 +10,7 @@ from yardsim.errors import DeadlockError
 from yardsim.operations.charging import Chargers
 from yardsim.operations.servicing import Servicing
 from yardsim.operations.suitability import NO_CHARGE, Suitability
-from yardsim.operations.tasks import NO_LOCOMOTIVE, Job, Task
+from yardsim.operations.tasks import NO_LOCOMOTIVE, Holdup, Job, Task
 from yardsim.records.rows import NOT_WORK
 from yardsim.sim.claims import Obstacle, Room
 from yardsim.sim.locomotive import Locomotive
@@ -124,20 +124,21 @@ class Dispatcher:
 
     def _jobs_for(self, task: Task, idle: list[Locomotive]) -> tuple[list[tuple[Job, Locomotive]], Obstacle]:
         """The jobs that could start now, each with its locomotive, and what stops the other locomotives."""
-        obstacle, jobs = NO_LOCOMOTIVE, []
-        for loco in idle:
-            if not self.suitability.is_of_crew(task, loco):
-                continue
-            with self.yard.standby.out_of_sight():
-                if task.urgency() is None:
+        jobs: list[tuple[Job, Locomotive]] = []
+        obstacle, held_up = NO_LOCOMOTIVE, set()
+        with self.yard.standby.out_of_sight():
+            for loco in idle:
+                if loco.model in held_up or not self.suitability.is_of_crew(task, loco) or task.urgency() is None:
                     continue
                 job = self.suitability.job_for(task, loco)
-                if isinstance(job, Job):
+                if isinstance(job, Holdup):
+                    held_up.add(loco.model)
+                elif isinstance(job, Job):
                     job = self._obstacle(loco, job) or self.suitability.lack_of_charge(job, loco) or job
-            if isinstance(job, Job):
-                jobs.append((job, loco))
-            elif obstacle != NO_CHARGE and (job != NO_LOCOMOTIVE or not self.suitability.matters):
-                obstacle = job
+                if isinstance(job, Job):
+                    jobs.append((job, loco))
+                elif obstacle != NO_CHARGE and (job != NO_LOCOMOTIVE or not self.suitability.matters):
+                    obstacle = job
         return jobs, obstacle
 
     def _obstacle(self, loco: Locomotive, job: Job) -> Obstacle | None:

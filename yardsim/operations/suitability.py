@@ -53,7 +53,9 @@ class Suitability:
         try:
             while True:
                 job = task.plan(loco)
-                if isinstance(job, Obstacle) or not self.matters:
+                if isinstance(job, Obstacle):
+                    return Obstacle(*job) if loco.most_wagons else job  # a smaller job's holdup is this one's alone
+                if not self.matters:
                     return job
                 if loco not in self._serving(job.operation):
                     return NO_LOCOMOTIVE

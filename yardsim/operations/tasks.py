@@ -16,6 +16,12 @@ from yardsim.sim.waiting import Steps
 NO_LOCOMOTIVE = Obstacle("locomotive", "locomotives")
 
 
+class Holdup(Obstacle):
+    """An obstacle that does not depend on where the locomotive stands, so others of its model need not be asked."""
+
+    __slots__ = ()
+
+
 @dataclass
 class Job:
     """Work for one locomotive, with all that it will use. It starts and ends light on a standing track."""

@@ -10,7 +10,7 @@ from yardsim.operations.fleet import can_all_leave
 from yardsim.operations.sorting.accumulation import Accumulation
 from yardsim.operations.sorting.hauls import Haul, Hauling, TrainRoom, best, bring
 from yardsim.operations.sorting.sorter import FORMING_FIRST_S
-from yardsim.operations.tasks import NO_LOCOMOTIVE, Job, TrackTask
+from yardsim.operations.tasks import NO_LOCOMOTIVE, Holdup, Job, TrackTask
 from yardsim.operations.trains.departure import Outbound
 from yardsim.operations.trains.paths import Slot
 from yardsim.operations.trains.service import TrainService
@@ -26,6 +26,8 @@ from yardsim.sim.stands import Stand
 from yardsim.sim.wagons import Wagon, length_m, mass_t
 from yardsim.sim.waiting import Steps
 from yardsim.track.ways import opposite
+
+NO_TRACK = Obstacle("track", "departure tracks")
 
 
 class Forming:
@@ -197,12 +199,12 @@ class Form(TrackTask):
     def plan(self, loco: Locomotive) -> Job | Obstacle:
         for stand in self.stands:
             if stand.count and all(self.yard.claims.free_depth_m(stand, way, loco.name) < 0 for way in stand.ways):
-                return Obstacle("track", stand.name)
+                return Holdup("track", stand.name)
         if not (goals := self.goals(loco)):
             return self.stuck(loco, goals)
         hauling, rooms = Hauling(loco, self.stands, self.forming.reach_m), {goal: self.room_on(goal) for goal in goals}
         if hauling.is_hindered(rooms.values()):
-            return Obstacle("track", hauling.first.name)
+            return Holdup("track", hauling.first.name)
         if not (options := [option for goal in goals for option in hauling.options(goal, rooms[goal])]):
             return self.stuck(loco, goals)
         option = best(options, loco)
@@ -244,7 +246,8 @@ class Form(TrackTask):
             raise self.yard.scenario.error(f"destinations.{k}", cause, "Raise max_mass_t or max_length_m.")
         if not goals:
             self.forming.trackless.setdefault(self, self.yard.env.now)
-        return NO_LOCOMOTIVE if goals and not loco.parked else Obstacle("track", "departure tracks")
+            return Holdup(*NO_TRACK)
+        return NO_TRACK if loco.parked else NO_LOCOMOTIVE
 
     def begun(self, slot: Slot | None, hauls: list[Haul], steps: Steps, goal: Stand) -> Steps:
         """Take the slot, do the work, and hand the train over."""

@@ -9,7 +9,7 @@ from yardsim.operations.sorting.accumulation import Accumulation, Allotment
 from yardsim.operations.sorting.hump_routes import Feed, HumpRoutes
 from yardsim.operations.sorting.sorter import Sorter
 from yardsim.operations.sorting.trimming import Trim
-from yardsim.operations.tasks import NO_LOCOMOTIVE, Job, Task
+from yardsim.operations.tasks import NO_LOCOMOTIVE, Holdup, Job, Task
 from yardsim.sim.claims import Obstacle, Room
 from yardsim.sim.cuts import Cuts, FreeCut
 from yardsim.sim.humping import Humping
@@ -62,12 +62,12 @@ class Hump(Sorter):
     def plan(self, loco: Locomotive, source: Stand) -> Job | Obstacle:
         feed = self.routes.feeds[source]
         if self._next:
-            return Obstacle("lead", feed.lead.name)
+            return Holdup("lead", feed.lead.name)
         if (distance_m := loco.distance_m(source, feed.way)) is None:
             return NO_LOCOMOTIVE
         count, cuts = self._allot(loco, source, feed)
         if isinstance(cuts, Obstacle):
-            return cuts
+            return Holdup(*cuts)
         if source not in self.accumulation.spare:
             subject, steps = source.wagons()[0].inbound_train, self._hump_train(loco, source, feed)
             wants = cuts.ends(feed.lead)

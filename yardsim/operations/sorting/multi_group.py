@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from yardsim.operations.sorting.forming import Form, Forming
+from yardsim.operations.sorting.forming import NO_TRACK, Form, Forming
 from yardsim.operations.sorting.hauls import Haul, bring, sorted_s
 from yardsim.operations.sorting.ordering import chains, next_track, pull_outs
 from yardsim.operations.sorting.sorter import Sorter, set_down_first
@@ -56,7 +56,7 @@ class FormInOrder(Form):
             if busy := self.yard.claims.obstacle(loco.name, [stand], lead.zone):
                 found = busy
             elif not goals:
-                found = Obstacle("track", "departure tracks")
+                found = NO_TRACK
             elif (distance_m := loco.distance_m(stand, way)) is not None:
                 wagons = stand.wagons(way)
                 goal = self.choose_track(sorted(goals, key=lambda goal: -goals[goal]), wagons[: self.limits.wagons])

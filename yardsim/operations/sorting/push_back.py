@@ -8,7 +8,7 @@ from typing import NamedTuple
 from yardsim.operations.fleet import can_all_leave
 from yardsim.operations.sorting.accumulation import Accumulation, Allotment
 from yardsim.operations.sorting.sorter import Sorter, whole_fan
-from yardsim.operations.tasks import NO_LOCOMOTIVE, Job
+from yardsim.operations.tasks import NO_LOCOMOTIVE, Holdup, Job
 from yardsim.sim.claims import Obstacle, Room
 from yardsim.sim.leads import Lead
 from yardsim.sim.locomotive import Locomotive
@@ -106,21 +106,23 @@ class PushBack(Sorter):
                 found = self._plan(loco, stand)
                 busy = isinstance(found, Obstacle) and self.yard.stands.get(found.name) in claims.holder
                 if isinstance(found, Obstacle) and busy and self._arrivals_have_room():
-                    return found
+                    return Obstacle(*found)  # and no holdup, as another locomotive may not wait for it
         return None
 
     def _plan(self, loco: Locomotive, source: Stand) -> Job | Obstacle:
-        found: Job | Obstacle = NO_LOCOMOTIVE
+        obstacle, out_of_reach = NO_LOCOMOTIVE, False
         for draw in self._nearest_first(source):
             if busy := self.yard.claims.obstacle(loco.name, (), draw.lead.zone):
-                found = busy
+                obstacle = busy
                 if self._sorting_from.get(draw.lead) is source and not self._others_wait(source):
                     break  # wagons that are sorted from both ends take longer to couple up, so this needs a reason
-            elif (distance_m := loco.distance_m(source, draw.way)) is not None:
-                found = self._portion(loco, source, draw, distance_m)
-                if isinstance(found, Job):
-                    break
-        return found
+            elif (distance_m := loco.distance_m(source, draw.way)) is None:
+                out_of_reach = True
+            elif isinstance(found := self._portion(loco, source, draw, distance_m), Job):
+                return found
+            else:
+                obstacle = found
+        return obstacle if out_of_reach else Holdup(*obstacle)
 
     def _arrivals_have_room(self) -> bool:
         return bool(self.yard.vacant(self._arrival_tracks))
