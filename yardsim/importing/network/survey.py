@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -56,6 +56,7 @@ class Survey:
         self.centre: int = graph.graph["centre"]
         self.drawn: bool = graph.graph["drawn"]
         self.whole: bool = graph.graph["whole"]
+        self.gap_m, self.crosses_main = cache(self._gap_m), cache(self._crosses_main)
         self._graph, self._parts = graph, Parts()
         self._legs: dict[int, dict[int, tuple[str, float | None]]] = {}
         self._ends: dict[str, int] = {}
@@ -186,12 +187,12 @@ class Survey:
             self._probes[index] = polylines.sampled(section.points, at_m)
         return self._probes[index]
 
-    def gap_m(self, index: int, other: int) -> float:
+    def _gap_m(self, index: int, other: int) -> float:
         """From the middle of one section to another."""
         own = self.probes(index)
         return float(polylines.gaps_m(own[len(own) // 2][None], self.plan.sections[other].points)[0])
 
-    def crosses_main(self, index: int, other: int) -> bool:
+    def _crosses_main(self, index: int, other: int) -> bool:
         """Whether a main line lies on the shortest straight line from the middle of one section to another."""
         own, others = self.probes(index), self.probes(other)
         start = own[len(own) // 2]

@@ -104,18 +104,23 @@ class Proposal:
     def route(self, index: int, moves: Sequence[Move], length_m: float, detour_m: float = DETOUR_M) -> Route | None:
         """The cheapest of some moves for this section. Each spared section is worth going `detour_m` round."""
 
-        def find(blocked: Blocked) -> Route | None:
-            routes = (self.survey.router.route(start, goal, length_m, turned, blocked) for start, goal, turned in moves)
-            route = cheapest_of(routes)
+        def find(blocked: Blocked, most_m: float) -> Route | None:
+            best = None
+            for start, goal, turned in moves:
+                route = self.survey.router.route(
+                    start, goal, length_m, turned, blocked, best.cost_m if best else most_m
+                )
+                best = cheapest_of([best, route])
+            if best is None or best.cost_m > most_m:
+                return None
             # Most routes never come back to their own section, and searches that ignore it share their work.
-            return find(blocked | {index}) if route and index in route.through and index not in blocked else route
+            return find(blocked | {index}, most_m) if index in best.through and index not in blocked else best
 
-        direct = find(self.blocked(sparing=False))
-        if direct is None or direct.cost_m > MAX_TRANSFER_M:
+        if (direct := find(self.blocked(sparing=False), MAX_TRANSFER_M)) is None:
             return None
-        eaten = len(direct.through & self.spared - self.through)
-        around = find(self.blocked(sparing=True)) if eaten else None
-        return around if around and around.cost_m < direct.cost_m + detour_m * eaten else direct
+        worth_m = direct.cost_m + detour_m * len(direct.through & self.spared - self.through)
+        around = find(self.blocked(sparing=True), worth_m) if worth_m > direct.cost_m else None
+        return around if around and around.cost_m < worth_m else direct
 
     def longest_route(self, index: int, moves: Sequence[Move], length_m: float) -> tuple[Route, float] | None:
         """A route for as large a share of a consist as there is one for, and that share."""
