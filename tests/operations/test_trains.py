@@ -4,6 +4,7 @@ import pytest
 from small_station import DESTINATIONS, at_s, audited, row_of, station
 
 import yardsim
+from yardsim.operations.sorting import admission
 
 BREAK_UP = "3001,break-up,02:10,,West,,,"
 MIXED = ["3001,Kharkiv,10,4,80,14", "3001,Kyiv,6,4,23,14", "3001,Kharkiv,5,4,80,14"]
@@ -243,6 +244,25 @@ def test_a_queue_of_transit_trains_does_not_take_the_last_track_for_ever():
     result = audited(station([BREAK_UP, *transit], MIXED, traffic={"max_accumulation_h": 2}))
     assert result.summary["trains_queued_at_end"] > 0
     assert sorted(result.table("trains").query("kind == 'formed'").wagons) == [6, 15]
+
+
+def test_the_room_on_which_a_pick_up_train_got_the_last_track_is_kept_for_it():
+    """Two trains fill both sorting tracks. If the third were sorted onto the spare one, no train could ever leave."""
+    trains = [f"{name},break-up,{at},,West,,," for name, at in ((3001, "00:10"), (3003, "02:00"), (3005, "08:00"))]
+    trains += ["3451,exchange,08:11,11:30,East,West,,Kyiv", "3102,path,,16:00,,East,,", "3101,path,,20:00,,West,,"]
+    wagons = ["3001,Kharkiv,45,4,80,14", "3003,Kyiv,45,4,23,14", "3005,Kyiv,30,4,23,14", "3451,Kharkiv,8,4,70,14"]
+    left = audited(station(trains, wagons, roles={"12": "running"})).table("trains").query("direction == 'out'")
+    assert list(left.train) == ["3451", "3102", "3101"]
+    assert list(left.actual_s) == pytest.approx([at_s(time) for time in ("11:30", "16:00", "20:00")], abs=0.1)
+
+
+def test_break_up_trains_that_wait_outside_keep_an_overloaded_station_from_jamming(monkeypatch):
+    def sent():
+        return yardsim.run("district", changes={"traffic.scale": 4, "run.warmup_days": 0.5}).summary["wagons_out"]
+
+    with_ways_out = sent()
+    monkeypatch.setattr(admission, "WAYS_OUT_SHARE", 0.0)
+    assert with_ways_out > 1.2 * sent()
 
 
 def test_a_train_that_only_came_late_was_not_delayed_here():

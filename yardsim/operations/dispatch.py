@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from math import inf
 
 from yardsim.errors import DeadlockError
@@ -19,7 +18,6 @@ from yardsim.sim.yard import Yard
 
 LOOK_AGAIN_S = 300.0  # some work falls due by the clock alone
 LIGHT_RUNS = ("parking", "to charger")
-_AS_THEY_ARE = nullcontext()
 
 Rule = Callable[[dict[Task, float]], dict[Task, float]]  # from the usual urgencies of the due tasks to those that count
 
@@ -73,9 +71,11 @@ class Dispatcher:
 
     def _assign(self) -> None:
         now_s = self.yard.env.now
-        awake = [task for task in self.tasks if task._asleep_until_s <= now_s]
-        with self.yard.standby.out_of_sight() if awake else _AS_THEY_ARE:
-            due = self._rule({task: urgency for task in awake if (urgency := task.urgency()) is not None})
+        due: dict[Task, float] = {}
+        if awake := [task for task in self.tasks if task._asleep_until_s <= now_s]:
+            with self.yard.standby.out_of_sight():
+                due = {task: urgency for task in awake if (urgency := task.urgency()) is not None}
+        due = self._rule(due)
         self.suitability.short_of_charge.clear()
         if not due and not self._blocked:
             return

@@ -17,7 +17,7 @@ from yardsim.sim.yard import Yard
 from yardsim.track.ways import opposite, section_index
 
 WORTH_CLOSING_M = 150.0  # assumed: a wider window is left for whoever takes the wagons out
-SHORTCUT_M = 100.0  # what a route through an empty track must save
+SHORTCUT_M = 100.0  # a route through an empty track must save more than this
 
 
 class Wayfinder(Driver, ABC):

@@ -150,13 +150,18 @@ class Form(TrackTask):
             if self.slot:
                 return self.slot.due_s - (STANDING_TRAIN_FIRST_S if self.slot.stand else PATH_FIRST_S)
             slot_s = now_s if early else self.paths.first_opening_s(self.keys)
-        ready_s = -inf if complete else inf if self._picked_up else self._since_s + self._most_s
-        if self._needs_path or not self.forming.tracks[self.destination]:
-            ready_s = inf  # it leaves only by a slot
-        if now_s >= ready_s:
+        if now_s >= (ready_s := self._without_slot_s(self._since_s, complete)):
             return self._since_s - FORMING_FIRST_S
         self.sleep(min(slot_s, ready_s))
         return None
+
+    def _without_slot_s(self, since_s: float, complete: bool) -> float:
+        """From when the train may be made up with no path or pick-up train to take it."""
+        if self._needs_path or not self.forming.tracks[self.destination]:
+            return inf
+        if complete:
+            return -inf
+        return inf if self._picked_up else since_s + self._most_s
 
     def _is_complete(self) -> bool:
         """Whether the wagons fill their tracks or make a whole train, so that one more like them would not go."""

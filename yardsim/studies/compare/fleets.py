@@ -67,9 +67,9 @@ def find_capacity(design: Design, guess: float, runs: int) -> Search[Capacity]:
             fleets = [count for count in range(tried + 1, reach + 1) if design.takes(count)]
             measured = yield from together([measure(count, 1) for count in fleets])
             for count, found in zip(fleets, measured, strict=True):
+                if found.mean > (1 + WORTHWHILE_GAIN) * first_seed.get(best, 0.0):
+                    best = count
                 if found.mean:
-                    if not best or found.mean > (1 + WORTHWHILE_GAIN) * first_seed[best]:
-                        best = count
                     first_seed[count] = found.mean
             tried = reach
         if not best:
