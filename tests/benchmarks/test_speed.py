@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tarfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -225,15 +226,20 @@ def test_start(tell, tmp_path, cache, most):
     tell(work, statistics.median(ratios), most, spread(ratios))
 
 
-@needs_linux
 def test_compare(released, tell, tmp_path):
+    """Both run at once, with one job each, so that a change in the machine's load slows them alike."""
+    code = "import atexit, time; atexit.register(lambda: print(time.process_time())); "
+    code += "from yardsim.cli import main; main()"
+
     def compared(tree):
         out = tmp_path / tree.name
-        printed, spent_s = python("-m", "yardsim", *COMPARE, "--out", out, "--json", tree=tree)
-        assert json.loads(printed)["designs"]
-        return spent_s, len((out / "runs.csv").read_text(encoding="utf-8").splitlines()) - 1
+        printed, _ = python("-c", code, *COMPARE, "--jobs=1", "--out", out, "--json", tree=tree)
+        found, _, spent_s = printed.strip().rpartition("\n")
+        assert json.loads(found)["designs"]
+        return float(spent_s), len((out / "runs.csv").read_text(encoding="utf-8").splitlines()) - 1
 
-    (ours_s, ours), (released_s, theirs) = compared(ROOT), compared(released)
+    with ThreadPoolExecutor() as threads:
+        (ours_s, ours), (released_s, theirs) = threads.map(compared, (ROOT, released))
     detail = f"{ours_s:.0f} s for {ours} runs against {released_s:.0f} s for {theirs}"
     tell(f"{' '.join(COMPARE)}, against {RELEASED}", ours_s / released_s, 0.4, detail)
 
